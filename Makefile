@@ -1,0 +1,40 @@
+PYTHON ?= python3
+COUNTRY ?= ARG
+ARGS ?=
+
+ifeq ($(OS),Windows_NT)
+BIN := .venv/Scripts
+else
+BIN := .venv/bin
+endif
+
+.PHONY: calibrate sensitivity reproduce atlas test lint bench
+
+calibrate sensitivity: .venv/has-core
+	@$(BIN)/dsgefit $@ "$(COUNTRY)" $(ARGS)
+
+reproduce atlas: .venv/has-core
+	@$(BIN)/dsgefit $@ $(ARGS)
+
+test: .venv/has-test
+	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
+
+lint: .venv/has-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: .venv/has-bench
+	$(BIN)/python -m benchmarks.speed $(ARGS)
+
+.venv/has-core: pyproject.toml
+	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'dsgefit needs Python 3.11 or newer: run make PYTHON=python3.11')"
+	@echo "Installing dsgefit into .venv (once)" >&2
+	@$(PYTHON) -m venv .venv
+	@$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable . >&2
+	@touch $@
+
+.venv/has-%: .venv/has-core
+	@$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[$*]" >&2
+	@touch $@

@@ -1,0 +1,1 @@
+"""Fit macroeconomic models to data by the method of moments."""

@@ -1,0 +1,1 @@
+"""Equations in, steady state and first-order solution out."""
