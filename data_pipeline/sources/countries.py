@@ -1,0 +1,100 @@
+"""One country's series from a published table, and which countries have enough."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from data_pipeline.country import CountrySeries
+from data_pipeline.errors import DataError, SettingsError, suggest
+from data_pipeline.quality import doubts
+from data_pipeline.sample import ALPHA_ADVICE, Sample, SampleRule, choose_sample
+from data_pipeline.sources.datasets import CITATIONS
+from data_pipeline.sources.names import find_code
+from data_pipeline.sources.panels import LABELS, Panel, load_panel
+
+LABOUR_LABELS = {"hours": "hours worked per head", "employment": "employment per head"}
+EMPLOYMENT_ADVICE = "Use --labour employment to measure labour by the number of workers."
+
+
+def load_country(
+    country: str,
+    *,
+    source: str | None = None,
+    labour: str = "hours",
+    start: int | None = None,
+    end: int | None = None,
+    need_labour_share: bool = True,
+) -> CountrySeries:
+    """The sample for a country given by code or name. Without `source`, from the newest Penn World Table."""
+    _check_labour(labour)
+    rule = SampleRule(start, end, need_labour_share)
+    panel = load_panel(source)
+    code = find_code(country, panel.names, panel.vintage)
+    sample = _advised_sample(panel, code, labour, rule)
+    parts = ["employment", "hours_per_worker"] if labour == "hours" else ["employment"]
+    examined = sample.frame.join(panel.frame.loc[code][parts])
+    return CountrySeries(
+        name=panel.names[code],
+        code=code,
+        frame=sample.frame,
+        source=panel.vintage,
+        citations=tuple(dict.fromkeys(CITATIONS[dataset.name] for dataset in panel.datasets)),
+        warnings=(*sample.warnings, *doubts(examined, _labels(labour))),
+    )
+
+
+def coverage(
+    source: str | None = None, labour: str = "hours", need_labour_share: bool = True
+) -> pd.DataFrame:
+    """Each country's default sample (`start`, `end`, `years`), or the `reason` why it has none.
+
+    A usable country's reason is empty; an unusable one has missing `start` and `end`, and 0 years.
+    """
+    _check_labour(labour)
+    panel = load_panel(source)
+    rule = SampleRule(need_labour_share=need_labour_share)
+    rows = {}
+    for code, name in sorted(panel.names.items()):
+        try:
+            years = _advised_sample(panel, code, labour, rule).frame.index
+            rows[code] = (name, years[0], years[-1], len(years), "")
+        except DataError as error:
+            rows[code] = (name, None, None, 0, str(error))
+    table = pd.DataFrame.from_dict(rows, orient="index", columns=["name", "start", "end", "years", "reason"])
+    return table.astype({"start": "Int64", "end": "Int64"}).rename_axis("code")
+
+
+def _check_labour(labour: str) -> None:
+    if labour not in LABOUR_LABELS:
+        raise SettingsError(f"Unknown --labour {labour!r}. {suggest(labour, LABOUR_LABELS)}")
+
+
+def _labels(labour: str) -> dict[str, str]:
+    return LABELS | {"h": LABOUR_LABELS[labour]}
+
+
+def _sample(series: pd.DataFrame, name: str, labour: str, rule: SampleRule) -> Sample:
+    per_worker = series["hours_per_worker"] if labour == "hours" else 1.0
+    return choose_sample(series.assign(h=series["employment_rate"] * per_worker), _labels(labour), rule, name)
+
+
+def _advised_sample(panel: Panel, code: str, labour: str, rule: SampleRule) -> Sample:
+    """The sample, or an error that names the options that were tried and do give one."""
+    series, name = panel.frame.loc[code], panel.names[code]
+    try:
+        return _sample(series, name, labour, rule)
+    except DataError as error:
+        message = str(error).removesuffix(f" {ALPHA_ADVICE}")
+    without_share = replace(rule, need_labour_share=False)
+    for other_labour, other_rule, advice in (
+        ("employment", rule, EMPLOYMENT_ADVICE),
+        (labour, without_share, ALPHA_ADVICE),
+        ("employment", without_share, "Use --labour employment together with --alpha investment-share."),
+    ):
+        if (other_labour, other_rule) != (labour, rule):
+            try:
+                _sample(series, name, other_labour, other_rule)
+            except DataError:
+                continue
+            raise DataError(f"{message} {advice}")
+    raise DataError(message)

@@ -1,0 +1,82 @@
+"""From a country as people type it to its three-letter code."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from difflib import get_close_matches
+
+from data_pipeline.errors import DataError
+
+# Everyday, former and Spanish names, and the spellings that differ between publishers and vintages.
+OTHER_NAMES = {
+    "ARE": "UAE; Emirates",
+    "BEL": "Bélgica",
+    "BHS": "The Bahamas; Bahamas, The",
+    "BOL": "Bolivia",
+    "BRA": "Brasil",
+    "BRN": "Brunei",
+    "CHE": "Suiza",
+    "CIV": "Ivory Coast",
+    "COD": "Democratic Republic of the Congo; DR Congo; DRC; D.R. of the Congo; Congo, Dem. Rep.; Zaire",
+    "COG": "Republic of the Congo; Congo; Congo, Rep.",
+    "CPV": "Cape Verde",
+    "CZE": "Czechia; Czech Republic",
+    "DEU": "Alemania",
+    "DNK": "Dinamarca",
+    "DOM": "República Dominicana",
+    "EGY": "Egypt; Egypt, Arab Rep.",
+    "ESP": "España",
+    "FRA": "Francia",
+    "GBR": "UK; Britain; Great Britain; Reino Unido",
+    "GMB": "The Gambia; Gambia, The",
+    "GRC": "Grecia",
+    "HKG": "Hong Kong; Hong Kong SAR, China",
+    "IRN": "Iran; Iran, Islamic Rep.",
+    "ITA": "Italia",
+    "JPN": "Japón",
+    "KGZ": "Kyrgyzstan; Kyrgyz Republic",
+    "KOR": "South Korea; Korea; Korea, Rep.; Republic of Korea; Corea del Sur",
+    "LAO": "Laos; Lao PDR",
+    "MAC": "Macao; Macau; Macao SAR, China",
+    "MDA": "Moldova",
+    "MKD": "Macedonia",
+    "MMR": "Burma",
+    "NLD": "Holland; Países Bajos",
+    "NOR": "Noruega",
+    "PSE": "Palestine; West Bank and Gaza",
+    "RUS": "Russia; Rusia",
+    "SVK": "Slovakia; Slovak Republic",
+    "SWE": "Suecia",
+    "SWZ": "Swaziland",
+    "SXM": "Sint Maarten",
+    "SYR": "Syria",
+    "TUR": "Turkey; Türkiye; Turquía",
+    "TZA": "Tanzania",
+    "USA": "United States; United States of America; US; Estados Unidos",
+    "VCT": "Saint Vincent and the Grenadines",
+    "VEN": "Venezuela; Venezuela, RB",
+    "VNM": "Vietnam",
+    "YEM": "Yemen; Yemen, Rep.",
+    "ZAF": "Sudáfrica",
+}
+
+
+def find_code(typed: str, names: Mapping[str, str], vintage: str) -> str:
+    """The code that `typed` stands for, among `names` (code to name). A near miss is never accepted."""
+    known = {_plain(name): code for code in names for name in OTHER_NAMES.get(code, code).split("; ")}
+    known |= {_plain(text): code for code, name in names.items() for text in (name, code)}
+    key = _plain(typed)
+    if key in known:
+        return known[key]
+    near = [name for name in known if len(key) >= 3 and name.startswith(key)]
+    near += get_close_matches(key, known, n=5, cutoff=0.65)
+    codes = list(dict.fromkeys(known[name] for name in near))[:3]
+    guess = f" Did you mean {' or '.join(f'{names[code]} ({code})' for code in codes)}?" if codes else ""
+    raise DataError(f"Unknown country {typed!r} in {vintage}.{guess} `dsgefit data list` shows them all.")
+
+
+def _plain(name: str) -> str:
+    """Without case, accents, punctuation or the words that come and go."""
+    letters = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
+    words = re.findall(r"\w+", letters.casefold())
+    return "".join("saint" if word == "st" else word for word in words if word not in ("the", "and"))
