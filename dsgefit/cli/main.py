@@ -1,0 +1,89 @@
+"""The `dsgefit` command: its subcommands, and what becomes of errors.
+
+A subcommand is a plain function in its own module, registered below. That module is imported for
+`--help` too, so it imports NumPy, pandas and the workflows inside the function.
+"""
+
+import logging
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Annotated
+
+import typer
+
+from data_pipeline.errors import DsgefitError
+from dsgefit.cli.output import tell
+from dsgefit.cli.report import report
+from dsgefit.invocation import ARGUMENTS
+
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+# Plain help starts faster than Rich's, and does not read [brackets] as markup.
+app = typer.Typer(
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+
+app.command()(report)
+
+
+@app.callback(invoke_without_command=True)
+def _root(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Print the version and exit.")] = False,
+) -> None:
+    """Fit macroeconomic models to data by the method of moments.
+
+    Start with: dsgefit calibrate ARG
+    """
+    if version:
+        from importlib import metadata
+
+        typer.echo(f"dsgefit {metadata.version('dsgefit')}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        typer.echo(context.get_help())
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status. `arguments` defaults to those of the process."""
+    words = tuple(sys.argv[1:] if arguments is None else arguments)
+    try:
+        with _running(words):
+            app(list(words), prog_name="dsgefit")
+    except SystemExit as stop:
+        # Typer has reported any usage error, and turned Ctrl-C into 130.
+        if stop.code == INTERRUPTED:
+            tell("Interrupted.")
+        return int(stop.code or 0)
+    except DsgefitError as error:
+        tell(f"Error: {error}")
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        tell("Interrupted.")
+        return INTERRUPTED
+    return 0
+
+
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        tell(record.getMessage())
+
+
+@contextmanager
+def _running(words: tuple[str, ...]) -> Iterator[None]:
+    """Record the command and show the library's notices, for as long as the command runs."""
+    logger, handler = logging.getLogger("dsgefit"), _Notices()
+    level, token = logger.level, ARGUMENTS.set(words)
+    logger.setLevel(logging.INFO)
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
+        ARGUMENTS.reset(token)

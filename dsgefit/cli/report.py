@@ -1,0 +1,32 @@
+"""`dsgefit report`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from dsgefit.cli import options
+from dsgefit.cli.output import Output
+
+
+def report(
+    result: Annotated[Path, typer.Argument(metavar="RESULT", help="A result.json, or its folder.")],
+    out: Annotated[
+        Path | None, typer.Option("--out", metavar="DIR", help="Write here, instead of beside the result.")
+    ] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Redraw a saved result's report, without estimating again."""
+    from dsgefit.stored import load_result
+
+    stored = load_result(result)
+    Output.prepare(out or _beside(result), as_json=as_json).deliver(stored)
+
+
+def _beside(result: Path) -> Path:
+    """The run's own folder. A file of another name gets a new one, so as not to displace a neighbour."""
+    from dsgefit.report.folder import RESULT_FILE
+
+    if result.is_dir():
+        return result
+    return result.parent if result.name == RESULT_FILE else result.with_name(f"{result.stem}-report")

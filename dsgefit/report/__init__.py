@@ -1,0 +1,1 @@
+"""Turns a Document into terminal text, HTML, tables, figures and a run's folder."""

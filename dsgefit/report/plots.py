@@ -1,0 +1,144 @@
+"""The shared look of figures, and the helpers that a Figure's `draw` uses.
+
+    def draw(figure):
+        from dsgefit.report import plots
+
+        grid = plots.panels(figure, [Symbol("y"), Symbol("c")], x="years", y="% from steady state")
+        for axes, name in zip(grid, ["y", "c"], strict=True):
+            plots.band(axes, years, low[name], high[name], label="90% band")
+            axes.plot(years, response[name], label="model", **plots.line(0))
+            plots.zero_line(axes)
+        plots.legend(figure)
+
+Strings are drawn as they are, dollars included. Pass a Symbol through `label` to get its letters.
+Margins are fixed, because Matplotlib's layout engines would double the time that a report takes.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import AutoLocator
+from numpy.typing import ArrayLike
+
+from dsgefit.report.document import Text
+from dsgefit.report.notation import Letter, as_math, as_unicode, pieces, written
+
+# Dark and light alternate, on the blue-orange axis that colour-blind readers keep. Each colour also has
+# its own dashes and marker, so that nothing rests on hue alone.
+COLOURS = ("#12467b", "#e07b00", "#1a1a1a", "#56b4e9", "#9c3d78", "#8c8c8c")
+DASHES = ("-", (0, (4, 1.6)), (0, (1, 1.3)), (0, (5, 1.4, 1, 1.4)), (0, (8, 2)), (0, (3, 1, 1, 1, 1, 1)))
+MARKERS = ("o", "s", "^", "D", "v", "X")
+GREY = "#666666"
+
+WIDTH = 6.5
+"""Inches: the text width of a paper, so that figures go in unscaled."""
+
+MATH = "\u2060"
+"""An invisible character that starts the labels made here with mathematics in them. Only those are parsed."""
+
+_LEGEND_ROW = 0.2
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The shape of a figure, in inches. Widen `left` where the vertical axis carries names."""
+
+    columns: int | None = None
+    height: float | None = None
+    """Of each panel's plotting area."""
+    left: float = 0.66
+    """The room to the left of each panel."""
+
+
+def panels(
+    figure: Figure, titles: Sequence[Text], *, x: Text = "", y: Text = "", grid: Grid | None = None
+) -> list[Axes]:
+    """One panel for each title ("" for none), in rows, with `x` and `y` naming the axes and their units.
+
+    `x` goes under the last panel of each column and `y` beside the first of each row. Where units
+    differ, leave them out and call `axes.set_ylabel` on every panel: there is room.
+    """
+    grid, count = grid or Grid(), len(titles)
+    columns = grid.columns or (2 if count == 4 else min(max(count, 1), 3))
+    rows = max(math.ceil(count / columns), 1)
+    height = grid.height or {1: 2.6, 2: 1.6}.get(columns, 1.25)
+    above, below, right = (0.3 if any(titles) else 0.14), 0.44, 0.12
+    cell_width, cell_height = (WIDTH - right) / columns, above + height + below
+    figure.set_size_inches(WIDTH, rows * cell_height)
+    made = []
+    for index, title in enumerate(titles):
+        row, column = divmod(index, columns)
+        left, bottom = column * cell_width + grid.left, (rows - 1 - row) * cell_height + below
+        width, whole = cell_width - grid.left, rows * cell_height
+        axes = figure.add_axes((left / WIDTH, bottom / whole, width / WIDTH, height / whole))
+        axes.set_title(label(title))
+        axes.set_xlabel(label(x) if index + columns >= count else "")
+        axes.set_ylabel(label(y) if column == 0 else "")
+        # Labels in fixed places spare Matplotlib from measuring every tick label at every drawing.
+        axes.xaxis.set_label_coords(0.5, -0.24 / height)
+        axes.yaxis.set_label_coords(-(grid.left - 0.2) / width, 0.5)
+        axes.xaxis.set_major_locator(_ticks(width / 0.42))
+        axes.yaxis.set_major_locator(_ticks(height / 0.3))
+        made.append(axes)
+    return made
+
+
+def _ticks(room: float) -> AutoLocator:
+    locator = AutoLocator()
+    locator.set_params(nbins=min(max(round(room), 3), 8), steps=[1, 2, 5, 10], min_n_ticks=3)
+    return locator
+
+
+def label(text: Text) -> str:
+    """`text` for a title, an axis, a tick or a legend, with its symbols in Greek and with subscripts."""
+    if not any(isinstance(piece, Letter) and (piece.subscript or piece.bar) for piece in pieces(text)):
+        return as_unicode(text)
+    return MATH + written(text, lambda words: words.replace("$", r"\$"), lambda x: as_math(x, str))
+
+
+def line(index: int) -> dict[str, Any]:
+    """Keywords for `axes.plot` that draw the `index`th series as a line."""
+    return {"color": COLOURS[index % len(COLOURS)], "linestyle": DASHES[index % len(DASHES)]}
+
+
+def points(index: int) -> dict[str, Any]:
+    """Keywords for `axes.plot` or `axes.errorbar` that draw the `index`th series as points."""
+    return {"color": COLOURS[index % len(COLOURS)], "marker": MARKERS[index % len(MARKERS)], "linestyle": ""}
+
+
+def band(
+    axes: Axes, x: ArrayLike, low: ArrayLike, high: ArrayLike, *, index: int = 0, label: str = ""
+) -> None:
+    """Shade from `low` to `high` in the colour of the `index`th series. None leaves a gap."""
+    across, lower, upper = (np.asarray(values, dtype=float) for values in (x, low, high))
+    axes.fill_between(across, lower, upper, color=line(index)["color"], alpha=0.18, linewidth=0, label=label)
+
+
+def zero_line(axes: Axes) -> None:
+    axes.axhline(0, color=GREY, linewidth=0.6, zorder=1.5)
+
+
+def legend(figure: Figure) -> None:
+    """One legend below all the panels, with each label once. Call it last: it makes the figure taller."""
+    entries = {
+        name: handle
+        for axes in figure.axes
+        for handle, name in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    if not entries:
+        return
+    widest = 0.55 + 0.065 * max(map(len, entries))
+    columns = min(max(int(WIDTH / widest), 1), len(entries))
+    before = figure.get_figheight()
+    after = before + _LEGEND_ROW * math.ceil(len(entries) / columns) + 0.06
+    figure.set_figheight(after)
+    for axes in figure.axes:
+        box = axes.get_position(original=True)
+        bottom = 1 - (1 - box.y0) * before / after
+        axes.set_position((box.x0, bottom, box.width, box.height * before / after))
+    figure.legend(entries.values(), entries.keys(), loc="lower center", ncols=columns, borderaxespad=0.1)
