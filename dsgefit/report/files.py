@@ -1,0 +1,51 @@
+"""The files of one run, made in memory so that nothing on disk changes until all are ready."""
+
+import re
+from collections.abc import Iterable, Iterator
+from typing import TypeVar
+
+from dsgefit.report.document import Document, Figure, Table
+from dsgefit.report.folder import RESULT_FILE
+from dsgefit.report.spreadsheet import as_csv
+
+Named = TypeVar("Named", Table, Figure)
+
+
+def run_files(result_json: str, document: Document, *, report: bool) -> dict[str, bytes]:
+    """Contents by relative path: the result and its CSV tables, and with `report` all the rest."""
+    files = {RESULT_FILE: result_json.encode()}
+    for stem, table in _stems(document.blocks(Table)):
+        files[f"{stem}.csv"] = as_csv(table)
+    return files | _report_files(document) if report else files
+
+
+def _report_files(document: Document) -> dict[str, bytes]:
+    from dsgefit.report.html import report_html
+    from dsgefit.report.latex import as_latex
+    from dsgefit.report.markdown import as_markdown
+
+    files, images = {}, []
+    for stem, table in _stems(document.blocks(Table)):
+        files[f"tables/{stem}.md"] = as_markdown(table).encode()
+        files[f"tables/{stem}.tex"] = as_latex(table, stem).encode()
+    for stem, figure in _stems(document.blocks(Figure)):
+        from dsgefit.report.figures import render
+
+        drawing = render(figure)
+        files[f"figures/{stem}.png"], files[f"figures/{stem}.pdf"] = drawing.png, drawing.pdf
+        images.append(drawing.png)
+    files["report.html"] = report_html(document, images).encode()
+    return files
+
+
+def _stems(blocks: Iterable[Named]) -> Iterator[tuple[str, Named]]:
+    """Names may quote a user's variables, so they are made safe, and distinct even if case is ignored."""
+    taken: set[str] = set()
+    for block in blocks:
+        stem = base = re.sub(r"[^A-Za-z0-9_]+", "-", block.name)[:80].strip("-") or "unnamed"
+        number = 1
+        while stem.lower() in taken:
+            number += 1
+            stem = f"{base}-{number}"
+        taken.add(stem.lower())
+        yield stem, block
