@@ -1,0 +1,127 @@
+"""A model ready for numbers: parameter values in, steady state and first derivatives out."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from data_pipeline.arrays import Floats, Ints
+from data_pipeline.errors import ModelError, SettingsError, suggest
+from estimation.language.definition import Estimated, Label, Requested
+from estimation.solver.steady import NumericalSteadyState
+from estimation.solver.tape import Tape
+
+
+class Linearised(NamedTuple):
+    """The Jacobian's entries [B, nnz], the steady state [B, n], the shocks' lower Cholesky factor
+    [B, shocks, shocks] and a `Status` [B]. The numbers of a row that failed mean nothing."""
+
+    values: Floats
+    steady_state: Floats
+    shock_root: Floats
+    status: Ints
+
+
+class Place(NamedTuple):
+    """Where the file has an equation, or sets a name in `steady_state_model`."""
+
+    name: str
+    file: str
+    line: int
+
+
+@dataclass(frozen=True, eq=False)
+class CompiledModel:
+    """A E x(+1) + B x + C x(-1) + D e = 0 as a function of the parameters. Picklable and thread-safe.
+
+    `variables` has the `declared` ones first, then auxiliaries. `states` and `forward` list those with a
+    lag and with a lead. `rows` and `columns` place the Jacobian's entries in [A B C D], row by row.
+    `derived` are the parameters that `steady_state_model` sets; `computed_from` is as in the definition.
+    """
+
+    name: str
+    digest: str
+    variables: tuple[str, ...]
+    declared: int
+    shocks: tuple[str, ...]
+    parameters: tuple[str, ...]
+    defaults: Floats
+    derived: frozenset[str]
+    computed_from: Mapping[str, tuple[str, ...]]
+    estimated: tuple[Estimated, ...]
+    labels: Mapping[str, Label]
+    requested: Requested
+    notices: tuple[str, ...]
+    warnings: tuple[str, ...]
+    equations: tuple[Place, ...]
+    assignments: tuple[Place, ...]
+    states: Ints
+    forward: Ints
+    rows: Ints
+    columns: Ints
+    # The tapes read the parameters, followed by the steady state if that is found numerically.
+    numerical: NumericalSteadyState | None
+    linear_tape: Tape
+    residual_tape: Tape
+    steady_tape: Tape
+    steady_names: tuple[str, ...]
+    _selections: dict[tuple[str, ...], Tape] = field(default_factory=dict, repr=False)
+
+    def linearise(self, params: Floats) -> Linearised:
+        """Linearise at each row of `params` [B, P]. A row's numbers do not depend on the other rows."""
+        (values, steady_state, root), status = self.linear_tape.run(self._inputs(params))
+        shocks = len(self.shocks)
+        return Linearised(values, steady_state, root.reshape(len(root), shocks, shocks), status)
+
+    def matrices(self, values: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+        """A, B, C and D from one row of the Jacobian's entries."""
+        n = len(self.variables)
+        dense = np.zeros((n, 3 * n + len(self.shocks)))
+        dense[self.rows, self.columns] = values
+        return dense[:, :n], dense[:, n : 2 * n], dense[:, 2 * n : 3 * n], dense[:, 3 * n :]
+
+    def steady_values(self, names: Sequence[str], params: Floats) -> Floats:
+        """Variables, parameters or `steady_state_model` temporaries at the steady state, [B, len(names)].
+
+        A closed form is evaluated but not checked against the equations: `linearise` does that.
+        """
+        key = tuple(names)
+        if key not in self._selections:
+            for name in key:
+                if name not in self.steady_names:
+                    raise ModelError(
+                        f"{self.name} has nothing named {name}. {suggest(name, self.steady_names)}"
+                    )
+            self._selections[key] = self.steady_tape.select([self.steady_names.index(name) for name in key])
+        return self._selections[key].run(self._inputs(params))[0][0]
+
+    def residuals(self, params: Floats) -> tuple[Floats, Floats]:
+        """Each static equation's residual and its tolerance, [B, n], at the best steady state found."""
+        if self.numerical is not None:
+            params = np.hstack([params, self.numerical.search(params)[0]])
+        (residuals, tolerances), _ = self.residual_tape.run(params)
+        return residuals, tolerances
+
+    def position(self, parameter: str) -> int:
+        """The column of a parameter that may be set or estimated."""
+        if parameter in self.derived:
+            raise SettingsError(
+                f"{parameter} cannot be set: the steady_state_model block of {self.name} computes it "
+                "from other parameters. Set those instead."
+            )
+        if parameter not in self.parameters:
+            free = (name for name in self.parameters if name not in self.derived)
+            raise SettingsError(f"{self.name} has no parameter {parameter}. {suggest(parameter, free)}")
+        return self.parameters.index(parameter)
+
+    def unset(self, params: Floats) -> list[str]:
+        """The parameters that the model needs and that have no value in the row `params` [P]."""
+        read = (column for column in self.linear_tape.columns_read() if column < len(self.parameters))
+        return [self.parameters[column] for column in read if np.isnan(params[column])]
+
+    def _inputs(self, params: Floats) -> Floats:
+        if self.numerical is None:
+            return params
+        levels, found = self.numerical.search(params)
+        return np.hstack([params, np.where(found[:, None], levels, np.nan)])

@@ -1,0 +1,90 @@
+"""Find a model by name or path, and compile it unless the cache has it."""
+
+import hashlib
+import os
+import pickle
+import sys
+import uuid
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from data_pipeline.errors import ModelError, suggest
+from estimation.cache import cache_folder
+from estimation.language.reader import expand, parse
+from estimation.solver.compiled import CompiledModel
+from estimation.solver.compiler import compile_model
+
+_PACKAGE = Path(__file__).parents[1]
+
+
+def built_in_models() -> dict[str, Path]:
+    return {path.stem: path for path in sorted((_PACKAGE / "models").glob("*.mod"))}
+
+
+def locate(name_or_path: str | Path) -> Path:
+    """The file of a built-in model, or of the user's own."""
+    built_in, path = built_in_models(), Path(name_or_path).expanduser()
+    if isinstance(name_or_path, str) and name_or_path in built_in:
+        return built_in[name_or_path]
+    for candidate in (path, Path(f"{path}.mod")):
+        if os.path.isfile(candidate):  # noqa: PTH113 (Path.is_file raises if a name is too long)
+            return candidate
+    nearby = [str(other) for other in sorted(path.parent.glob("*.mod"))]
+    raise ModelError(
+        f"{name_or_path} is neither a built-in model nor a .mod file. "
+        + suggest(str(name_or_path), [*built_in, *nearby])
+    )
+
+
+def load(name_or_path: str | Path, defines: Mapping[str, str] | None = None) -> CompiledModel:
+    """The compiled model, with `defines` in place of the file's own macro values."""
+    path = locate(name_or_path)
+    source = expand(path, defines or {})
+    digest = hashlib.sha256(source.text.encode("utf-8")).hexdigest()
+    # Messages name the file and its lines, so the key covers more than the text.
+    key = hashlib.sha256(f"{_compiler_digest()} {path} {source!r}".encode(errors="replace")).hexdigest()
+    entry = cache_folder() / "models" / f"{key[:32]}.pickle"
+    model = _read(entry)
+    if model is None:
+        model = compile_model(parse(source), path.stem, digest)
+        _write(entry, model)
+    return model
+
+
+@cache
+def _compiler_digest() -> str:
+    digest = hashlib.sha256(f"{sys.version} {np.__version__}".encode())
+    files = [_PACKAGE / "status.py", *(_PACKAGE / "language").rglob("*"), *(_PACKAGE / "solver").glob("*")]
+    for path in sorted(files):
+        if path.suffix in (".py", ".lark"):
+            digest.update(path.read_bytes())
+    return digest.hexdigest()
+
+
+def _read(entry: Path) -> CompiledModel | None:
+    """The checksum matters: a damaged tape could still unpickle, and give wrong numbers."""
+    try:
+        content = entry.read_bytes()
+    except OSError:
+        return None
+    if hashlib.sha256(content[32:]).digest() != content[:32]:
+        return None
+    model: CompiledModel = pickle.loads(content[32:])
+    return model
+
+
+def _write(entry: Path, model: CompiledModel) -> None:
+    """Another run sees the whole entry or none. An unwritable cache costs only time."""
+    content = pickle.dumps(model)
+    draft = entry.with_suffix(f".{uuid.uuid4().hex}")
+    try:
+        entry.parent.mkdir(parents=True, exist_ok=True)
+        draft.write_bytes(hashlib.sha256(content).digest() + content)
+        draft.replace(entry)
+    except OSError:
+        with suppress(OSError):
+            draft.unlink()
