@@ -57,19 +57,20 @@ model(linear);
     expected_inflation = (pi(+1) + pi(+2) + pi(+3) + pi(+4))/4;
 
     [name='natural rate']
-    r = rho_r*r(-1) + e_r;
+    r = rho_r*r(-1) + sigma_r*e_r;
 
     [name='policy shock']
-    i_bar = rho_i*i_bar(-1) + e_i;
+    i_bar = rho_i*i_bar(-1) + sigma_i*e_i;
 
     [name='cost-push shock']
-    u = rho_u*u(-1) + e_u;
+    u = rho_u*u(-1) + sigma_u*e_u;
 end;
 
+// The sizes are in the equations, because Dynare allows no estimated parameter in this block.
 shocks;
-    var e_r; stderr sigma_r;
-    var e_i; stderr sigma_i;
-    var e_u; stderr sigma_u;
+    var e_r; stderr 1;
+    var e_i; stderr 1;
+    var e_u; stderr 1;
 end;
 
 // Name, start, lower bound, upper bound.
