@@ -7,7 +7,7 @@ import platform
 import shlex
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import FrozenInstanceError
 from functools import cached_property
 from importlib import import_module
 from pathlib import Path
@@ -33,7 +33,6 @@ KINDS = {
 }
 
 
-@dataclass(frozen=True, init=False, repr=False)
 class Stored(ABC):
     """The base of every kind of result: a frozen value around one JSON document.
 
@@ -102,6 +101,16 @@ class Stored(ABC):
         from dsgefit.report.html import notebook_html
 
         return notebook_html(self.document())
+
+    # A frozen dataclass would guard only its own fields, not the attributes of a subclass.
+    def __setattr__(self, name: str, value: object) -> None:
+        raise FrozenInstanceError(f"Cannot set {name}: a result is frozen. Use .to_dict() for a copy.")
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Stored) and self._json == other._json
+
+    def __hash__(self) -> int:
+        return hash(self._json)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} with {', '.join(list(self.content)[2:])}; see .summary()>"

@@ -13,6 +13,7 @@ from typing import Annotated
 import typer
 
 from data_pipeline.errors import DsgefitError
+from dsgefit.cli.data import data
 from dsgefit.cli.output import tell
 from dsgefit.cli.report import report
 from dsgefit.invocation import ARGUMENTS
@@ -29,6 +30,7 @@ app = typer.Typer(
 )
 
 app.command()(report)
+app.add_typer(data, name="data")
 
 
 @app.callback(invoke_without_command=True)

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TextIO
 
 from dsgefit.report.characters import encodable, printable
 
@@ -58,19 +58,22 @@ class Output:
 
 
 def show(text: str) -> None:
-    """Write to standard output. A reader that stops early, such as `head`, is no error."""
-    try:
-        sys.stdout.write(encodable(text, sys.stdout.encoding))
-        sys.stdout.flush()
-    except BrokenPipeError:
-        # Python flushes once more at exit, and would complain then.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    """Write to standard output."""
+    _write(sys.stdout, text)
 
 
 def tell(message: str) -> None:
     """Write a line to standard error, without any control codes that it quotes from a user's file."""
-    lines = "\n".join(printable(line) for line in message.split("\n"))
-    print(encodable(lines, sys.stderr.encoding), file=sys.stderr, flush=True)
+    _write(sys.stderr, "".join(f"{printable(line)}\n" for line in message.split("\n")))
+
+
+def _write(stream: TextIO, text: str) -> None:
+    try:
+        stream.write(encodable(text, stream.encoding))
+        stream.flush()
+    except BrokenPipeError:
+        # A reader that stops early, such as `head`, is no error. Python would complain again at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 @contextmanager

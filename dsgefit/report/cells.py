@@ -33,8 +33,8 @@ class Layout:
 
 def plain(cell: Cell) -> Text | Number | Interval | int | bool | None:
     """The cell with NumPy's scalars as Python's, and a float as a Number."""
-    if hasattr(cell, "item"):
-        cell = cell.item()
+    if to_python := getattr(cell, "item", None):
+        cell = to_python()
     return Number(cell) if isinstance(cell, float) else cell
 
 

@@ -44,8 +44,8 @@ _STYLE: dict[Any, Any] = {
     "legend.fontsize": 7.5,
     "legend.handlelength": 2.6,
     "image.cmap": "cividis",
-    # Journals refuse the default, Type 3 fonts.
-    "pdf.fonttype": 42,
+    # Subsetting TrueType fonts for Type 42 takes longer than all the drawing.
+    "pdf.fonttype": 3,
     **{
         f"{axis}tick.{name}": value
         for axis in "xy"

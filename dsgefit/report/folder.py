@@ -54,7 +54,8 @@ def write_file(path: Path, content: bytes) -> None:
             _write(draft, content)
             draft.replace(path)
         finally:
-            draft.unlink(missing_ok=True)
+            with suppress(OSError):
+                draft.unlink()
 
 
 def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:

@@ -15,6 +15,7 @@ Margins are fixed, because Matplotlib's layout engines would double the time tha
 """
 
 import math
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -41,7 +42,9 @@ WIDTH = 6.5
 MATH = "\u2060"
 """An invisible character that starts the labels made here with mathematics in them. Only those are parsed."""
 
-_LEGEND_ROW = 0.2
+# Inches.
+_BELOW, _RIGHT = 0.44, 0.14
+_TITLE_LINE, _LEGEND_ROW, _CHARACTER = 0.15, 0.2, 0.065
 
 
 @dataclass(frozen=True)
@@ -67,16 +70,19 @@ def panels(
     columns = grid.columns or (2 if count == 4 else min(max(count, 1), 3))
     rows = max(math.ceil(count / columns), 1)
     height = grid.height or {1: 2.6, 2: 1.6}.get(columns, 1.25)
-    above, below, right = (0.3 if any(titles) else 0.14), 0.44, 0.12
-    cell_width, cell_height = (WIDTH - right) / columns, above + height + below
-    figure.set_size_inches(WIDTH, rows * cell_height)
+    cell_width = (WIDTH - _RIGHT) / columns
+    width = cell_width - grid.left
+    headings = [_wrapped(label(title), width + 2 * _RIGHT) for title in titles]
+    above = 0.14 + _TITLE_LINE * max((len(heading.splitlines()) for heading in headings), default=0)
+    cell_height = above + height + _BELOW
+    whole = rows * cell_height
+    figure.set_size_inches(WIDTH, whole)
     made = []
-    for index, title in enumerate(titles):
+    for index, title in enumerate(headings):
         row, column = divmod(index, columns)
-        left, bottom = column * cell_width + grid.left, (rows - 1 - row) * cell_height + below
-        width, whole = cell_width - grid.left, rows * cell_height
+        left, bottom = column * cell_width + grid.left, (rows - 1 - row) * cell_height + _BELOW
         axes = figure.add_axes((left / WIDTH, bottom / whole, width / WIDTH, height / whole))
-        axes.set_title(label(title))
+        axes.set_title(title)
         axes.set_xlabel(label(x) if index + columns >= count else "")
         axes.set_ylabel(label(y) if column == 0 else "")
         # Labels in fixed places spare Matplotlib from measuring every tick label at every drawing.
@@ -86,6 +92,11 @@ def panels(
         axes.yaxis.set_major_locator(_ticks(height / 0.3))
         made.append(axes)
     return made
+
+
+def _wrapped(title: str, inches: float) -> str:
+    # The length of mathematics says little about its width.
+    return title if title.startswith(MATH) else textwrap.fill(title, max(int(inches / _CHARACTER), 8))
 
 
 def _ticks(room: float) -> AutoLocator:
@@ -132,7 +143,7 @@ def legend(figure: Figure) -> None:
     }
     if not entries:
         return
-    widest = 0.55 + 0.065 * max(map(len, entries))
+    widest = 0.55 + _CHARACTER * max(map(len, entries))
     columns = min(max(int(WIDTH / widest), 1), len(entries))
     before = figure.get_figheight()
     after = before + _LEGEND_ROW * math.ceil(len(entries) / columns) + 0.06
