@@ -74,8 +74,7 @@ def choose_sample(frame: pd.DataFrame, labels: Mapping[str, str], rule: SampleRu
         if fault := _fault(sample[column]):
             raise DataError(f"{subject}: {names[column]} {fault}. {_remedy(column, usable)}")
     warnings = _check_length(first, last, rule, subject)
-    if not rule.chosen and (dropped := [y for y in usable if y >= FIRST_YEAR and not first <= y <= last]):
-        warnings.append(f"The sample leaves out {year_ranges(dropped)}, which a gap in the data cuts off.")
+    warnings += _left_out(frame.drop(sample.index), usable, names, rule)
     for column in ("c", "labour_share"):
         if column in sample and (fault := _fault(sample[column])):
             if sample[column].notna().any():
@@ -169,6 +168,19 @@ def _check_length(first: int, last: int, rule: SampleRule, subject: str) -> list
         )
     accept = f" To accept so short a sample, give --start {first}." if count >= FEWEST_YEARS else ""
     raise DataError(f"Too few years for {subject}: {has}, where {USUAL_YEARS} are needed.{accept}")
+
+
+def _left_out(rest: pd.DataFrame, usable: list[int], names: Mapping[str, str], rule: SampleRule) -> list[str]:
+    """Why years that the user did not exclude are not in the sample."""
+    rest = rest.loc[FIRST_YEAR if rule.start is None else rule.start : rule.end]
+    found = [
+        f"The sample leaves out a year in which {names[column]} is impossible: it {fault}."
+        for column in rule.required
+        if (fault := _fault(rest[column].dropna()))
+    ]
+    if cut_off := [year for year in usable if year in rest.index]:
+        found.append(f"The sample leaves out {year_ranges(cut_off)}, which a gap in the data cuts off.")
+    return found
 
 
 def _check_variation(sample: pd.DataFrame, names: Mapping[str, str], subject: str) -> None:

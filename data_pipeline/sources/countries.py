@@ -8,6 +8,7 @@ from data_pipeline.country import CountrySeries
 from data_pipeline.errors import DataError, SettingsError, suggest
 from data_pipeline.quality import doubts
 from data_pipeline.sample import ALPHA_ADVICE, Sample, SampleRule, choose_sample
+from data_pipeline.sources.accounts import inconsistencies
 from data_pipeline.sources.datasets import CITATIONS
 from data_pipeline.sources.names import find_code
 from data_pipeline.sources.panels import LABELS, Panel, load_panel
@@ -29,17 +30,24 @@ def load_country(
     _check_labour(labour)
     rule = SampleRule(start, end, need_labour_share)
     panel = load_panel(source)
-    code = find_code(country, panel.names, panel.vintage)
+    code = find_code(country, panel.names, panel.datasets[-1].vintage)
     sample = _advised_sample(panel, code, labour, rule)
     parts = ["employment", "hours_per_worker"] if labour == "hours" else ["employment"]
-    examined = sample.frame.join(panel.frame.loc[code][parts])
+    series = panel.frame.loc[code]
+    within = series.loc[sample.frame.index]
     return CountrySeries(
         name=panel.names[code],
         code=code,
         frame=sample.frame,
         source=panel.vintage,
         citations=tuple(dict.fromkeys(CITATIONS[dataset.name] for dataset in panel.datasets)),
-        warnings=(*sample.warnings, *doubts(examined, _labels(labour))),
+        notes=panel.notes,
+        warnings=(
+            *sample.warnings,
+            *(_if_labour_ends_first(series, within.index[-1], panel) if end is None else ()),
+            *doubts(sample.frame.join(within[parts]), _labels(labour)),
+            *inconsistencies(within),
+        ),
     )
 
 
@@ -71,6 +79,16 @@ def _check_labour(labour: str) -> None:
 
 def _labels(labour: str) -> dict[str, str]:
     return LABELS | {"h": LABOUR_LABELS[labour]}
+
+
+def _if_labour_ends_first(series: pd.DataFrame, last: int, panel: Panel) -> list[str]:
+    pwt, accounts_end = panel.datasets[-1], series["y"].last_valid_index()
+    if accounts_end <= last or str(last) != pwt.span[1]:
+        return []
+    return [
+        f"Output runs to {accounts_end}, but the sample ends in {last} with the labour data of "
+        f"{pwt.vintage}. `dsgefit data update --source pwt` may bring later years."
+    ]
 
 
 def _sample(series: pd.DataFrame, name: str, labour: str, rule: SampleRule) -> Sample:

@@ -17,6 +17,7 @@ FRED_PUBLISHERS = {
     "GDPC1": "U.S. Bureau of Economic Analysis",
     "GDPPOT": "U.S. Congressional Budget Office",
 }
+MONTHLY = ("FEDFUNDS", "CPIAUCSL")  # the others are quarterly
 PWT_CITATION = (
     'Feenstra, Robert C., Robert Inklaar and Marcel P. Timmer (2015), "The Next Generation of the Penn '
     'World Table", American Economic Review 105(10), 3150-3182, available for download at www.ggdc.net/pwt.'
@@ -32,6 +33,23 @@ CITATIONS = {
     for name, publisher in FRED_PUBLISHERS.items()
 }
 
+# The columns that are kept of each panel.
+PWT_COLUMNS = (
+    *("pop", "emp", "avh", "rgdpna", "cda", "cgdpe", "labsh"),
+    *("csh_c", "csh_i", "pl_c", "pl_i", "pl_gdpo"),
+)
+ACCOUNTS_COLUMNS = ("pop", "q_gdp", "q_c", "q_i", "q_gfcf", "v_gdp", "v_c", "v_i", "v_g", "v_x", "v_m")
+# For each series, the World Bank indicators that can give it, the best first. Downloads take the best.
+INDICATORS = {
+    "real GDP": ("NY.GDP.MKTP.KN", "NY.GDP.MKTP.KD", "NY.GDP.MKTP.KD.ZG"),
+    "population": ("SP.POP.TOTL",),
+    "investment": ("NE.GDI.TOTL.ZS",),
+    "exports": ("NE.EXP.GNFS.ZS",),
+    "imports": ("NE.IMP.GNFS.ZS",),
+    "consumption": ("NE.CON.PRVT.ZS", "NE.CON.PETC.ZS", "NE.CON.GOVT.ZS"),
+}
+WDI_COLUMNS = tuple(code for codes in INDICATORS.values() for code in codes)
+
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
@@ -44,6 +62,12 @@ class Dataset:
     name: str
     frame: pd.DataFrame
     vintage: str  # as reports print it
+
+    @property
+    def span(self) -> tuple[str, str]:
+        """The first and the last year of a panel, or month of a series."""
+        periods = self.frame["year"] if "year" in self.frame else self.frame["observation_date"].str[:7]
+        return str(periods.min()), str(periods.max())
 
 
 def check_source(source: str | None) -> None:
@@ -58,4 +82,6 @@ def bundled(name: str) -> Dataset:
         return Dataset(
             name, pd.read_csv(BUNDLE / "pwt91.csv", encoding="utf-8"), "Penn World Table 9.1 (bundled)"
         )
-    return Dataset(name, pd.read_csv(BUNDLE / f"{name}.csv", encoding="utf-8"), f"FRED {name} 2022 (bundled)")
+    return Dataset(
+        name, pd.read_csv(BUNDLE / f"{name}.csv", encoding="utf-8"), f"FRED {name}, 2022 vintage (bundled)"
+    )

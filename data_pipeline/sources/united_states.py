@@ -8,7 +8,12 @@ import pandas as pd
 
 from data_pipeline.errors import DataError
 from data_pipeline.sample import year_ranges
-from data_pipeline.sources.datasets import CITATIONS, FRED_PUBLISHERS, Dataset, bundled, check_source
+from data_pipeline.sources.datasets import CITATIONS, FRED_PUBLISHERS, MONTHLY, Dataset, bundled
+from data_pipeline.sources.store import preferred, stored
+
+FIRST_FULL_YEAR = 1955  # of the Fed funds rate
+# The gap averages near zero over decades. A change of base year moves one of its terms by far more.
+LARGEST_MEAN_GAP = 3.5
 
 
 @dataclass(frozen=True)
@@ -21,9 +26,9 @@ class RealRate:
 
 @dataclass(frozen=True)
 class UsQuarterly:
-    """`inflation` (400 Δ ln CPI) and `fed_funds` are in percent a year.
+    """FRED's four series, the monthly ones as quarterly means, and three built from them.
 
-    `output_gap` is 100 ln(GDP/potential). The frame also has FRED's four series, the monthly ones as quarterly means.
+    `inflation` (400 Δ ln CPI) and `fed_funds` are in percent a year; `output_gap` is 100 ln(GDP/potential).
     """
 
     frame: pd.DataFrame
@@ -34,37 +39,114 @@ class UsQuarterly:
 
 def real_rate(years: Sequence[int], source: str | None = None) -> RealRate:
     """The annual average Fed funds rate less the growth of the annual average CPI, in each of `years`."""
-    check_source(source)
-    funds, prices = bundled("FEDFUNDS"), bundled("CPIAUCSL")
-    level = _averages(prices, "Y")
-    rate = _averages(funds, "Y") / 100 - (level / level.shift() - 1)
-    rate = rate.set_axis(rate.index.year).reindex(pd.Index(years, name="year"))
-    if rate.isna().any():
-        raise DataError(
-            f"The US real interest rate is missing for {year_ranges(rate.index[rate.isna()])}. "
-            "Run `dsgefit data update --source fred`, or give --rstar NUMBER."
+    wanted = pd.Index(years, name="year")
+    parts, vintages, warnings, lacking = {}, [], [], []
+    for name in MONTHLY:
+        dataset = preferred(name, source)
+        own = _annual(dataset).reindex(wanted)
+        # Inflation is taken within each vintage, so another base period in the older one does no harm.
+        parts[name] = own.fillna(_annual(bundled(name)))
+        borrowed = wanted[own.isna() & parts[name].notna()]
+        vintages.append(
+            dataset.vintage + (f" and bundled for {year_ranges(borrowed)}" if len(borrowed) else "")
         )
-    return RealRate(
-        rate, f"{funds.vintage}; {prices.vintage}", (CITATIONS["FEDFUNDS"], CITATIONS["CPIAUCSL"])
-    )
+        warnings += _bridges(dataset, wanted.union(wanted - 1))
+        if parts[name].isna().any():
+            lacking.append(f"{dataset.vintage} covers {' to '.join(dataset.span)}")
+    rate = parts["FEDFUNDS"] - parts["CPIAUCSL"]
+    if lacking:
+        raise DataError(
+            f"The US real interest rate is missing for {year_ranges(wanted[rate.isna()])}: "
+            f"{', and '.join(lacking)}. {_remedy(rate, source)}"
+        )
+    return RealRate(rate, "; ".join(vintages), tuple(CITATIONS[name] for name in MONTHLY), tuple(warnings))
+
+
+def missing_rates(last_year: int, source: str | None = None) -> list[str]:
+    """A warning, if a calibration that ends in `last_year` would stop for want of the real rate."""
+    try:
+        real_rate(range(FIRST_FULL_YEAR, last_year + 1), source)
+    except DataError as error:
+        return [str(error)]
+    return []
 
 
 def us_quarterly(source: str | None = None) -> UsQuarterly:
     """Every quarter in which all four series are complete."""
-    check_source(source)
-    datasets = [bundled(name) for name in FRED_PUBLISHERS]
-    raw = pd.DataFrame({dataset.name: _averages(dataset, "Q") for dataset in datasets})
+    datasets = {name: preferred(name, source) for name in FRED_PUBLISHERS}
+    warnings = []
+    if (stored("GDPC1", source) is None) != (stored("GDPPOT", source) is None):
+        datasets |= {name: bundled(name) for name in ("GDPC1", "GDPPOT")}
+        warnings.append(
+            "The store has only one of GDPC1 and GDPPOT, which must share a base year, so both are the "
+            "bundled ones. `dsgefit data update --source fred` brings both."
+        )
+    raw = pd.DataFrame({name: _averages(dataset, "Q") for name, dataset in datasets.items()})
     frame = raw.assign(
         inflation=400 * np.log(raw["CPIAUCSL"]).diff(),
         output_gap=100 * np.log(raw["GDPC1"] / raw["GDPPOT"]),
         fed_funds=raw["FEDFUNDS"],
     ).dropna()
-    return UsQuarterly(
-        frame, "; ".join(d.vintage for d in datasets), tuple(CITATIONS[d.name] for d in datasets)
+    vintages = "; ".join(dataset.vintage for dataset in datasets.values())
+    _check_quarters(frame, vintages)
+    warnings += [warning for name in MONTHLY for warning in _bridges(datasets[name], frame.index.year)]
+    return UsQuarterly(frame, vintages, tuple(CITATIONS[name] for name in datasets), tuple(warnings))
+
+
+def _check_quarters(frame: pd.DataFrame, vintages: str) -> None:
+    remedy = "Run `dsgefit data update --source fred`, or use --source bundled."
+    if frame.empty or len(frame) != len(pd.period_range(frame.index[0], frame.index[-1])):
+        raise DataError(f"The US series have no unbroken run of quarters in common ({vintages}). {remedy}")
+    if abs(gap := frame["output_gap"].mean()) > LARGEST_MEAN_GAP:
+        raise DataError(
+            f"The output gap averages {gap:.1f}%, so GDPC1 and GDPPOT seem to be in the dollars of different "
+            f"years ({vintages}). {remedy}"
+        )
+
+
+def _remedy(rate: pd.Series, source: str | None) -> str:
+    first_missing = rate.index[rate.isna()].min()
+    if first_missing < FIRST_FULL_YEAR:
+        return f"Use --start {FIRST_FULL_YEAR} or later, or give --rstar NUMBER."
+    run = "Drop --source bundled and run" if source == "bundled" else "Run"
+    stop = f", or stop earlier with --end {first_missing - 1}" if first_missing > rate.index.min() else ""
+    return (
+        f"{run} `dsgefit data update --source fred`, or import FRED's files with "
+        f"`dsgefit data update --from FEDFUNDS.csv CPIAUCSL.csv`. Otherwise give --rstar NUMBER{stop}."
     )
 
 
+def _observed(dataset: Dataset) -> pd.Series:
+    """The series in every period of its span, missing where FRED has no value."""
+    frequency = "M" if dataset.name in MONTHLY else "Q"
+    periods = pd.DatetimeIndex(dataset.frame["observation_date"]).to_period(frequency)
+    return dataset.frame[dataset.name].set_axis(periods).reindex(pd.period_range(periods[0], periods[-1]))
+
+
+def _bridged(dataset: Dataset) -> pd.Series:
+    """A lone missing month takes the mean of its neighbours: no CPI was published for October 2025."""
+    series = _observed(dataset)
+    return series.fillna((series.shift(1) + series.shift(-1)) / 2) if dataset.name in MONTHLY else series
+
+
+def _bridges(dataset: Dataset, years: Sequence[int]) -> list[str]:
+    filled = _bridged(dataset)[_observed(dataset).isna()].dropna().index
+    months = ", ".join(str(month) for month in filled if month.year in years)
+    if not months:
+        return []
+    return [f"{dataset.name} has no value for {months}; the mean of the two adjacent months stands in."]
+
+
 def _averages(dataset: Dataset, period: str) -> pd.Series:
-    dates = pd.DatetimeIndex(dataset.frame["observation_date"])
-    groups = dataset.frame[dataset.name].groupby(dates.to_period(period))
-    return groups.mean().where(groups.count() == groups.count().max())
+    """Means over the years ("Y") or quarters ("Q") that are complete."""
+    series = _bridged(dataset)
+    needed = {"Y": 12, "Q": 3}[period] // (1 if dataset.name in MONTHLY else 3)
+    groups = series.groupby(series.index.asfreq(period))
+    return groups.mean().where(groups.count() == needed)
+
+
+def _annual(dataset: Dataset) -> pd.Series:
+    """The Fed funds rate or inflation, as a fraction, by year."""
+    means = _averages(dataset, "Y")
+    annual = means / 100 if dataset.name == "FEDFUNDS" else means / means.shift() - 1
+    return annual.set_axis(annual.index.year)

@@ -1,0 +1,75 @@
+"""`dsgefit data update` and `dsgefit data list`."""
+
+import json
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from data_pipeline.errors import SettingsError
+from dsgefit.cli import options
+from dsgefit.cli.output import show, tell
+from dsgefit.report.document import Document
+
+data = typer.Typer(help="Bring in newer data, and see which countries have enough.", no_args_is_help=True)
+
+
+@data.command("update")
+def update_data(
+    more: Annotated[
+        list[Path] | None, typer.Argument(metavar="[PATH]...", help="More paths for --from.")
+    ] = None,
+    from_: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--from", metavar="PATH", help="Import these files, or this folder, instead of downloading."
+        ),
+    ] = None,
+    source: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--source", metavar="pwt|pwt-na|wdi|fred", help="Repeatable. The default is pwt and fred."
+        ),
+    ] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Download or import newer data, which later runs prefer."""
+    from dsgefit.pages.data import update_page
+    from dsgefit.workflows.data import update_store
+
+    if more and not from_:
+        raise SettingsError(f"To import a file, write --from {more[0]}. To choose a download, use --source.")
+    paths = [*(from_ or ()), *(more or ())]
+    outcome = update_store(source or (), paths, lambda what: tell(f"Downloading {what} ..."))
+    _print(outcome, update_page, as_json)
+
+
+@data.command("list")
+def list_data(
+    source: Annotated[
+        str | None,
+        typer.Option("--source", metavar="bundled|pwt|pwt-na|wdi", help="The default is the newest pwt."),
+    ] = None,
+    labour: options.Labour = "hours",
+    alpha: options.Alpha = "labour-share",
+    as_json: options.Json = False,
+) -> None:
+    """Show each country's usable years, and why others have none."""
+    from dsgefit.pages.data import coverage_page
+    from dsgefit.workflows.data import list_coverage
+
+    _print(list_coverage(source, labour, alpha), coverage_page, as_json)
+
+
+def _print(facts: dict[str, Any], page: Callable[[dict[str, Any]], Document], as_json: bool) -> None:
+    from dsgefit.report.terminal import for_stream
+
+    show(
+        json.dumps(facts, indent=2, allow_nan=False) + "\n"
+        if as_json
+        else for_stream(page(facts), sys.stdout)
+    )
+    for warning in facts["warnings"]:
+        tell(f"Warning: {warning}")

@@ -1,0 +1,48 @@
+"""What the `data` commands print."""
+
+from typing import Any
+
+from dsgefit.report.document import Block, Bullets, Document, Paragraph, Section, Table
+
+
+def update_page(facts: dict[str, Any]) -> Document:
+    tables = facts["tables"]
+    rows = [
+        [table["vintage"], table["start"], table["end"], "new" if table["changed"] else "unchanged"]
+        for table in tables.values()
+    ]
+    uses = [
+        f"Use {tables[name]['vintage']} with --source {name}." for name in ("pwt-na", "wdi") if name in tables
+    ]
+    if len(uses) < len(tables):
+        uses.insert(0, "Later runs prefer these data. --source bundled still gives the embedded ones.")
+    blocks: list[Block] = [
+        Table("tables", "", ["table", "from", "to", "status"], rows),
+        Paragraph(" ".join(uses)),
+    ]
+    return Document(f"Data store, version {facts['version']}", facts["store"], [Section("", blocks)])
+
+
+def coverage_page(facts: dict[str, Any]) -> Document:
+    usable, unusable = facts["countries"], facts["unusable"]
+    rows = [[code, c["name"], f"{c['start']}-{c['end']}", c["years"]] for code, c in usable.items()]
+    by_reason: dict[str, list[str]] = {}
+    for code, country in unusable.items():
+        name = country["name"]
+        reason = country["reason"].replace(f"{name} has no", "No").replace(f" for {name}:", ":")
+        by_reason.setdefault(reason, []).append(f"{name} ({code})")
+    commonest_first = sorted(by_reason.items(), key=lambda item: -len(item[1]))
+    return Document(
+        "Countries",
+        f"{facts['source']}; labour measured by {facts['labour']}",
+        [
+            Section(
+                f"Usable: {len(usable)}",
+                [Table("countries", "", ["code", "country", "sample", "years"], rows)],
+            ),
+            Section(
+                f"Unusable: {len(unusable)}",
+                [Bullets([f"{', '.join(names)}. {reason}" for reason, names in commonest_first])],
+            ),
+        ],
+    )
