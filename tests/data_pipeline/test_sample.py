@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -112,3 +114,15 @@ def test_argentina():
 def test_which_countries_have_interpolated_hours(code):
     found = "hours per worker looks interpolated" in " ".join(load_country(code).warnings)
     assert found == (code in ("BRA", "COL", "GRC", "MEX", "PER", "VEN"))
+
+
+def test_warnings_agree_with_the_publishers_own_flags(shared):
+    table, flags = (pd.read_csv(shared / f"data/check/{name}.csv") for name in ("pwt", "pwt_labor_flags"))
+    table = table.merge(flags).dropna(subset="labsh")
+    for _, rows in table.groupby("countrycode"):
+        warnings = " ".join(doubts(rows.set_index("year")[["labsh"]], {}))
+        years = [y for a, b in re.findall(r"(\d{4})-(\d{4})", warnings) for y in range(int(a), int(b) + 1)]
+        table.loc[rows.index, "warned"] = rows.year.isin(years).astype(float)
+    share = table.groupby("i_labsh2").warned.mean()
+    assert share["Assumed constant or interpolated"] > 0.97
+    assert share["Observed data"] < 0.05
