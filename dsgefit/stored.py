@@ -98,7 +98,7 @@ class Stored(ABC):
         return as_text(self.document())
 
     def _repr_html_(self) -> str:
-        from dsgefit.report.html import notebook_html
+        from dsgefit.report.formats.html import notebook_html
 
         return notebook_html(self.document())
 

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from dsgefit.report.document import Document, Figure, Table
 from dsgefit.report.folder import RESULT_FILE
-from dsgefit.report.spreadsheet import as_csv
+from dsgefit.report.formats.spreadsheet import as_csv
 
 Named = TypeVar("Named", Table, Figure)
 
@@ -20,16 +20,16 @@ def run_files(result_json: str, document: Document, *, report: bool) -> dict[str
 
 
 def _report_files(document: Document) -> dict[str, bytes]:
-    from dsgefit.report.html import report_html
-    from dsgefit.report.latex import as_latex
-    from dsgefit.report.markdown import as_markdown
+    from dsgefit.report.formats.html import report_html
+    from dsgefit.report.formats.latex import as_latex
+    from dsgefit.report.formats.markdown import as_markdown
 
     files, images = {}, []
     for stem, table in _stems(document.blocks(Table)):
         files[f"tables/{stem}.md"] = as_markdown(table).encode()
         files[f"tables/{stem}.tex"] = as_latex(table, stem).encode()
     for stem, figure in _stems(document.blocks(Figure)):
-        from dsgefit.report.figures import render
+        from dsgefit.report.formats.figures import render
 
         drawing = render(figure)
         files[f"figures/{stem}.png"], files[f"figures/{stem}.pdf"] = drawing.png, drawing.pdf

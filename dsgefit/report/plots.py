@@ -54,7 +54,7 @@ class Grid:
     columns: int | None = None
     height: float | None = None
     """Of each panel's plotting area."""
-    left: float = 0.66
+    left: float = 0.72
     """The room to the left of each panel."""
 
 

@@ -12,7 +12,7 @@ from PIL import Image
 from dsgefit.report import plots
 from dsgefit.report.characters import printable
 from dsgefit.report.document import Figure, Symbol
-from dsgefit.report.figures import render
+from dsgefit.report.formats.figures import render
 from tests.browser import loaded_figures, open_report, sort_by
 from tests.dsgefit.report.specimen import AWKWARD, decay_figure, specimen
 

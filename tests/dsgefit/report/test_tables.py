@@ -16,9 +16,9 @@ from markdown_it import MarkdownIt
 from dsgefit.report.characters import GREEK, printable
 from dsgefit.report.document import Document, Interval, Section, Table
 from dsgefit.report.files import run_files
-from dsgefit.report.latex import as_latex
-from dsgefit.report.markdown import as_markdown
-from dsgefit.report.spreadsheet import as_csv
+from dsgefit.report.formats.latex import as_latex
+from dsgefit.report.formats.markdown import as_markdown
+from dsgefit.report.formats.spreadsheet import as_csv
 from tests.dsgefit.report.specimen import AWKWARD, PARAMETERS, labels_table, wide_table
 
 

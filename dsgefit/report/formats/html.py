@@ -36,13 +36,13 @@ def notebook_html(document: Document) -> str:
 
 
 def _asset(name: str) -> str:
-    return files("dsgefit.report").joinpath("templates", name).read_text(encoding="utf-8")
+    return files("dsgefit.report.formats").joinpath("templates", name).read_text(encoding="utf-8")
 
 
 @cache
 def _environment() -> Environment:
     environment = Environment(
-        loader=PackageLoader("dsgefit.report"),
+        loader=PackageLoader("dsgefit.report.formats"),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,

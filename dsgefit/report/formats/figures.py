@@ -35,7 +35,7 @@ _STYLE: dict[Any, Any] = {
     "axes.spines.right": False,
     "axes.axisbelow": True,
     "axes.formatter.useoffset": False,
-    "axes.formatter.limits": (-5, 6),
+    "axes.formatter.limits": (-4, 6),
     "grid.color": "#e3e3e3",
     "grid.linewidth": 0.5,
     "lines.linewidth": 1.3,
