@@ -1,0 +1,166 @@
+"""Put the statements of a source together into a model definition."""
+
+import math
+import re
+from dataclasses import dataclass, field
+
+from data_pipeline.errors import ModelError
+from estimation.language.blocks.canonical import Canonical, canonical, first_nonlinear
+from estimation.language.blocks.declarations import DETERMINISTIC, SHOCK, VARIABLE, Declarations
+from estimation.language.blocks.model import ModelBlock
+from estimation.language.blocks.steady_state import complete, read_steady_state
+from estimation.language.definition import Assignment, ModelDefinition, Requested, ShockEntry
+from estimation.language.expression import ZERO, Expression, number, substitute, symbol, symbols
+from estimation.language.grammar import read_listing
+from estimation.language.keywords import DECLARATIONS, REFUSED
+from estimation.language.notes import Notes, listed
+from estimation.language.script.request import read_request
+from estimation.language.script.run import Script
+from estimation.language.script.state import State
+from estimation.language.source import Source
+from estimation.language.statements import Statement, split
+
+
+@dataclass
+class _Parts:
+    """Declarations and equations count wherever they stand; the `script` runs in order."""
+
+    declared: Declarations = field(default_factory=Declarations)
+    models: list[Statement] = field(default_factory=list)
+    steady_states: list[Statement] = field(default_factory=list)
+    script: list[Statement] = field(default_factory=list)
+    linear: bool = False
+
+
+def assemble(source: Source) -> ModelDefinition:
+    parts, notes = _sort(source), Notes(warnings=list(source.warnings))
+    declared = parts.declared
+    steps = read_steady_state([span for block in parts.steady_states for span in block.body], declared)
+    block = ModelBlock([span for model in parts.models for span in model.body], declared, notes)
+    state = State(declared, steps, notes)
+    script = Script(parts.script, state)
+    if not parts.models:
+        raise ModelError(
+            f"{source.name} has no model block. Write the equations between `model;` and `end;`."
+        )
+    block.check_counts(parts.models[0].span)
+    _borrow_initial_values(script)
+
+    starts = {name: state.starts.get(name, ZERO) for name in declared.names(VARIABLE)}
+    means = {name: state.starts.get(name, ZERO) for name in declared.names(SHOCK, DETERMINISTIC)}
+    form = canonical(block, declared, means)
+    requested, linear = _weigh_order(parts, script, form)
+    if source.steady_state_file:
+        _weigh_steady_state_file(source, state, form, steps, parts.linear)
+    return ModelDefinition(
+        variables=tuple(starts),
+        auxiliaries=tuple(form.auxiliaries),
+        shocks=tuple(declared.names(SHOCK)),
+        parameters=state.parameters,
+        computed_from={name: tuple(sorted(used)) for name, used in state.computed_from.items() if used},
+        labels=declared.labels,
+        equations=form.equations,
+        linear=linear,
+        steady_state_model=(
+            complete(steps, parts.steady_states[0].span, starts, means, form.auxiliaries) if steps else None
+        ),
+        initval=_with_auxiliaries(starts, form),
+        covariance=tuple(state.entries.values()),
+        estimated=tuple(script.estimated.entries.values()),
+        requested=requested,
+        notices=notes.all_notices(),
+        warnings=notes.all_warnings(),
+    )
+
+
+def _sort(source: Source) -> _Parts:
+    parts = _Parts()
+    for statement in split(source, parts.declared.kinds):
+        kind = statement.kind
+        if kind in REFUSED:
+            raise statement.span.error(f"{kind} {REFUSED[kind]}")
+        if kind in DECLARATIONS:
+            parts.declared.read(statement)
+        elif kind in ("model", "model_options"):
+            options, names = read_listing(statement.rest)
+            if names:
+                raise statement.span.error(f"A semicolon is missing after `{kind}`.")
+            parts.linear |= "linear" in options
+            parts.models += [statement] if kind == "model" else []
+        elif kind == "steady_state_model":
+            parts.steady_states.append(statement)
+        else:
+            parts.script.append(statement)
+    return parts
+
+
+def _borrow_initial_values(script: Script) -> None:
+    """A file written for estimation may give some values only in estimated_params."""
+    if script.stop and not script.estimates:
+        return
+    state, borrowed = script.state, []
+    for entry in script.estimated.entries.values():
+        kind, *shocks = re.findall(r"\w+", entry.name)
+        if math.isnan(entry.initial):
+            continue
+        if not shocks and math.isnan(state.parameters[entry.name]):
+            state.parameters[entry.name] = entry.initial
+        elif shocks and (pair := (shocks[0], shocks[-1])) not in state.entries:
+            kind = "correlation" if kind == "corr" else kind
+            state.entries[pair] = ShockEntry(kind, *pair, number(entry.initial))
+        else:
+            continue
+        borrowed.append(entry.name)
+    if borrowed:
+        state.notes.notices.append(f"Set to their initial values in estimated_params: {listed(borrowed)}.")
+
+
+def _weigh_order(parts: _Parts, script: Script, form: Canonical) -> tuple[Requested, bool]:
+    """What stoch_simul asks for, and whether the model is linear as declared."""
+    unknowns = {*parts.declared.names(VARIABLE, SHOCK), *form.auxiliaries}
+    curved = first_nonlinear([equation.residual for equation in form.equations], unknowns)
+    requested, order = Requested(), None
+    if script.stop:
+        requested, order = read_request(script.stop, set(parts.declared.names(VARIABLE)), script.notes)
+    if curved is not None and parts.linear:
+        equation = form.equations[curved]
+        script.notes.warnings.append(
+            f"{equation.file}, line {equation.line}: this equation is not linear, although the model is "
+            "declared so. It is linearised around the steady state."
+        )
+    elif curved is not None and script.stop and order != 1:
+        asked = (
+            "gives no order, which in Dynare means order=2" if order is None else f"asks for order={order}"
+        )
+        script.notes.warnings.append(
+            f"{script.stop.span.place()}: stoch_simul {asked}, but dsgefit solves to first order only. "
+            "Higher-order terms, such as the effects of risk, are left out of every result."
+        )
+    statics = [equation.static for equation in form.equations]
+    return requested, parts.linear and curved is None and first_nonlinear(statics, unknowns) is None
+
+
+def _weigh_steady_state_file(
+    source: Source, state: State, form: Canonical, steps: list[Assignment], linear: bool
+) -> None:
+    """Go on without the MATLAB file only if the model file has all that is needed to replace it."""
+    used = {leaf.name for leaf in symbols(equation.residual for equation in form.equations)}
+    used -= {step.name for step in steps}
+    unset = [name for name, value in state.parameters.items() if name in used and math.isnan(value)]
+    cause = f"dsgefit cannot run {source.steady_state_file}, the model's external steady-state file"
+    if unset or not (steps or state.starts or linear):
+        needs = (
+            f", including the parameters {listed(unset)}" if unset else ", or starting values into initval"
+        )
+        raise ModelError(f"{cause}. Move its formulas into a steady_state_model block{needs}.")
+    state.notes.warnings.append(
+        f"{cause}. The steady state comes from the model file alone, so the result differs from Dynare's "
+        "if that file sets parameters or picks another steady state."
+    )
+
+
+def _with_auxiliaries(starts: dict[str, Expression], form: Canonical) -> dict[str, Expression]:
+    known = {symbol(name): value for name, value in starts.items()}
+    for name, value in form.auxiliaries.items():
+        known[symbol(name)] = substitute([value], known)[0]
+    return {leaf.name: value for leaf, value in known.items()}

@@ -1,0 +1,32 @@
+"""Read a Dynare model file, in two steps: `expand` is cheap, and its result determines what `parse` gives."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+
+from estimation.language.definition import ModelDefinition
+from estimation.language.macros.expansion import Expansion
+from estimation.language.source import Source
+
+
+def expand(path: str | Path, defines: Mapping[str, str] | None = None) -> Source:
+    """The file's text with its macros expanded. `defines` win over its own `@#define`."""
+    path, defines = Path(path), defines or {}
+    expansion = Expansion(path, defines)
+    warnings = tuple(
+        f"-D {name} has no effect: {path.name} does not use a macro variable of that name."
+        for name in defines
+        if name not in expansion.environment.consulted
+    )
+    companion = f"{path.stem}_steadystate.m"
+    companion = companion if os.path.isfile(path.parent / companion) else ""  # noqa: PTH113 (never raises)
+    origins = tuple(expansion.origins) or ((path.name, 1),)
+    return Source(path.name, "\n".join(expansion.lines), origins, companion, warnings)
+
+
+def parse(source: Source) -> ModelDefinition:
+    """The model as it stands at the file's first `stoch_simul`."""
+    # Imported here because it loads Lark, which a model found in the cache does not need.
+    from estimation.language.assembly import assemble
+
+    return assemble(source)

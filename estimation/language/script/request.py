@@ -1,0 +1,50 @@
+"""The options of `stoch_simul`."""
+
+import re
+from collections.abc import Container
+
+from estimation.language.definition import Requested
+from estimation.language.grammar import first_token, read_listing
+from estimation.language.notes import Notes
+from estimation.language.source import Span
+from estimation.language.statements import Statement
+
+_NOT_FOLLOWED = {
+    "relative_irf": "responses are to one standard deviation, in the model's own units",
+    "qz_criterium": "a root counts as stable up to a modulus of 1.000001",
+    "bandpass_filter": "choose a filter with --filter",
+    "one_sided_hp_filter": "choose a filter with --filter",
+}
+
+
+def read_request(
+    statement: Statement, variables: Container[str], notes: Notes
+) -> tuple[Requested, int | None]:
+    """What the command asks for, and the order of approximation if it gives one."""
+    options, entries = read_listing(statement.rest)
+    if "partial_information" in options:
+        raise options["partial_information"].error(
+            "Partial information is not supported. Remove the option to solve under full information."
+        )
+    for option, instead in _NOT_FOLLOWED.items():
+        if option in options:
+            notes.warnings.append(f"{statement.span.place()}: the option {option} is not applied; {instead}.")
+    smoothing = _number(options, "hp_filter")
+    horizon, order = _number(options, "irf"), _number(options, "order")
+    names = (str(first_token(entry)) for entry in entries)
+    requested = Requested(
+        loglinear="loglinear" in options,
+        filter=f"hp:{smoothing:.15g}" if smoothing else "none",
+        horizon=None if horizon is None else int(horizon),
+        variables=tuple(dict.fromkeys(name for name in names if name in variables)),
+    )
+    return requested, None if order is None else int(order)
+
+
+def _number(options: dict[str, Span], name: str) -> float | None:
+    if name not in options:
+        return None
+    text = options[name].text
+    if not re.fullmatch(r"([0-9]{1,12}\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,2})?", text):
+        raise options[name].error(f"The option {name} takes a plain number, as in {name}=1.")
+    return float(text)
