@@ -14,8 +14,10 @@ import typer
 
 from data_pipeline.errors import DsgefitError
 from dsgefit.cli.data import data
+from dsgefit.cli.learning import learn
 from dsgefit.cli.output import tell
 from dsgefit.cli.report import report
+from dsgefit.cli.solve import solve
 from dsgefit.invocation import ARGUMENTS
 
 BAD_INPUT = 2
@@ -29,6 +31,8 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 
+app.command()(solve)
+app.command()(learn)
 app.command()(report)
 app.add_typer(data, name="data")
 

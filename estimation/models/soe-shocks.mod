@@ -155,4 +155,4 @@ estimated_params;
     eta_nu, 0.01,  0, 2;
 end;
 
-stoch_simul(order=1, irf=10, nograph) y c i h tby cay;
+stoch_simul(order=1, irf=20, nograph) y c i h tby cay;

@@ -125,4 +125,4 @@ estimated_params;
     eta,   0.0129,   1e-4,  0.5;
 end;
 
-stoch_simul(order=1, irf=10, nograph) y c i h tby cay;
+stoch_simul(order=1, irf=20, nograph) y c i h tby cay;

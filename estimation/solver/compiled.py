@@ -115,10 +115,9 @@ class CompiledModel:
             raise SettingsError(f"{self.name} has no parameter {parameter}. {suggest(parameter, free)}")
         return self.parameters.index(parameter)
 
-    def unset(self, params: Floats) -> list[str]:
-        """The parameters that the model needs and that have no value in the row `params` [P]."""
-        read = (column for column in self.linear_tape.columns_read() if column < len(self.parameters))
-        return [self.parameters[column] for column in read if np.isnan(params[column])]
+    def parameters_read(self) -> list[int]:
+        """The columns of the parameters whose given values matter."""
+        return [column for column in self.linear_tape.columns_read() if column < len(self.parameters)]
 
     def _inputs(self, params: Floats) -> Floats:
         if self.numerical is None:

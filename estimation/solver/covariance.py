@@ -30,9 +30,10 @@ def shock_parameters(
     added, entries = {}, dict(given)
     for (e, u), entry in given.items():
         name, kind = (f"stderr({e})", "stderr") if e == u else (f"corr({e},{u})", "correlation")
-        plain = entry.value.op == "number" and entry.kind != "covariance"
+        standard = _standardised(entry, given)
+        plain = entry.kind != "covariance" and standard.op == "number" and not math.isnan(standard.value)
         if plain or name in estimated:
-            added[name] = evaluate(_standardised(entry, given), values)
+            added[name] = evaluate(standard, values)
             if entry.kind == "covariance" and math.isnan(added[name]):
                 added[name] = 0.0  # one of the two variances is zero
             entries[e, u] = replace(entry, kind=kind, value=symbol(name))

@@ -44,8 +44,8 @@ class Method:
     of full rank, for which elimination is far cheaper than the pseudo-inverse."""
 
     weighted: bool
+    iterations: int
     regular: bool = False
-    iterations: int = 200
 
 
 def find_roots(system: System, start: Floats, method: Method) -> Floats:

@@ -46,7 +46,7 @@ def load(name_or_path: str | Path, defines: Mapping[str, str] | None = None) -> 
     source = expand(path, defines or {})
     digest = hashlib.sha256(source.text.encode("utf-8")).hexdigest()
     # Messages name the file and its lines, so the key covers more than the text.
-    key = hashlib.sha256(f"{_compiler_digest()} {path} {source!r}".encode(errors="replace")).hexdigest()
+    key = hashlib.sha256(f"{_compiler_digest()} {source!r}".encode(errors="replace")).hexdigest()
     entry = cache_folder() / "models" / f"{key[:32]}.pickle"
     model = _read(entry)
     if model is None:

@@ -67,13 +67,16 @@ class NumericalSteadyState:
         if self.anchor is not None:
             yield partial(self._from_anchor, self.anchor, 1)
             yield partial(self._from_anchor, self.anchor, _CONTINUATION_STEPS)
-            yield partial(self._from_guess, 0, self.blocks, Method(weighted=False, iterations=50))
+            yield partial(self._from_guess, 0, self.blocks, Method(weighted=False, iterations=60))
             return
         for variation in range(_OTHER_GUESSES + 1):
-            yield partial(self._from_guess, variation, self.blocks, Method(weighted=False))
-            yield partial(self._from_guess, variation, self.blocks, Method(weighted=True))
+            plain = Method(weighted=False, iterations=60 if variation > 2 else 200)
+            yield partial(self._from_guess, variation, self.blocks, plain)
+            yield partial(self._from_guess, variation, self.blocks, replace(plain, weighted=True))
             if len(self.blocks) > 1:
-                yield partial(self._from_guess, variation, [self._whole], Method(weighted=variation % 2 == 0))
+                yield partial(
+                    self._from_guess, variation, [self._whole], replace(plain, weighted=variation % 2 == 0)
+                )
 
     def _from_anchor(self, anchor: Floats, steps: int, params: Floats) -> Floats:
         """Follow the steady state as the parameters move from the file's values in equal steps."""

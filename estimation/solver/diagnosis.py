@@ -1,0 +1,127 @@
+"""Solve a model at one θ, or say in the model's own terms why it has no solution."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from data_pipeline.arrays import Floats
+from data_pipeline.errors import ModelError
+from estimation.solver.compiled import CompiledModel, Linearised
+from estimation.solver.culprits import Culprit, dependent_parts, offending_roots
+from estimation.solver.qz import FirstOrder, is_stable, solve_qz
+from estimation.status import Status
+
+_MOST_LISTED = 12
+
+
+def solve_or_explain(model: CompiledModel, params: Floats) -> tuple[Linearised, FirstOrder]:
+    """The linearisation (a batch of one) and its solution at `params` [P], which may have unit roots."""
+    linear = model.linearise(params[None])
+    if linear.status[0] != Status.OK:
+        raise ModelError(_before_solving(model, params, linear))
+    A, B, C, D = model.matrices(linear.values[0])
+    solution = solve_qz(A, B, C, D, model.states, model.forward)
+    if solution.status in (Status.OK, Status.UNIT_ROOT):
+        return linear, solution
+    if not len(solution.roots) and (parts := dependent_parts(A, B, C)):
+        raise ModelError(
+            f"The equations of {model.name} do not determine its variables: the linearised system is singular.\n"
+            f"Redundant to first order: {listed(_equation(model, row) for row in parts[0])}.\n"
+            f"Left free: {listed(model.variables[column] for column in parts[1])}.\n"
+            "Look for an equation that follows from the others (as by Walras's law), and for a missing one."
+        )
+    raise ModelError(_wrong_roots(model, solution, offending_roots(A, B, C)))
+
+
+def listed(names: Iterable[str]) -> str:
+    items = list(names)
+    more = f" and {len(items) - _MOST_LISTED} more" if len(items) > _MOST_LISTED else ""
+    return ", ".join(items[:_MOST_LISTED]) + more
+
+
+def _equation(model: CompiledModel, row: int) -> str:
+    place = model.equations[row]
+    return f"equation {row + 1}{f' [{place.name}]' if place.name else ''} ({place.file}, line {place.line})"
+
+
+def _before_solving(model: CompiledModel, params: Floats, linear: Linearised) -> str:
+    if unset := [model.parameters[column] for column in model.parameters_read() if np.isnan(params[column])]:
+        return (
+            f"{model.name} gives no value to {listed(unset)}. Assign one in the file, "
+            f"or set it as in --set {unset[0]}=0.5."
+        )
+    if linear.status[0] == Status.NO_STEADY_STATE:
+        return _no_steady_state(model, params)
+    if linear.status[0] == Status.BAD_DERIVATIVES:
+        return _bad_derivatives(model, linear.values[0])
+    return (
+        f"The shocks of {model.name} have no valid covariance matrix: it is not positive semi-definite. "
+        "Check that variances are not negative, and that correlations lie between -1 and 1 and agree with "
+        "each other."
+    )
+
+
+def _no_steady_state(model: CompiledModel, params: Floats) -> str:
+    steps = list({step.name: step for step in model.assignments}.values())
+    values = model.steady_values([step.name for step in steps], params[None])[0] if steps else np.empty(0)
+    for step, value in zip(steps, values, strict=True):
+        if not np.isfinite(value):
+            return (
+                f"{model.name} has no steady state at these parameter values: steady_state_model gives "
+                f"{step.name} = {value} ({step.file}, line {step.line}). That line divides by zero, overflows, "
+                "or takes a logarithm or a power of a number that is not positive. Check the parameters "
+                "behind it."
+            )
+    (residuals,), (tolerances,) = model.residuals(params[None])
+    with np.errstate(all="ignore"):
+        failed = np.flatnonzero(~(np.abs(residuals) <= tolerances) & (residuals != 0))
+        worst = failed[np.argsort(-np.nan_to_num(np.abs(residuals) / tolerances, nan=np.inf)[failed])]
+    lines = [f"  {residuals[row]:>11.4g}  {_equation(model, row)}" for row in sorted(worst[:_MOST_LISTED])]
+    lines += [f"  and {len(worst) - _MOST_LISTED} smaller ones"] if len(worst) > _MOST_LISTED else []
+    if model.numerical is None:
+        head = f"The steady_state_model block of {model.name} does not solve its equations. Residuals:"
+        fix = "Correct the block or these equations. A variable that the block omits keeps its initval, or 0."
+    else:
+        head = f"No steady state of {model.name} was found from its initval. Residuals at the best point:"
+        fix = "Check these equations and the parameters, give better values in initval, or write a steady_state_model."
+    return "\n".join([head, *lines, fix])
+
+
+def _bad_derivatives(model: CompiledModel, values: Floats) -> str:
+    names = [name + shift for shift in ("(+1)", "", "(-1)") for name in model.variables] + list(model.shocks)
+    broken = ~np.isfinite(values)
+    pairs = zip(model.rows[broken], model.columns[broken], strict=True)
+    return (
+        f"{model.name} cannot be linearised: at the steady state there is no finite derivative with respect to "
+        f"{listed(f'{names[column]} in {_equation(model, row)}' for row, column in pairs)}. "
+        "The usual cause is a root, power or ratio of a variable whose steady state is zero."
+    )
+
+
+def _wrong_roots(model: CompiledModel, solution: FirstOrder, culprits: list[Culprit]) -> str:
+    stable = int(is_stable(solution.roots).sum())
+    counts = (
+        f"stable roots {stable}, predetermined variables {len(model.states)}; "
+        f"unstable roots {len(solution.roots) - stable}, forward-looking variables {len(model.forward)}"
+    )
+    if solution.status == Status.NO_STABLE_SOLUTION:
+        head = f"{model.name} has no stable solution: too few roots are stable ({counts})."
+        fix = "Keep the persistence of every process below 1, and check that stocks are dated when they are chosen."
+    elif solution.status == Status.INDETERMINATE:
+        head = (
+            f"{model.name} is indeterminate: too many roots are stable, so it has many solutions ({counts})."
+        )
+        fix = "Check the policy rule (the Taylor principle), and that no exogenous process is written with a lead."
+    else:
+        head = f"{model.name} has no unique stable solution: the rank condition fails ({counts})."
+        fix = "The stable roots do not belong to the predetermined variables. Check the timing of each variable."
+    return "\n".join([head, *(_culprit(model, culprit) for culprit in culprits[:_MOST_LISTED]), fix])
+
+
+def _culprit(model: CompiledModel, culprit: Culprit) -> str:
+    root, names = culprit.root, listed(model.variables[column] for column in culprit.variables)
+    shown = f"{root.real:.7g}" if root.imag == 0 else f"{root:.4g} (modulus {abs(root):.7g})"
+    where = f", in {_equation(model, culprit.equations[0])}" if len(culprit.equations) == 1 else ""
+    if culprit.explosive:
+        return f"The explosive root {shown} belongs to {names}{where}."
+    return f"The extra stable root {shown} belongs to {names}{where}."

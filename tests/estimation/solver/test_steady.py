@@ -1,0 +1,107 @@
+"""The numerical steady state, against closed forms."""
+
+import re
+
+import numpy as np
+import pytest
+
+from benchmarks.large_models import model_text
+from estimation.solver.load import load, locate
+from estimation.status import Status
+from tests.estimation.solver.models import from_text, rows
+
+GROWTH = """
+var y c k h lambda a; varexo e; parameters alpha beta delta A; alpha = 0.36; beta = 0.99; delta = 0.025; A = 1;
+model;
+y = A*exp(a)*k(-1)^alpha*h^(1 - alpha); c + k = y + (1 - delta)*k(-1); lambda = 1/c;
+lambda = beta*lambda(+1)*(alpha*y(+1)/k + 1 - delta); 2/(1 - h) = lambda*(1 - alpha)*y/h; a = 0.9*a(-1) + e;
+end;
+"""
+
+
+def growth_capital(alpha=0.36, A=1.0):
+    output_per_capital = (1 / 0.99 - 1 + 0.025) / alpha
+    hours = 1 / (1 + 2 * (1 - 0.025 / output_per_capital) / (1 - alpha))
+    return (A / output_per_capital) ** (1 / (1 - alpha)) * hours
+
+
+def without_closed_form(text, initval=""):
+    return re.sub(r"steady_state_model;.*?end;", initval, text, flags=re.DOTALL)
+
+
+@pytest.mark.parametrize(
+    "guess",
+    ["y = 1; c = 0.8; k = 11; h = 0.3; lambda = 1;", "y = 9; c = 0.1; k = 1; h = 0.9; lambda = 3;", "a = 0;"],
+)
+def test_good_poor_and_missing_guesses_reach_the_steady_state(tmp_path, guess):
+    model = from_text(tmp_path, f"{GROWTH} initval; {guess} end;")
+    assert model.steady_values(["k"], rows(model))[0, 0] == pytest.approx(growth_capital(), rel=1e-12)
+
+
+def test_distant_rows_are_exact_and_independent_of_their_batch_and_of_earlier_calls(tmp_path):
+    model = from_text(tmp_path, f"{GROWTH} initval; y = 1; c = 0.8; k = 11; h = 0.3; lambda = 1; end;")
+    rng = np.random.default_rng(1)
+    alpha, A = rng.uniform(0.1, 0.7, 40), 10 ** rng.uniform(-1, 1, 40)
+    A[:2] = -1, np.nan
+    params = rows(model, alpha=alpha, A=A)
+    whole = model.linearise(params)
+    assert list(whole.status) == [Status.NO_STEADY_STATE] * 2 + [Status.OK] * 38
+    np.testing.assert_allclose(whole.steady_state[2:, 2], growth_capital(alpha[2:], A[2:]), rtol=1e-12)
+    for row in (30, 7, 2):
+        np.testing.assert_array_equal(model.linearise(params[[row]]).values[0], whole.values[row])
+
+
+def test_the_open_economy_solves_from_zeros(tmp_path):
+    exact = load("soe")
+    model = from_text(tmp_path, without_closed_form(locate("soe").read_text(encoding="utf-8")))
+    params = rows(model, omega=[1.455, 1.3, 3], alpha=[0.32, 0.4, 0.25])
+    np.testing.assert_allclose(model.linearise(params).values, exact.linearise(params).values, atol=1e-10)
+
+
+def test_forty_coupled_variables_solve_from_no_guess(tmp_path):
+    exact, model = (
+        from_text(tmp_path, model_text(40)),
+        from_text(tmp_path, without_closed_form(model_text(40))),
+    )
+    params = rows(model, omega=[1.6, 2.5])
+    found, expected = (m.linearise(params).steady_state for m in (model, exact))
+    np.testing.assert_allclose(found, expected, rtol=1e-12, atol=1e-15)
+
+
+def test_a_linear_model_with_constants_follows_its_parameters(tmp_path):
+    model = from_text(
+        tmp_path,
+        """var x z; varexo e; parameters mu; mu = 0;
+        model(linear); x = mu + 0.5*x(-1) + 0.25*z(+1) + e; z = x + 2; end;""",
+    )
+    np.testing.assert_allclose(
+        model.linearise(rows(model, mu=[0, 1e6])).steady_state, [[2, 4], [4e6 + 2, 4e6 + 4]]
+    )
+
+
+def test_a_unit_root_leaves_its_variable_at_the_guess_but_a_drift_has_no_steady_state(tmp_path):
+    model = from_text(
+        tmp_path,
+        """var p y; varexo e; parameters drift mu; drift = 0; mu = 1;
+        model; p = drift + p(-1) + e; log(y) = mu + 0.5*log(y(-1)) + p - p(-1); end; initval; p = 7; y = 1; end;""",
+    )
+    linear = model.linearise(rows(model, mu=[1, 0.5, 1], drift=[0, 0, 0.01]))
+    assert list(linear.status) == [Status.OK, Status.OK, Status.NO_STEADY_STATE]
+    np.testing.assert_allclose(linear.steady_state[:2], [[7, np.e**2], [7, np.e]])
+
+
+def test_a_continuum_hidden_by_rounding_does_not_move_the_solution(tmp_path):
+    # β (1 + r) is 1 only to rounding, so any debt is a steady state and the Jacobian is singular only nearly.
+    model = from_text(
+        tmp_path,
+        """var c d; varexo e; parameters r beta; r = 0.037; beta = 1/1.037;
+        model; 1/c = beta*(1 + r)/c(+1); d = (1 + r)*d(-1) + c - 1 - e; end; initval; c = 0.9; d = 2; end;""",
+    )
+    c, d = model.linearise(rows(model)).steady_state[0]
+    assert c == pytest.approx(1 - 0.037 * d, rel=1e-14)
+    assert 0.85 < c < 0.95
+
+
+def test_a_residual_that_only_fades_is_not_a_steady_state(tmp_path):
+    model = from_text(tmp_path, "var x; varexo e; model; 1/x(-1) = e; end; initval; x = 1; end;")
+    assert model.linearise(rows(model)).status[0] == Status.NO_STEADY_STATE
