@@ -2,6 +2,9 @@
 
 from enum import IntEnum
 
+# A root this near the unit circle is a unit root, and counts as stable, as in Dynare.
+UNIT_TOLERANCE = 1e-6
+
 
 class Status(IntEnum):
     """Batches carry these as an integer array; every value but `OK` makes its row infeasible."""

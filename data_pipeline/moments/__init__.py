@@ -1,0 +1,1 @@
+"""Filters, statistics and their sampling uncertainty."""

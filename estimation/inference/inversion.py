@@ -1,0 +1,152 @@
+"""Intervals from inverting the profiled distance.
+
+A value of one parameter is rejected if holding it there raises the least distance by more than a
+cut-off. The cut-off is the larger of two quantiles of that rise: in samples simulated from the model at
+the value in question, and over the estimates that resampling the data gives. The first is right in short
+samples if the model is true. The second carries what the model lacks, and the first-moment parameters.
+The interval spans every value that is not rejected.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from data_pipeline.arrays import Bools, Floats, Ints
+from estimation.inference.null import Null
+from estimation.inference.profile import held_at, profile, solve_from
+from estimation.parallel import Workers
+from estimation.search.distance import Points
+from estimation.search.multistart import Fit
+
+# Distances from the estimate, in the search's coordinates. The last always reaches the bound.
+_LADDER = np.array([0.002, 0.008, 0.02, 0.045, 0.08, 0.13, 0.2, 0.3, 0.45, 0.7, np.inf])
+_SAMPLES = 299
+_REFINEMENTS, _POINTS_BETWEEN = 2, 2
+_HOPELESS = 30  # times the cut-off at the estimate: such a rise is rejected without simulating
+
+
+@dataclass(frozen=True)
+class Curve:
+    """One parameter's profile, by rising value."""
+
+    values: Floats
+    rise: Floats
+    cutoff: Floats
+
+
+@dataclass(frozen=True)
+class Inversion:
+    ends: Floats  # [p, 2]
+    open: Bools  # [p, 2]: nothing between the estimate and the bound on this side is rejected for good
+    curves: tuple[Curve, ...]
+    lowest: float  # the least distance met on the way
+
+
+def invert(fit: Fit, resampled: Floats, level: float, workers: Workers) -> Inversion:
+    """`resampled` [draws, p] are estimates from the bootstrap, or from the sandwich's normal distribution."""
+    space, p = fit.distance.space, len(fit.theta)
+    grid, owner = _ladders(fit, workers)
+    own = grid.params[np.arange(len(grid)), space.columns[owner]]
+    rise = np.maximum(grid.distance - fit.objective, 0)
+    floor = np.array(
+        [_rise_over(own[owner == j], rise[owner == j], resampled[:, j], level) for j in range(p)]
+    )
+    cutoff = np.maximum(floor[owner], _simulated_cutoffs(fit, grid, owner, rise, floor, level, workers))
+
+    ends, is_open = space.bounds.T.copy(), np.ones((p, 2), dtype=bool)
+    brackets, places = [], []
+    for j in range(p):
+        rows = np.flatnonzero((owner == j) & np.isfinite(rise))
+        accepted = np.flatnonzero(rise[rows] <= cutoff[rows])
+        for side, (inner, outward) in enumerate(((accepted[0], -1), (accepted[-1], 1))):
+            row = rows[inner]
+            if 0 <= row + outward < len(grid) and owner[row + outward] == j:
+                brackets.append((row, row + outward))
+                places.append((j, side))
+    if brackets:
+        j, side = np.array(places).T
+        ends[j, side], is_open[j, side] = _crossings(fit, grid, cutoff, np.array(brackets), workers), False
+    curves = tuple(Curve(own[owner == j], rise[owner == j], cutoff[owner == j]) for j in range(p))
+    return Inversion(ends, is_open, curves, float(grid.distance.min()))
+
+
+def _ladders(fit: Fit, workers: Workers) -> tuple[Points, Ints]:
+    """Every parameter's profile on a grid through the estimate, and whose grid each point is on."""
+    space, centre = fit.distance.space, fit.best.u[0]
+    rungs = np.clip(
+        centre[:, None] + np.concatenate([-_LADDER, [0], _LADDER]), space.lower[:, None], space.upper[:, None]
+    )
+    grids = [np.unique(row) for row in rungs]
+    owner = np.repeat(np.arange(len(grids)), [len(grid) for grid in grids])
+    held, rows = owner[:, None] == np.arange(len(grids)), np.arange(len(owner))
+    beside = np.clip(rows[:, None] + [-1, 1], 0, len(rows) - 1)
+    beside = np.where(owner[beside] == owner[:, None], beside, rows[:, None])
+    u = np.where(held, np.concatenate(grids)[:, None], centre)
+    grid = profile(fit, held, u, beside, workers, "Intervals")
+    grid.distance[(u == centre).all(axis=1)] = fit.objective
+    return grid, owner
+
+
+def _rise_over(values: Floats, rise: Floats, estimates: Floats, level: float) -> float:
+    """The rise that a share `level` of the estimates stay below."""
+    estimates, known = estimates[np.isfinite(estimates)], np.isfinite(rise)
+    if not len(estimates):
+        return 0.0
+    return float(np.quantile(np.interp(estimates, values[known], np.sqrt(rise[known])), level) ** 2)
+
+
+def _simulated_cutoffs(
+    fit: Fit, grid: Points, owner: Ints, rise: Floats, floor: Floats, level: float, workers: Workers
+) -> Floats:
+    """Simulated only where the verdict is in doubt; elsewhere, the value at the nearest point that was."""
+    if not fit.study.can_simulate:
+        return np.zeros(len(grid))
+    null, cutoff = Null(fit, _SAMPLES), np.full(len(grid), np.nan)
+
+    def simulate(rows: Ints) -> None:
+        if len(rows):
+            held, free = np.moveaxis(null.distances(grid[rows], workers), 1, 0)
+            cutoff[rows] = np.nan_to_num(np.quantile(held - free, level, axis=1))
+
+    centres = np.flatnonzero((grid.u == fit.best.u)[np.arange(len(grid)), owner])
+    simulate(centres)
+    typical = np.maximum(floor, cutoff[centres])[owner]
+    doubtful = rise > np.maximum(floor[owner], typical / 10)
+    doubtful[1:-1] |= doubtful[2:] | doubtful[:-2]
+    simulate(np.flatnonzero(doubtful & (rise < _HOPELESS * typical) & np.isnan(cutoff)))
+    for j in range(len(centres)):
+        rows = np.flatnonzero(owner == j)
+        known = rows[~np.isnan(cutoff[rows])]
+        cutoff[rows] = np.interp(rows, known, cutoff[known])
+    return cutoff
+
+
+def _crossings(fit: Fit, grid: Points, cutoff: Floats, brackets: Ints, workers: Workers) -> Floats:
+    """Where the rise meets the cut-off between each (accepted, rejected) pair of grid points."""
+    count, held = len(brackets), grid.held[brackets[:, 0]]
+    pairs, limits, rows = grid[brackets.ravel()], np.sqrt(cutoff[brackets]), np.arange(len(brackets))[:, None]
+    shares = np.linspace(0, 1, _POINTS_BETWEEN + 2)
+
+    def excess(points: Points, limit: Floats) -> Floats:
+        return np.asarray(np.sqrt(np.maximum(points.distance - fit.objective, 0)).reshape(count, -1) - limit)
+
+    for _ in range(_REFINEMENTS):
+        u = pairs.u.reshape(count, 2, -1)
+        between = u[:, :1] + shares[1:-1, None] * (u[:, 1:] - u[:, :1])
+        problems = held_at(fit, np.repeat(held, _POINTS_BETWEEN, axis=0), between.reshape(-1, u.shape[2]))
+        found = solve_from(fit, problems, np.repeat(u, _POINTS_BETWEEN, axis=0), workers)
+        order = np.hstack(
+            [2 * rows, 2 * count + _POINTS_BETWEEN * rows + np.arange(_POINTS_BETWEEN), 2 * rows + 1]
+        )
+        line = Points.join([pairs, found])[order.ravel()]
+        limits = limits[:, :1] + shares * (limits[:, 1:] - limits[:, :1])
+        accepted = excess(line, limits)[:, :-1] <= 0
+        accepted[:, 0] = True
+        chosen = (_POINTS_BETWEEN - accepted[:, ::-1].argmax(axis=1))[:, None] + [0, 1]
+        pairs, limits = line[(len(shares) * rows + chosen).ravel()], limits[rows, chosen]
+
+    inner, outer = excess(pairs, limits).T
+    share = np.clip(-inner / np.maximum(outer - inner, 1e-300), 0, 1)
+    columns = fit.distance.space.columns[held.argmax(axis=1)]
+    near, far = pairs.params.reshape(count, 2, -1)[rows[:, 0], :, columns].T
+    return np.asarray(near + share * (far - near))

@@ -1,0 +1,239 @@
+"""The first-order solution of a batch, by doubling, with a proof of each verdict.
+
+With s the states and f the forward-looking variables, one elimination removes the static variables:
+
+    s[t] = E s[t-1] + G f[t+1]        f[t] = H s[t-1] + K f[t+1]
+
+Composing that relation with itself doubles the periods that it spans, and H tends to the policy rule.
+The model's roots are then the eigenvalues of the transition T and the inverse eigenvalues of the
+matrix L that discounts deviations from the rule, so two spectral radii give the verdict of QZ.
+A row with a large residual, or without such a proof, stays UNDECIDED.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from data_pipeline.arrays import Floats, Ints
+from estimation.kernels.jit import kernel, subroutine
+from estimation.kernels.lanes import LANES, any_lane, get, larger, magnitude, put, spread, where
+from estimation.kernels.matrices import copy, eliminate, fill, gather, matrix, multiply, norm, scatter
+from estimation.status import UNIT_TOLERANCE, Status
+
+UNDECIDED = -1
+
+_RESIDUAL = 1e-11
+_INSIDE, _ON, _OUTSIDE = 1.0, 2.0, 3.0
+_OK, _UNIT_ROOT = int(Status.OK), int(Status.UNIT_ROOT)
+_NO_SOLUTION, _INDETERMINATE = int(Status.NO_STABLE_SOLUTION), int(Status.INDETERMINATE)
+_0 = np.intp(0)  # a literal 0 would compile a second copy of each subroutine
+
+
+@kernel
+def solve_rows(
+    todo: Ints,
+    values: Floats,
+    shock_root: Floats,
+    pattern: Ints,
+    n: int,
+    states: Ints,
+    forward: Ints,
+    guess: Floats,
+    outputs: Ints,
+    solution: Floats,
+    status: Ints,
+) -> None:
+    """Fill solution[todo] with rows `outputs` of [F[:, states] | Q shock_root], and status[todo].
+
+    values[B, 1, nnz] are the entries of [B | C[:, states] | A[:, forward] | D]. Each row of
+    pattern[nnz, 3] gives an entry's row, its column and its variable (-1 for a shock).
+    guess[nf, ns] is any matrix: the iteration finds the policy rule's distance from it.
+    """
+    ns, nf, ne, one = len(states), len(forward), shock_root.shape[1], np.intp(1)
+    wide = ns + nf + ne
+    entries, root, scale, row_size = matrix(one, len(pattern)), matrix(ne, ne), matrix(n, one), matrix(n, one)
+    system, F, residual = matrix(n, n + wide), matrix(n, wide), matrix(n, wide)
+    X, Y = matrix(nf, ns + nf), matrix(ns, ns + nf)
+    Gs, GH, closing = matrix(ns, nf), matrix(ns, ns), matrix(ns, ns + wide)
+    ahead, rule, result = matrix(nf, wide), matrix(nf, ns), matrix(len(outputs), ns + ne)
+    T, T2, L, L2, verdict = matrix(ns, ns), matrix(ns, ns), matrix(nf, nf), matrix(nf, nf), matrix(one, one)
+    work = (matrix(ns, ns + nf), matrix(ns, 2 * ns + nf), matrix(nf, ns + nf), matrix(nf, ns + nf))
+    for first in range(0, len(todo), LANES):
+        gather(entries, values, todo, first)
+        gather(root, shock_root, todo, first)
+        _equilibrate(entries, pattern, row_size, scale)
+        _reduce(system, entries, pattern, states, guess)
+        for j in range(ns + nf):
+            for i in range(ns):
+                put(Y, i, j, get(system, states[i], n + j))
+            for i in range(nf):
+                put(X, i, j, get(system, forward[i], n + j) - (guess[i, j] if j < ns else 0.0))
+        _double(X, Y, work[0], work[1], work[2], work[3])
+
+        # Close the system with the rule found: F maps (states, deviations, shocks) to every variable.
+        for i in range(ns):
+            for j in range(nf):
+                put(Gs, i, j, get(system, states[i], n + ns + j))
+        multiply(GH, Gs, _0, X, _0)
+        for i in range(ns):
+            for j in range(ns):
+                put(closing, i, j, (1.0 if i == j else 0.0) - get(GH, i, j))
+            for j in range(wide):
+                put(closing, i, ns + j, get(system, states[i], n + j))
+        eliminate(closing)
+        multiply(ahead, X, _0, closing, ns)
+        multiply(F, system, n + ns, ahead, _0)
+        for i in range(n):
+            for j in range(wide):
+                put(F, i, j, get(F, i, j) + get(system, i, n + j))
+
+        for i in range(nf):
+            for j in range(ns):
+                put(rule, i, j, get(F, forward[i], j))
+            for j in range(nf):
+                put(L, i, j, get(F, forward[i], ns + j))
+        for i in range(ns):
+            for j in range(ns):
+                put(T, i, j, get(F, states[i], j))
+        multiply(ahead, rule, _0, closing, ns)
+        accurate = _RESIDUAL > _error(residual, entries, pattern, F, ahead, ns)
+        backward, discount = _radius(T, T2), _radius(L, L2)
+        determinate = accurate & (discount == _INSIDE)
+        found = where(determinate & (backward == _INSIDE), _OK, UNDECIDED)
+        found = where(determinate & (backward == _ON), _UNIT_ROOT, found)
+        found = where(determinate & (backward == _OUTSIDE), _NO_SOLUTION, found)
+        found = where(accurate & (discount == _OUTSIDE) & (backward == _INSIDE), _INDETERMINATE, found)
+        put(verdict, 0, 0, found)
+        for lane in range(min(LANES, len(todo) - first)):
+            status[todo[first + lane]] = int(verdict[0, 0, lane])
+        _unscale(result, F, scale, root, states, outputs)
+        scatter(solution, result, todo, first)
+
+
+@subroutine
+def _equilibrate(entries: Floats, pattern: Ints, row_size: Floats, scale: Floats) -> None:
+    """Scale each equation, then each variable, to a largest entry of one; x = scale * scaled x."""
+    for side in range(2):
+        sizes, axis = (row_size, 0) if side == 0 else (scale, 2)
+        fill(sizes, 0.0)
+        for e in range(len(pattern)):
+            if pattern[e, 2] >= 0:
+                index = pattern[e, axis]
+                put(sizes, index, 0, larger(get(sizes, index, 0), magnitude(get(entries, 0, e))))
+        for i in range(len(sizes)):
+            put(sizes, i, 0, 1.0 / get(sizes, i, 0))
+        for e in range(len(pattern)):
+            if pattern[e, axis] >= 0:
+                put(entries, 0, e, get(entries, 0, e) * get(sizes, pattern[e, axis], 0))
+
+
+@subroutine
+def _reduce(system: Floats, entries: Floats, pattern: Ints, states: Ints, guess: Floats) -> None:
+    """Solve for today's variables, given the states, tomorrow's distance from the guess, and the shocks."""
+    n, ns = len(system), len(states)
+    fill(system, 0.0)
+    for e in range(len(pattern)):
+        row, column, entry = pattern[e, 0], pattern[e, 1], get(entries, 0, e)
+        put(system, row, column, get(system, row, column) + (entry if column < n else 0.0 - entry))
+        if 0 <= column - n - ns < len(guess):
+            for j in range(ns):
+                put(system, row, states[j], get(system, row, states[j]) + entry * guess[column - n - ns, j])
+    eliminate(system)
+
+
+@subroutine
+def _double(X: Floats, Y: Floats, tall: Floats, joint: Floats, middle: Floats, step: Floats) -> None:
+    """Iterate on X = [H | K] and Y = [E | G] until H stops changing."""
+    nf, ns = len(X), len(Y)
+    for _ in range(40):
+        running = norm(Y, _0) * norm(X, ns) > 1e-17
+        if not any_lane(running):
+            break
+        multiply(tall, Y, ns, X, _0)
+        for i in range(ns):
+            for j in range(ns):
+                put(joint, i, j, (1.0 if i == j else 0.0) - get(tall, i, j))
+                put(joint, i, ns + j, get(Y, i, j))
+            for j in range(nf):
+                put(joint, i, 2 * ns + j, get(tall, i, ns + j))
+        eliminate(joint)
+        multiply(tall, Y, _0, joint, ns)
+        multiply(middle, X, _0, joint, ns)
+        for i in range(nf):
+            for j in range(ns, ns + nf):
+                put(middle, i, j, get(middle, i, j) + get(X, i, j))
+        multiply(step, X, ns, middle, _0)
+        # A finished lane keeps its H; zeros in its E and K keep it finished.
+        for i in range(ns):
+            for j in range(ns + nf):
+                put(
+                    Y,
+                    i,
+                    j,
+                    where(running, get(tall, i, j) + get(Y, i, j) if j >= ns else get(tall, i, j), 0.0),
+                )
+        for i in range(nf):
+            for j in range(ns + nf):
+                change = where(running, get(step, i, j), 0.0)
+                put(X, i, j, get(X, i, j) + change if j < ns else change)
+
+
+@subroutine
+def _error(residual: Floats, entries: Floats, pattern: Ints, F: Floats, ahead: Floats, ns: int) -> Any:
+    """The residual of A F F + B F + C = 0 and of its twin for Q, relative to each column of the solution."""
+    n, nf, wide = len(F), len(ahead), F.shape[1]
+    fill(residual, 0.0)
+    for e in range(len(pattern)):
+        row, column, entry = pattern[e, 0], pattern[e, 1], get(entries, 0, e)
+        lead = column - n - ns
+        if column < n or 0 <= lead < nf:
+            for j in range(wide):
+                term = get(F, column, j) if column < n else get(ahead, lead, j)
+                put(residual, row, j, get(residual, row, j) + entry * term)
+        if column >= n:
+            put(residual, row, column - n, get(residual, row, column - n) + entry)
+    total = spread(0.0)
+    for j in range(wide):
+        size, error = spread(1e-300), spread(0.0)
+        for i in range(n):
+            size = larger(size, magnitude(get(F, i, j)))
+            error += magnitude(get(residual, i, j))
+        total += error / size
+    return total
+
+
+@subroutine
+def _radius(M: Floats, square: Floats) -> Any:
+    """Place M's spectral radius ρ against the unit circle, from |tr M^N| / n <= ρ^N <= ‖M^N‖; 0 if unproven."""
+    n = len(M)
+    found = spread(0.0)
+    low, high = 1 - UNIT_TOLERANCE, 1 + UNIT_TOLERANCE
+    for _ in range(27):
+        upper, trace = norm(M, _0), spread(0.0)
+        for i in range(n):
+            trace += get(M, i, i)
+        lower = magnitude(trace) / n
+        proven = where((high > upper) & (lower > low), _ON, 0.0)
+        proven = where(low > upper, _INSIDE, where((lower > high) & (math.inf > lower), _OUTSIDE, proven))
+        found = where(found == 0.0, proven, found)
+        if not any_lane((found == 0.0) & (math.inf > upper)):
+            break
+        multiply(square, M, _0, M, _0)
+        copy(M, square)
+        low, high = low * low, high * high
+    return found
+
+
+@subroutine
+def _unscale(result: Floats, F: Floats, scale: Floats, root: Floats, states: Ints, outputs: Ints) -> None:
+    ns, ne = len(states), len(root)
+    for i in range(len(outputs)):
+        row = outputs[i]
+        for j in range(ns):
+            put(result, i, j, get(F, row, j) * get(scale, row, 0) / get(scale, states[j], 0))
+        for j in range(ne):
+            total = spread(0.0)
+            for k in range(j, ne):
+                total += get(F, row, F.shape[1] - ne + k) * get(root, k, j)
+            put(result, i, ns + j, total * get(scale, row, 0))

@@ -1,0 +1,1 @@
+"""Parameters in, model moments out."""

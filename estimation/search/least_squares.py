@@ -1,0 +1,116 @@
+"""Levenberg-Marquardt with bounds, on a whole batch of problems at once."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from data_pipeline.arrays import Floats
+from estimation.kernels.quadratic import minimise_quadratics
+from estimation.parallel import Workers, split
+from estimation.search.distance import Distance, Points, squared_norm, weighted
+
+ROUGH, FINE = 1e-5, 1e-13
+
+_LONGEST_STEP = 0.3
+_ITERATIONS = 300
+
+
+def minimise(distance: Distance, points: Points, tolerance: float = ROUGH) -> Points:
+    """Descend from each point until steps gain less than `tolerance` of the distance.
+
+    Where no θ fits, J'J lacks the curvature that the residuals bring, and is singular at the minimum.
+    A secant estimate S of that part (Dennis, Gay and Welsch 1981) is added when it predicts better.
+    """
+    points = distance.evaluate(points)
+    space, (count, p) = distance.space, points.u.shape
+    u, params, moments, value = points.u.copy(), points.params, points.moments, points.distance
+    negligible = tolerance**2 * 1e-2 * squared_norm(weighted(points.roots, points.targets))
+    J, S = np.zeros((count, moments.shape[1], p)), np.zeros((count, p, p))
+    r, last = np.zeros(moments.shape), np.zeros((count, p))
+    damping, growth = value.copy(), np.full(count, 2.0)
+    use_secant, stalls = np.zeros(count, dtype=bool), np.zeros(count, dtype=int)
+    rows = moved = np.flatnonzero(np.isfinite(value) & (value > negligible))
+    for _ in range(_ITERATIONS):
+        if not len(rows):
+            break
+        if len(moved):
+            roots = points.roots[moved]
+            new_J = roots @ distance.jacobian(u[moved], params[moved], points.held[moved], moments[moved])
+            new_r = weighted(roots, points.targets[moved] - moments[moved])
+            S[moved] = _secant(S[moved], last[moved], J[moved], r[moved], new_J, new_r)
+            J[moved], r[moved] = new_J, new_r
+
+        here, held, J_rows = u[rows], points.held[rows], J[rows]
+        H, g = np.swapaxes(J_rows, 1, 2) @ J_rows, (r[rows, None] @ J_rows)[:, 0]
+        extra = S[rows] * use_secant[rows, None, None]
+        below = np.where(held, 0, np.maximum(space.lower - here, -_LONGEST_STEP))
+        above = np.where(held, 0, np.minimum(space.upper - here, _LONGEST_STEP))
+        step = bounded_step(H + extra, g, below, above, damping[rows])
+        if (indefinite := np.isnan(step[:, 0])).any():
+            extra[indefinite] = 0
+            step[indefinite] = bounded_step(*(a[indefinite] for a in (H, g, below, above, damping[rows])))
+        step = np.nan_to_num(step)
+
+        trial = np.clip(here + step, space.lower, space.upper)
+        tried = space.decode(trial, params[rows], held)
+        reached, _ = distance.moments(tried)
+        new_value = squared_norm(weighted(points.roots[rows], points.targets[rows] - reached))
+        gain, plain = value[rows] - new_value, 2 * np.vecdot(g, step) - _quadratic(H, step)
+        promised = plain - _quadratic(extra, step)
+        use_secant[rows] = np.abs(plain - _quadratic(S[rows], step) - gain) < np.abs(plain - gain)
+
+        better = gain > 0
+        ratio = np.clip(gain, 0, None) / np.maximum(promised, np.maximum(gain, 1e-300))
+        damping[rows] *= np.where(better, np.maximum(0.1, 1 - (2 * ratio - 1) ** 3), growth[rows])
+        growth[rows] = np.where(better, 2.0, 2 * growth[rows])
+        small = np.maximum(gain, promised) <= tolerance * value[rows]
+        stalls[rows] = np.where(small, stalls[rows] + 1, 0)
+        moved = rows[better]
+        u[moved], params[moved], moments[moved] = trial[better], tried[better], reached[better]
+        value[moved], last[moved] = new_value[better], step[better]
+        going = (stalls[rows] < 2) & (value[rows] > negligible[rows])
+        rows, moved = rows[going], rows[going & better]
+    converged = np.isfinite(value)
+    converged[rows] = False
+    return replace(points, u=u, converged=converged)
+
+
+def minimise_all(distance: Distance, points: Points, workers: Workers, label: str = "") -> Points:
+    """`minimise`, in parallel pieces."""
+    ranges = split(len(points), piece_size(distance))
+    pieces = [(distance, points[rows.start : rows.stop]) for rows in ranges]
+    return Points.join(workers.run(minimise, pieces, label, [len(rows) for rows in ranges]))
+
+
+def piece_size(distance: Distance) -> int:
+    """Problems to a piece: enough that Python's share of the time is small, within modest memory."""
+    return int(
+        np.clip(distance.moments.batch // 4, 8, 2**21 // len(distance.moments.statistics.names) ** 2 + 8)
+    )
+
+
+def bounded_step(H: Floats, g: Floats, below: Floats, above: Floats, damping: Floats | float = 0.0) -> Floats:
+    """The d[B, p] between `below` and `above` that minimises d'(H + damping I) d - 2 g'd."""
+    H, step = H.copy(), np.empty(g.shape)
+    diagonal = np.einsum("bii->bi", H)
+    diagonal += np.asarray(damping)[..., None] + 1e-13 * np.abs(diagonal) + 1e-100
+    minimise_quadratics(H, *(np.ascontiguousarray(a) for a in (g, below, above)), step)
+    return step
+
+
+def _quadratic(M: Floats, x: Floats) -> Floats:
+    return np.asarray(np.vecdot(x, weighted(M, x)))
+
+
+def _secant(S: Floats, step: Floats, old_J: Floats, old_r: Floats, J: Floats, r: Floats) -> Floats:
+    """Update the estimate of -Σ r_i ∇²m_i after a step."""
+    wanted = (r[:, None] @ (old_J - J))[:, 0]
+    y = (old_r[:, None] @ old_J - r[:, None] @ J)[:, 0]
+    curvature = np.vecdot(y, step)
+    usable = curvature > 1e-8 * np.sqrt(np.vecdot(y, y) * np.vecdot(step, step)) + 1e-200
+    y = y / np.where(usable, curvature, np.inf)[:, None]
+    needed, present = np.abs(np.vecdot(step, wanted)), np.abs(_quadratic(S, step))
+    S = S * (needed / np.maximum(present, needed + 1e-300))[:, None, None]
+    miss = wanted - weighted(S, step)
+    half = (miss - np.vecdot(miss, step)[:, None] * y / 2)[:, :, None] * y[:, None, :]
+    return np.asarray(S + half + np.swapaxes(half, 1, 2))

@@ -1,0 +1,153 @@
+"""The estimate: the best of many searches from Sobol points."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from data_pipeline.arrays import Floats, Ints
+from data_pipeline.errors import ModelError, SettingsError
+from estimation.parallel import Workers
+from estimation.search.distance import Distance, Points, squared_norm, weighted
+from estimation.search.least_squares import FINE, minimise, minimise_all
+from estimation.search.space import Space
+from estimation.search.weights import Weighting
+from estimation.status import Status
+from estimation.study import Study
+
+_MINIMA_KEPT = 8
+_SAME_PLACE = 0.02  # in the search's coordinates, where the starting range is one wide
+_CHI_SQUARE_90 = 2.706
+
+
+@dataclass(frozen=True)
+class Fit:
+    study: Study
+    distance: Distance
+    weighting: Weighting
+    minima: Points  # the distinct ones, best first
+    reached: Ints  # how many starts ended at each
+    ends: Floats  # the distance at which each feasible start ended, sorted
+    infeasible: dict[str, int]  # starts, by reason
+
+    @property
+    def best(self) -> Points:
+        return self.minima[:1]
+
+    @property
+    def params(self) -> Floats:
+        return np.asarray(self.minima.params[0])
+
+    @property
+    def theta(self) -> Floats:
+        return np.asarray(self.params[self.distance.space.columns])
+
+    @property
+    def objective(self) -> float:
+        return float(self.minima.distance[0])
+
+    @property
+    def sides(self) -> Floats:
+        """-1 where an estimate is on its lower bound, 1 on its upper, else 0."""
+        return self.distance.space.sides(self.minima.u[0], self.params)
+
+    @property
+    def noise(self) -> float:
+        """What one target adds to the distance, on average, through sampling error alone."""
+        errors = self.study.targets.errors
+        if errors is None:
+            return self.objective + 1e-8 * float(
+                squared_norm(self.weighting.root @ self.study.targets.values)
+            )
+        covariance = self.study.targets.covariance
+        root = self.weighting.root
+        return float(
+            np.trace(root @ (np.diag(errors**2) if covariance is None else covariance) @ root.T) / len(root)
+        )
+
+    @property
+    def rivals(self) -> Ints:
+        """The other minima that the data can hardly tell from the best."""
+        return np.flatnonzero(self.minima.distance <= self.objective + _CHI_SQUARE_90 * self.noise)[1:]
+
+    def warm_starts(self, count: int) -> Floats:
+        """Where to start on a problem like this one: the estimate, and its nearest rivals."""
+        return np.asarray(self.minima.u[[0, *self.rivals][:count]])
+
+
+def fit(study: Study, workers: Workers) -> Fit:
+    weighting = Weighting(study.estimator.weights, study.targets)
+    moments = study.moments(study.targets.statistics)
+    space = Space(study.model, study.free, study.params)
+    u = _starting_points(space, study)
+
+    def status_at(points: Floats) -> Ints:
+        return moments(space.decode(points, np.broadcast_to(study.params, (len(points), len(study.params)))))[
+            1
+        ]
+
+    status = status_at(u)
+    infeasible = {Status(code).reason: count for code, count in Counter(status[status != 0]).most_common()}
+    u = u[status == 0]
+    if not len(u):
+        reasons = ", ".join(f"{reason} ({count})" for reason, count in infeasible.items())
+        raise ModelError(
+            f"None of the {len(status)} starting points is feasible: {reasons}. Check the fixed parameters "
+            "and the bounds; `dsgefit solve` explains a failure at one point."
+        )
+    distance = Distance(space.trimmed(u[: min(16, moments.batch)], lambda at: status_at(at) == 0), moments)
+    u = np.clip(u, distance.space.lower, distance.space.upper)
+    starts = Points.start(u, study.params, study.targets.values, weighting.root)
+    _check_every_parameter_matters(distance, starts[:8])
+    ends = minimise_all(distance, starts, workers, "Searching")
+    ends = ends[np.argsort(ends.distance, kind="stable")]
+    minima, reached = _distinct(ends, np.ones(len(ends), dtype=np.int64), 3 * _MINIMA_KEPT)
+    minima = minimise(distance, minima, FINE)
+    order = np.argsort(minima.distance, kind="stable")
+    minima, reached = _distinct(minima[order], reached[order], _MINIMA_KEPT)
+    return Fit(study, distance, weighting, minima, reached, ends.distance, infeasible)
+
+
+def _starting_points(space: Space, study: Study) -> Floats:
+    """The model's own values, then scrambled Sobol points."""
+    from scipy.stats import qmc
+
+    count = study.estimator.starts
+    sobol = qmc.Sobol(len(space.free), rng=study.estimator.rng("starts"))
+    u = space.first_start + sobol.random_base2((count - 1).bit_length())[:count]
+    own = space.encode(study.params[None])[0]
+    u[0] = np.where(np.isnan(own), u[0], own)
+    return np.asarray(np.clip(u, space.lower, space.upper))
+
+
+def _check_every_parameter_matters(distance: Distance, starts: Points) -> None:
+    space, p = distance.space, starts.u.shape[1]
+    base = distance.evaluate(starts)
+    moves = np.concatenate([size * np.eye(p) for size in (0.05, -0.05)])
+    moved = base.restarted(np.clip(base.u[:, None] + moves, space.lower, space.upper))
+    change = np.abs(distance.evaluate(moved).moments - moved.moments) / (np.abs(moved.moments) + 1e-6)
+    change = change.reshape(-1, p, change.shape[1])
+    idle = ~(change > 1e-8).any(axis=(0, 2)) & np.isfinite(change).any(axis=(0, 2))
+    if idle.any():
+        names = ", ".join(name for name, is_idle in zip(space.names, idle, strict=True) if is_idle)
+        raise SettingsError(
+            f"No target depends on {names}, so the data cannot identify it: it is unidentified. "
+            "Fix its value, or add a target that it moves."
+        )
+
+
+def _distinct(points: Points, counts: Ints, most: int) -> tuple[Points, Ints]:
+    """Merge points, sorted by distance, that share a place or lie on one plateau of an inexact fit."""
+    fitted = weighted(points.roots, points.moments)
+    exact = points.distance <= 1e-9 * squared_norm(fitted)
+    left = np.isfinite(points.distance)
+    leaders, reached = [], []
+    while left.any() and len(leaders) < most:
+        leader = int(left.argmax())
+        same = np.abs(points.u - points.u[leader]).max(axis=1) < _SAME_PLACE
+        if not exact[leader]:
+            same |= squared_norm(fitted - fitted[leader]) < 1e-3 * points.distance[leader]
+        leaders.append(leader)
+        reached.append(counts[left & same].sum())
+        left &= ~same
+    return points[leaders], np.array(reached)
