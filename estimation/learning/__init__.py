@@ -1,0 +1,1 @@
+"""The New Keynesian models with long-horizon expectations and adaptive learning."""
