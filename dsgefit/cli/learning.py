@@ -1,0 +1,83 @@
+"""`dsgefit learn`, and the options about long-horizon expectations that `solve` shares."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from data_pipeline.errors import SettingsError
+from dsgefit.cli import options
+from dsgefit.cli.output import Output
+
+RuleUnknown = Annotated[
+    bool,
+    typer.Option(
+        "--rule-unknown", help="Agents forecast the policy rate like any variable, not by the rule."
+    ),
+]
+
+
+def learn(
+    model: Annotated[str, typer.Argument(metavar="MODEL", help="nk, nk-expected-inflation or nk-smoothing.")],
+    beliefs: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME",
+            help="What agents learn: inflation-intercept, intercepts or intercepts-and-slopes.",
+        ),
+    ] = "inflation-intercept",
+    gain_scheme: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME",
+            help="constant, decreasing, cemp, cusum or smooth. Give its constants as in --set gain=0.05.",
+        ),
+    ] = "constant",
+    rule_unknown: RuleUnknown = False,
+    set_: options.Set = None,
+    knots: Annotated[
+        str | None,
+        typer.Option(
+            metavar="E1,E2,...", help="Forecast errors at which the smooth gain is gain_1, gain_2, ..."
+        ),
+    ] = None,
+    samples: Annotated[int, typer.Option(metavar="N", min=1, help="Simulated samples.")] = 200,
+    periods: Annotated[int, typer.Option(metavar="N", min=1, help="Quarters in each sample.")] = 400,
+    burn_in: Annotated[
+        int, typer.Option(metavar="N", min=0, help="Quarters to simulate and drop first.")
+    ] = 0,
+    horizon: options.Horizon = 20,
+    seed: options.Seed = 0,
+    out: options.Out = None,
+    no_report: options.NoReport = False,
+    as_json: options.Json = False,
+) -> None:
+    """Simulate a New Keynesian model under adaptive learning."""
+    from dsgefit.workflows import learning
+    from estimation.learning.economy import require_new_keynesian
+
+    require_new_keynesian(model)  # before it names a folder
+    output = Output.prepare(out or Path("results", f"{model}-learning"), no_report=no_report, as_json=as_json)
+    result = learning.learn(
+        model,
+        beliefs=beliefs,
+        gain_scheme=gain_scheme,
+        rule_known=not rule_unknown,
+        params=options.parse_numbers(set_),
+        knots=None if knots is None else _parse_knots(knots),
+        samples=samples,
+        periods=periods,
+        burn_in=burn_in,
+        horizon=horizon,
+        seed=seed,
+    )
+    output.deliver(result)
+
+
+def _parse_knots(text: str) -> list[float]:
+    try:
+        return [float(knot) for knot in text.split(",")]
+    except ValueError:
+        raise SettingsError(
+            f"--knots takes numbers with commas between, such as -2,0,2, not {text!r}."
+        ) from None

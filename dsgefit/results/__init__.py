@@ -1,0 +1,1 @@
+"""The kinds of result, each a frozen value that saves to JSON."""
