@@ -4,7 +4,7 @@ import gzip
 import io
 import zipfile
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -27,21 +27,43 @@ class Grid:
     rows: list[list[Any]]
     form: str  # how it was stored, for the notes
     separator: str = ""  # of a text file
+    part: str = ""  # the name of the sheet or zip member
 
 
 def read_grids(path: str | Path) -> list[Grid]:
-    """Every sheet of a workbook, every table in a zip, or the one grid of any other file."""
-    path = Path(path).expanduser()
+    """Every sheet of a workbook, every table in a zip, or the one grid of any other file.
+
+    "book.xlsx#Annual" is one sheet.
+    """
+    path, part = Path(path).expanduser(), ""
+    if "#" in path.name and not path.exists():
+        name, part = path.name.rsplit("#", 1)
+        path = path.parent / name
     grids = [grid for grid in _grids(_read_bytes(path), path.name) if grid.rows]
+    if part and grids:
+        parts = {grid.part: grid for grid in grids}
+        if part not in parts:
+            raise DataError(f"{path.name} has no sheet '{part}'. {suggest(part, filter(None, parts))}")
+        return [parts[part]]
     if not grids:
         raise DataError(f"{path.name} holds no data. The formats that can be read are {FORMATS}.")
     return grids
 
 
 def frame_grid(frame: pd.DataFrame, label: str, form: str) -> Grid:
-    """A table in memory as a grid, its column names first."""
-    cells = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
-    return _grid(label, [list(frame.columns), *cells], form)
+    """A table in memory as a grid: its column names first, and its index unless that only counts rows."""
+    header = [" ".join(map(str, name)) if isinstance(name, tuple) else name for name in frame.columns]
+    cells = frame.to_numpy(dtype=object, copy=True)
+    cells[pd.isna(cells)] = ""
+    rows = [header, *cells.tolist()]
+    if not frame.index.equals(pd.RangeIndex(len(frame))):
+        entries = [tuple(frame.index.names), *frame.index]
+        entries = [entry if isinstance(entry, tuple) else (entry,) for entry in entries]
+        rows = [
+            ["" if pd.isna(key) else key for key in entry] + row
+            for entry, row in zip(entries, rows, strict=True)
+        ]
+    return _grid(label, rows, form)
 
 
 def _read_bytes(path: Path) -> bytes:
@@ -98,10 +120,13 @@ def _unpack(content: bytes, label: str, packed: bool) -> list[Grid]:
         if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
             return _workbook(content, label)
         _check_not_nested(packed, label)
-        names = [name for name in archive.namelist() if _is_table(PurePosixPath(name))]
-        labels = [label if len(names) == 1 else f"{label}, member {name}" for name in names]
-        members = zip(names, labels, strict=True)
-        return [grid for name, inner in members for grid in _grids(archive.read(name), inner, packed=True)]
+        paths = {member: PurePosixPath(member) for member in archive.namelist()}
+        names = {member: path.name for member, path in paths.items() if _is_table(path)}
+        return [
+            replace(grid, part=grid.part or name)
+            for member, name in names.items()
+            for grid in _grids(archive.read(member), label if len(names) == 1 else f"{label}#{name}", True)
+        ]
 
 
 def _check_not_nested(packed: bool, label: str) -> None:
@@ -131,7 +156,7 @@ def _workbook(content: bytes, label: str) -> list[Grid]:
             f"{label} cannot be opened as a workbook ({error}). Save it again as xlsx or CSV, without a password."
         ) from None
     return [
-        _grid(label if len(sheets) == 1 else f"{label}, sheet {name}", rows, "workbook")
+        replace(_grid(label if len(sheets) == 1 else f"{label}#{name}", rows, "workbook"), part=name)
         for name, rows in sheets.items()
     ]
 

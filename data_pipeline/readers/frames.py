@@ -5,6 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from data_pipeline.readers.files import Grid, read_grids
+from data_pipeline.readers.words import as_text
 
 _MISSING = ("", ".", "..", "NA")
 
@@ -22,7 +23,7 @@ def _frame(grid: Grid) -> pd.DataFrame:
     rows = [row for row in grid.rows if any(cell != "" for cell in row)]
     filled = [sum(cell != "" for cell in row) for row in rows[:50]]
     top = next(number for number, count in enumerate(filled) if 2 * count > max(filled))
-    header = [str(cell).removesuffix(".0") for cell in rows[top]]
+    header = [as_text(cell) for cell in rows[top]]
     cells = pd.DataFrame(rows[top + 1 :], columns=range(len(header)), dtype=object)
     return pd.DataFrame({name: _column(cells[place]) for place, name in enumerate(header) if name})
 

@@ -44,10 +44,16 @@ def split(text: str, label: str) -> tuple[list[list[str]], str]:
     else:
         separator = _find_separator(text[:100_000].splitlines()[:200])
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
+    rows: list[list[str]] = []
     try:
-        return list(reader), separator
+        for row in reader:
+            # An unclosed quote swallows the lines after it, which would pass for a shorter file.
+            if any("\n" in cell and _data_cells(cell.split("\n")[1], separator) >= 2 for cell in row):
+                raise csv.Error("a cell runs on over later rows")
+            rows.append(row)
     except csv.Error as error:
-        raise DataError(f"{label}, line {reader.line_num}: {error}. Look for an unclosed quote.") from None
+        raise DataError(f"{label}, row {len(rows) + 1}: {error}. Look for an unclosed quote.") from None
+    return rows, separator
 
 
 def _marked_encoding(content: bytes) -> str | None:
@@ -100,5 +106,5 @@ def _find_separator(lines: list[str]) -> str:
 
 
 def _data_cells(line: str, separator: str) -> int:
-    cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+    cells = next(csv.reader([line[:10_000]], delimiter=separator, skipinitialspace=True), [])
     return sum(len(cell) < 40 and _DATUM.fullmatch(cell.strip()) is not None for cell in cells)
