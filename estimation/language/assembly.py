@@ -44,7 +44,7 @@ def assemble(source: Source) -> ModelDefinition:
             f"{source.name} has no model block. Write the equations between `model;` and `end;`."
         )
     block.check_counts(parts.models[0].span)
-    _borrow_initial_values(script)
+    _borrow_shock_sizes(script)
 
     starts = {name: state.starts.get(name, ZERO) for name in declared.names(VARIABLE)}
     means = {name: state.starts.get(name, ZERO) for name in declared.names(SHOCK, DETERMINISTIC)}
@@ -94,25 +94,19 @@ def _sort(source: Source) -> _Parts:
     return parts
 
 
-def _borrow_initial_values(script: Script) -> None:
-    """A file written for estimation may give some values only in estimated_params."""
+def _borrow_shock_sizes(script: Script) -> None:
+    """A file written for estimation may give its shocks' sizes only in estimated_params."""
     if script.stop and not script.estimates:
         return
-    state, borrowed = script.state, []
+    entries, borrowed = script.state.entries, []
     for entry in script.estimated.entries.values():
-        kind, *shocks = re.findall(r"\w+", entry.name)
-        if math.isnan(entry.initial):
-            continue
-        if not shocks and math.isnan(state.parameters[entry.name]):
-            state.parameters[entry.name] = entry.initial
-        elif shocks and (pair := (shocks[0], shocks[-1])) not in state.entries:
-            kind = "correlation" if kind == "corr" else kind
-            state.entries[pair] = ShockEntry(kind, *pair, number(entry.initial))
-        else:
-            continue
-        borrowed.append(entry.name)
+        _, *shocks = re.findall(r"\w+", entry.name)
+        if shocks and (pair := (shocks[0], shocks[-1])) not in entries and math.isfinite(entry.initial):
+            kind = "stderr" if len(shocks) == 1 else "correlation"
+            entries[pair] = ShockEntry(kind, *pair, number(entry.initial))
+            borrowed.append(entry.name)
     if borrowed:
-        state.notes.notices.append(f"Set to their initial values in estimated_params: {listed(borrowed)}.")
+        script.notes.notices.append(f"Set to their initial values in estimated_params: {listed(borrowed)}.")
 
 
 def _weigh_order(parts: _Parts, script: Script, form: Canonical) -> tuple[Requested, bool]:

@@ -65,10 +65,13 @@ class ModelBlock:
             return
         left, *right = (resolve(span, side, self._meaning) for side in sides)
         # The equation's own line, not its tag's, is the one to show.
-        start = position(next(t for t in sides[0].iter_subtrees_topdown() if t.data != "binary"))
+        leftmost = sides[0]
+        while leftmost.data == "binary":
+            leftmost = subtrees(leftmost)[0]
         name = tags["name"].text if "name" in tags else ""
         only = next((word for word in ("static", "dynamic") if word in tags), "")
-        self.equations.append(Written(left - right[0] if right else left, span.part(start), name, only))
+        residual = left - right[0] if right else left
+        self.equations.append(Written(residual, span.part(position(leftmost)), name, only))
 
     def _meaning(self, use: Use) -> Expression:
         name = use.name

@@ -49,7 +49,7 @@ def in_declared_order(names: list[str], declared: Declarations) -> tuple[str, st
 
 def _lines(body: tuple[Span, ...], declared: Declarations) -> list[tuple[str, list[Span], Span]]:
     """The kind, the shocks and the value of each entry."""
-    lines = []
+    lines: list[tuple[str, list[Span], Span]] = []
     spans = iter(body)
     for span in spans:
         word = first_word(span).lower()

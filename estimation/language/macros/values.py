@@ -80,7 +80,7 @@ def combine(op: str, a: Value, b: Value) -> Value:
     if isinstance(a, float) and isinstance(b, float) and op in _ARITHMETIC:
         return _ARITHMETIC[op](a, b)
     if isinstance(a, float | str) and type(a) is type(b) and op in _ORDER:
-        return bool(_ORDER[op](a, b))  # type: ignore[arg-type]
+        return bool(_ORDER[op](a, b))
     if isinstance(a, str) and isinstance(b, str) and op == "+":
         return a + b
     if isinstance(a, list) and isinstance(b, list) and op in ("+", "-", "*", "|", "&"):
@@ -123,7 +123,7 @@ def cast(kind: str, value: Value) -> Value:
     if kind == "string":
         return show(value)
     if kind in ("array", "tuple"):
-        items = list(value) if isinstance(value, list | tuple) else [value]
+        items: list[Value] = list(value) if isinstance(value, list | tuple) else [value]
         return items if kind == "array" else tuple(items)
     if isinstance(value, list | tuple):
         if len(value) != 1:

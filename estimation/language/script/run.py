@@ -14,7 +14,7 @@ from estimation.language.grammar import Syntax
 from estimation.language.keywords import CONSEQUENTIAL, ESTIMATED
 from estimation.language.script.flow import follow
 from estimation.language.script.matlab import run_matlab
-from estimation.language.script.state import Held, State, UnknowableError
+from estimation.language.script.state import State, UnknowableError
 from estimation.language.source import Span
 from estimation.language.statements import Statement, first_word
 
@@ -78,7 +78,6 @@ class Script:
             self.notes.skip_loudly(span, f"{reason}. Give the value with --set {target.text}=VALUE")
         else:
             self.state.set_parameter(target.text, value)
-            self.state.workspace[target.text] = Held(value.numbers, frozenset([target.text]))
 
     def _read_starts(self, block: Statement) -> None:
         for span in block.body:

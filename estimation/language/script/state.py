@@ -73,9 +73,10 @@ class State:
         return Held((evaluate(value, self.parameters),), frozenset(sources))
 
     def set_parameter(self, name: str, value: Held) -> None:
-        self._pin(name, value.numbers[0])
-        self.parameters[name] = value.numbers[0]
+        """Set a parameter and MATLAB's copy of it."""
+        self._change(name, value.numbers[0])
         self.computed_from[name] = value.sources - {name}
+        self.workspace[name] = Held(value.numbers, frozenset([name]))
 
     def set_start(self, name: str, value: Expression) -> None:
         self.starts[name] = value
@@ -86,7 +87,7 @@ class State:
         values = self._steady_values()
         for step in self._steps:
             if step.name in self.parameters:
-                self.set_parameter(step.name, Held((values[step.name],)))
+                self._change(step.name, values[step.name])
         self._solved = {name: values[name] if self._steps else None for name in variables}
 
     def finish(self) -> None:
@@ -94,6 +95,8 @@ class State:
         values = self._steady_values()
         for name in self.parameters:
             self._pin(name, values[name])
+        for step in self._steps:
+            self.computed_from.pop(step.name, None)
 
     def _steady_values(self) -> dict[str, float]:
         values = dict.fromkeys(self.declared.kinds, 0.0) | self.parameters
@@ -102,6 +105,10 @@ class State:
         for step in self._steps:
             values[step.name] = evaluate(step.value, values)
         return values
+
+    def _change(self, name: str, value: float) -> None:
+        self._pin(name, value)
+        self.parameters[name] = value
 
     def _pin(self, name: str, new: float) -> None:
         """Before a parameter changes, leave its old value in whatever was computed from it."""
