@@ -82,7 +82,7 @@ def _from_columns(layout: Layout) -> list[RawSeries]:
     groups: dict[tuple[str, ...], list[int]] = {}
     for n, row in enumerate(layout.rows):
         groups.setdefault(tuple(as_text(row[place]) for place in keys), []).append(n)
-    if keys and 2 * len(layout.periods.unique()) > len(layout.rows) + len(layout.rows) // 2:
+    if keys and len(layout.periods.unique()) > 0.75 * len(layout.rows):
         _check_distinct(
             layout.periods, layout.label
         )  # a few repeats beside a column of remarks are not series
@@ -104,7 +104,7 @@ def _from_columns(layout: Layout) -> list[RawSeries]:
 
 
 def _is_numeric(layout: Layout, place: int) -> bool:
-    cells = [cell for row in layout.rows if not is_missing(cell := row[place])][:200]
+    cells = [cell for row in layout.rows if not is_missing(cell := row[place])]
     return 2 * sum(map(is_number, cells)) >= len(cells)
 
 

@@ -153,7 +153,8 @@ def _workbook(content: bytes, label: str) -> list[Grid]:
         sheets = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names}
     except CalamineError as error:
         raise DataError(
-            f"{label} cannot be opened as a workbook ({error}). Save it again as xlsx or CSV, without a password."
+            f"{label} cannot be opened as a workbook ({error}). Save it again as xlsx or CSV, "
+            "without a password."
         ) from None
     return [
         replace(_grid(label if len(sheets) == 1 else f"{label}#{name}", rows, "workbook"), part=name)

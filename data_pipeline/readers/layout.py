@@ -177,7 +177,8 @@ def _check_other_rows(
         if not any(map(is_number, values)):
             if inside and len(values) > 1:
                 raise DataError(
-                    f"{grid.label}, row {n + 1}, looks like the header of a second table. Give each table a file or sheet."
+                    f"{grid.label}, row {n + 1}, looks like the header of a second table. "
+                    "Give each table a file or sheet."
                 )
         elif _SUMMARY.search(plain(" ".join(map(str, row)))):
             notes.append(name)
@@ -185,7 +186,8 @@ def _check_other_rows(
             dated
         ):
             raise DataError(
-                f"{grid.label}, row {n + 1}, has values, but '{name}' is not a period. Write it as {FORMS}, or delete the row."
+                f"{grid.label}, row {n + 1}, has values, but '{name}' is not a period. "
+                f"Write it as {FORMS}, or delete the row."
             )
     return (
         [f"{grid.label}: {len(notes)} row(s) of totals or averages left out, such as '{notes[0]}'."]
@@ -204,8 +206,10 @@ def _check_alignment(grid: Grid, header: list[str], places: list[int], dated: li
         )
         if longer or (grid.separator == " " and row[width - 1] == ""):
             raise DataError(
-                f"{grid.label}, row {n + 1} ({row[dated[0]]}), has {'more' if longer else 'fewer'} values than the header has names. "
-                "Name every column, and look for a separator inside a number or name; saving as xlsx avoids that."
+                f"{grid.label}, row {n + 1} ({row[dated[0]]}), has {'more' if longer else 'fewer'} values "
+                "than the header has names. "
+                "Name every column, and look for a separator inside a number or name; saving as xlsx "
+                "avoids that."
             )
         if len(dated) > 1 and len({each.year for place in dated if (each := stamp(row[place]))}) > 1:
             found = " and ".join(as_text(row[place]) for place in dated)
@@ -249,7 +253,8 @@ def _across(grid: Grid, top: int) -> Layout:
             and any(is_number(row[place]) for row in rows)
         ):
             raise DataError(
-                f"{grid.label} has values under '{name}', which is not a period. Write it as {FORMS}, or delete the column."
+                f"{grid.label} has values under '{name}', which is not a period. Write it as {FORMS}, "
+                "or delete the column."
             )
     periods = to_periods([each for each in stamps if each], grid.label)
     title = " ".join(as_text(cell) for row in grid.rows[:top] for cell in row if cell != "")

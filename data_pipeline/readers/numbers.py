@@ -13,6 +13,7 @@ import numpy as np
 from data_pipeline.arrays import Floats
 from data_pipeline.errors import DataError
 
+_NUMERIC = (float, int, Decimal, np.number)
 MARKS = {".": "point", ",": "comma"}
 _MISSING = re.compile(
     r"[.…]*|[-–—]+|/+|:|n[./]?[ad]\.?|s[./]?d\.?|nan|null|none|<na>|no data|sin datos?|#[\w/¡¿]+[!?]?",
@@ -36,7 +37,7 @@ def is_missing(cell: object) -> bool:
 def is_number(cell: object) -> bool:
     if isinstance(cell, str):
         return bool(_readings(cell))
-    return isinstance(cell, float | int | Decimal | np.number) and not isinstance(cell, bool)
+    return isinstance(cell, _NUMERIC) and not isinstance(cell, bool)
 
 
 def decimal_marks(cells: Iterable[Any]) -> dict[str, str]:
@@ -50,6 +51,8 @@ def decimal_marks(cells: Iterable[Any]) -> dict[str, str]:
 
 def read_numbers(cells: Sequence[Any], periods: Sequence[Any], mark: str | None, label: str) -> Floats:
     """One column. `mark` is the decimal mark of the rest of the file, if that is known."""
+    if all(isinstance(cell, float) and math.isfinite(cell) for cell in cells):
+        return np.array(cells, dtype=float)
     proofs = decimal_marks(cells)
     if len(proofs) > 1:
         found = " and ".join(f"'{cell}' in {periods[cells.index(cell)]}" for cell in proofs.values())
@@ -79,7 +82,8 @@ def _number(cell: Any, mark: str | None) -> float:
         small, large = sorted(values, key=abs)
         raise DataError(
             f"which may be {small:g} or {large:g}: nothing in the file shows its decimal mark. "
-            f"Retype that one cell as {_proof(cell, small)} or as {_proof(cell, large)}, and the rest will follow it."
+            f"Retype that one cell as {_proof(cell, small)} or as {_proof(cell, large)}, "
+            "and the rest will follow it."
         )
     if math.isinf(value):
         raise DataError("which is not finite. Correct it, or leave the cell empty if the value is unknown.")

@@ -17,7 +17,8 @@ FREQUENCIES = {"Y": "annual", "Q": "quarterly", "M": "monthly", "D": "daily"}
 
 _MONTH_NAMES = (
     "january enero, february febrero, march marzo, april abril, may mayo, june junio, july julio, "
-    "august agosto, september septiembre setiembre sept, october octubre, november noviembre, december diciembre"
+    "august agosto, september septiembre setiembre sept, october octubre, november noviembre, "
+    "december diciembre"
 )
 _MONTHS = {
     spelling: number
@@ -169,5 +170,6 @@ def _day(stamp: Stamp, label: str) -> int:
         return (datetime.date(stamp.year, stamp.part, stamp.day) - datetime.date(1970, 1, 1)).days
     except ValueError:
         raise DataError(
-            f"{label} has the date {stamp.year}-{stamp.part:02}-{stamp.day:02}, which does not exist. Correct it."
+            f"{label} has the date {stamp.year}-{stamp.part:02}-{stamp.day:02}, which does not exist. "
+            "Correct it."
         ) from None

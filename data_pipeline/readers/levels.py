@@ -1,0 +1,164 @@
+"""Output and labour per head, with checks that the columns are what they seem."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from data_pipeline.arrays import Bools, Floats
+from data_pipeline.errors import DataError
+from data_pipeline.readers.roles import Item, Roles
+
+# The ranges that hours take in any economy.
+_PER_WORKER = ((1250.0, 3000.0), (25.0, 60.0))  # a year, a week
+_PER_HEAD = (400.0, 1250.0)
+_FASTEST_GROWTH = 0.1  # of real output per head, kept up over a whole sample
+_USUAL_CHANGE = 0.15  # no economy's output moves more than this in most years
+
+
+@dataclass(frozen=True)
+class Built:
+    """A series of the model, and the columns it was made from."""
+
+    values: Floats
+    label: str
+    note: str
+    warnings: list[str] = field(default_factory=list)
+
+
+def is_per_head(item: Item) -> bool:
+    return item.form == "per_head" or (not item.form and "per_head" in item.traits)
+
+
+def known(values: Floats, years: Bools) -> Floats:
+    """The finite values in the years that were asked for."""
+    return values[years & np.isfinite(values)]
+
+
+def output_per_head(roles: Roles, years: Bools) -> Built:
+    output = roles.required("output")
+    if not output.form:
+        _check_is_level(output, years, smoothest=0.01)
+        _check_logs_side_by_side(output, roles.required("investment"), years)
+    built = _per_head(output, output.values, roles.optional("population"), is_per_head(output))
+    levels = known(np.log(built.values), years)
+    if "current" in output.traits:
+        built.warnings.append(f"Output, {output.label}, is at current prices: its cycle includes inflation.")
+    elif len(levels) > 1 and (growth := np.diff(levels).mean()) > _FASTEST_GROWTH:
+        built.warnings.append(
+            f"Output, {output.label}, grows by {np.expm1(growth):.0%} a year. "
+            "Check that it is at constant prices."
+        )
+    return built
+
+
+def labour_per_head(roles: Roles, labour: str, years: Bools) -> Built:
+    if labour == "employment":
+        item = roles.required("employment")
+    else:
+        item = roles.required("hours", " To use employment instead, give --labour employment.")
+    if not item.form:
+        _check_is_level(item, years, smoothest=0.004)
+    form = item.form or (_hours_form(item, roles, years) if item.role == "hours" else _employment_form(item))
+    population = roles.optional("population")
+    values, times = item.values, ""
+    if form == "per_worker":
+        employment = _employment_for(item, roles)
+        values, times = values * employment.values, f" (per worker) times '{employment.name}'"
+        form = employment.form or _employment_form(employment)
+    built = _per_head(item, values, population, form == "per_head", times)
+    if form == "total" and population is None and is_per_head(roles.required("output")):
+        built.warnings.append(
+            f"Output is per head, but there is no population to divide {item.label} by. Add a column of "
+            f"population or, if it is per head already, give {item.option('per_head')}."
+        )
+    return built
+
+
+def _employment_for(item: Item, roles: Roles) -> Item:
+    employment = roles.optional("employment")
+    if employment is None:
+        raise DataError(
+            f"The hours in {item.label} are per worker, which leaves out changes in employment. Add a column "
+            f"of employment or, to use them as they are, give {item.option('per_head')}."
+        )
+    return employment
+
+
+def _per_head(item: Item, values: Floats, population: Item | None, already: bool, times: str = "") -> Built:
+    label = item.label + times
+    if already or population is None:
+        how = "per head already" if already else "used as it is, since there is no population"
+        return Built(values, label, f"{item.role}: {label}, {how}.")
+    where = "" if population.column.origin == item.column.origin else f" of {population.column.origin}"
+    label += f" divided by '{population.name}'{where}"
+    return Built(values / population.values, label, f"{item.role}: {label}.")
+
+
+def _employment_form(item: Item) -> str:
+    return "per_head" if item.traits & {"per_head", "percent", "share", "rate"} else "total"
+
+
+def _hours_form(hours: Item, roles: Roles, years: Bools) -> str:
+    if "per_head" in hours.traits:
+        return "per_head"
+    if hours.traits & {"per_worker", "average"}:
+        return "per_worker"
+    if hours.traits & {"total", "thousand", "million", "billion"}:
+        return "total"
+    values = known(hours.values, years)
+    like_per_worker = any(_within(values, limits) for limits in _PER_WORKER)
+    like_per_head = _within(values, _PER_HEAD) and roles.optional("population")
+    if like_per_worker or like_per_head:
+        raise DataError(
+            f"The hours in {hours.label}, from {values.min():.4g} to {values.max():.4g}, may be per "
+            f"{'worker' if like_per_worker else 'head'} or for the whole economy. Say which with "
+            f"{hours.option('total')}, {hours.option('per_worker')} or {hours.option('per_head')}."
+        )
+    if "index" in hours.traits and roles.optional("employment"):
+        raise DataError(
+            f"The index in {hours.label} may be of all hours or of hours per worker. "
+            f"Say which with {hours.option('total')} or {hours.option('per_worker')}."
+        )
+    if is_per_head(roles.required("output")) and roles.optional("population"):
+        raise DataError(
+            f"Output is per head, but {hours.label} does not say whether it is. "
+            f"Give {hours.option('total')} or {hours.option('per_head')}."
+        )
+    return "total"
+
+
+def _within(values: Floats, limits: tuple[float, float]) -> bool:
+    return len(values) > 0 and bool(limits[0] <= values.min() and values.max() <= limits[1])
+
+
+def _check_is_level(item: Item, years: Bools, smoothest: float) -> None:
+    """Growth rates jump about; logs are small and, for their size, hardly move."""
+    values = known(item.values, years)
+    if len(values) < 10:
+        return
+    changes = np.diff(np.log(values[values > 0]))
+    if np.mean(values <= 0) > 0.1 or np.median(np.abs(changes)) > _USUAL_CHANGE + max(np.median(changes), 0):
+        _refuse(item, "growth rates or deviations from a trend", values)
+    if (
+        _within(values, (4, 25 if item.role == "hours" else 40))
+        and values.max() < 1.25 * values.min()
+        and 0 < changes.std() < smoothest
+    ):
+        _refuse(item, "logs", values)
+
+
+def _check_logs_side_by_side(output: Item, investment: Item, years: Bools) -> None:
+    """The log of investment is a little below that of output, and could pass for a percentage."""
+    values, ratios = known(output.values, years), known(investment.values / output.values, years)
+    is_share = investment.form or investment.traits & {"percent", "share"}
+    if not is_share and _within(values, (1, 40)) and _within(ratios, (0.55, 1)):
+        _refuse(output, "logs", values)
+
+
+def _refuse(item: Item, kind: str, values: Floats) -> None:
+    raise DataError(
+        f"The values in {item.label}, from {values.min():.4g} to {values.max():.4g}, look like {kind}, "
+        "but levels "
+        "are needed. Convert them or, if they are levels, "
+        f"give {item.option('total')} or {item.option('per_head')}."
+    )

@@ -1,0 +1,181 @@
+"""One country's series from the user's own files."""
+
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from types import MappingProxyType
+
+import numpy as np
+import pandas as pd
+
+from data_pipeline.arrays import Bools, Ints
+from data_pipeline.country import CountrySeries
+from data_pipeline.errors import SettingsError, suggest
+from data_pipeline.quality import doubts
+from data_pipeline.readers.countries import country_code
+from data_pipeline.readers.join import join_series
+from data_pipeline.readers.levels import Built, known, labour_per_head, output_per_head
+from data_pipeline.readers.roles import Roles, parse_requests
+from data_pipeline.readers.series import Data, read_tables
+from data_pipeline.readers.shares import share_of_output
+from data_pipeline.readers.words import listed
+from data_pipeline.sample import SampleRule, choose_sample, year_ranges
+
+_LABOUR = ("hours", "employment")
+
+
+def read_country(
+    data: Data | Sequence[Data],
+    *,
+    columns: Mapping[str, str] = MappingProxyType({}),
+    country: str | None = None,
+    labour: str = "hours",
+    start: int | None = None,
+    end: int | None = None,
+    need_labour_share: bool = True,
+) -> CountrySeries:
+    """Join files or DataFrames into a checked annual sample. `columns` maps roles to column names."""
+    sources = list(data) if isinstance(data, Sequence) and not isinstance(data, str) else [data]
+    if not sources:
+        raise SettingsError("No data were given. Name a file with --data.")
+    if labour not in _LABOUR:
+        raise SettingsError(f"--labour cannot be '{labour}'. {suggest(labour, _LABOUR)}")
+    rule = SampleRule(start, end, need_labour_share, own=True)
+    requests = parse_requests(columns)
+    period = requests["year"][0] if "year" in requests else None
+    table = join_series(
+        [table for source in sources for table in read_tables(source, country=country, period=period)], "Y"
+    )
+    roles = Roles(table, requests)
+    years = table.frame.index.asi8 + 1970
+    with np.errstate(all="ignore"):  # zeros and negative values are reported with the sample
+        built = _build(roles, labour, _asked_for(years, rule))
+    labels = {key: series.label for key, series in built.items()}
+    frame = pd.DataFrame({key: series.values for key, series in built.items()}, years)
+    frame, projections = _without_projections(frame, roles, rule)
+    sample = choose_sample(frame, labels, rule, table.origin)
+    warnings = [
+        *(warning for series in built.values() for warning in series.warnings),
+        *roles.warnings,
+        *projections,
+        *sample.warnings,
+        *_ragged_ends(frame, sample.frame, labels, rule),
+        *_doubts(sample.frame, labels, roles, years),
+    ]
+    notes = [*table.notes, *(series.note for series in built.values()), *_unused(roles)]
+    name, code = _names(table.country or country, sources[0])
+    return CountrySeries(name, code, sample.frame, table.origin, (), tuple(notes), tuple(warnings))
+
+
+def _asked_for(years: Ints, rule: SampleRule) -> Bools:
+    asked = (years >= (rule.start or years[0])) & (years <= (rule.end or years[-1]))
+    return np.asarray(asked if asked.any() else ~asked)  # years outside the data are reported with the sample
+
+
+def _build(roles: Roles, labour: str, years: Bools) -> dict[str, Built]:
+    """The columns of `CountrySeries`."""
+    output = output_per_head(roles, years)
+    shares = {"i": share_of_output(roles.required("investment"), roles, years)}
+    remainder = None
+    if consumption := roles.optional("consumption"):
+        shares["c"] = share_of_output(consumption, roles, years)
+        remainder = 1 - shares["c"].values - shares["i"].values
+    built = {"y": output}
+    for key, share in shares.items():
+        built[key] = Built(share.values * output.values, share.label, share.note, share.warnings)
+    built["h"] = labour_per_head(roles, labour, years)
+    if roles.optional("trade_balance") and not roles.named.keys() & {"exports", "imports"}:
+        built["tby"] = share_of_output(roles.required("trade_balance"), roles, years, remainder)
+    else:
+        built["tby"] = _exports_less_imports(roles, years)
+    if labour_share := _labour_share(roles, years):
+        built["labour_share"] = labour_share
+    for role in ("population", "consumption", "labour_share"):
+        roles.warn_if_overlooked(role)
+    return built
+
+
+def _exports_less_imports(roles: Roles, years: Bools) -> Built:
+    if not (roles.optional("exports") or roles.optional("imports")):
+        roles.required("trade_balance", " Exports and imports will also do.")
+    roles.items.pop("trade_balance", None)
+    exports, imports = (
+        share_of_output(roles.required(role), roles, years) for role in ("exports", "imports")
+    )
+    label = f"{exports.label} less {imports.label}"
+    return Built(
+        exports.values - imports.values,
+        label,
+        f"{exports.note} Less {imports.note}",
+        exports.warnings + imports.warnings,
+    )
+
+
+def _labour_share(roles: Roles, years: Bools) -> Built | None:
+    item = roles.optional("labour_share")
+    if item is None:
+        return None
+    values = known(item.values, years)
+    in_percent = len(values) > 0 and np.median(values) > 5
+    note = f"labour_share: {item.label}, {'a percentage' if in_percent else 'a fraction'}."
+    return Built(item.values / (100 if in_percent else 1), item.label, note)
+
+
+def _without_projections(
+    frame: pd.DataFrame, roles: Roles, rule: SampleRule
+) -> tuple[pd.DataFrame, list[str]]:
+    """A forecast is smooth, so it is no evidence on the cycle."""
+    ends = {item.column.last_actual: item.label for item in roles.items.values() if item.column.last_actual}
+    last = min(ends, default=None)
+    if last is None or last >= (rule.end or frame.index[-1]):
+        return frame, []
+    if rule.end is None and last >= frame.index[0]:
+        return frame.loc[:last], [
+            f"The sample ends in {last}, since later values in {ends[last]} are projections. "
+            "--end can include them."
+        ]
+    return frame, [f"The sample includes projections: {ends[last]} is measured only until {last}."]
+
+
+def _ragged_ends(
+    frame: pd.DataFrame, sample: pd.DataFrame, labels: Mapping[str, str], rule: SampleRule
+) -> list[str]:
+    """Which series made the sample shorter than the file."""
+    if len(frame) == len(sample):
+        return []
+    rest = frame.drop(sample.index).loc[rule.start : rule.end, rule.required].dropna(how="all")
+    missing: dict[str, list[str]] = {}
+    for key in rule.required:
+        if key == "y" or not rest[key].isna().equals(
+            rest["y"].isna()
+        ):  # shares are missing wherever output is
+            missing.setdefault(year_ranges(rest.index[rest[key].isna()]), []).append(labels[key])
+    return [
+        f"The sample leaves out {years}, for want of {' and '.join(names)}."
+        for years, names in missing.items()
+        if years
+    ]
+
+
+def _doubts(sample: pd.DataFrame, labels: Mapping[str, str], roles: Roles, years: Ints) -> list[str]:
+    """Also about the factors of hours, since a product hides that one of them was interpolated."""
+    if not roles.items.keys() >= set(_LABOUR):
+        return doubts(sample, labels)
+    rows = np.isin(years, sample.index)
+    parts = {"hours_per_worker": roles.items["hours"], "employment": roles.items["employment"]}
+    factors = sample.assign(**{key: item.values[rows] for key, item in parts.items()})
+    return doubts(factors, {**labels, **{key: item.label for key, item in parts.items()}})
+
+
+def _unused(roles: Roles) -> list[str]:
+    used = {item.name for item in roles.items.values()}
+    rest = [name for name in roles.table.columns if name not in used]
+    return [f"Not used: {listed(rest)}."] if rest else []
+
+
+def _names(country: str | None, source: Data) -> tuple[str, str]:
+    """A name to print, and one for the results folder."""
+    stem = "data" if isinstance(source, pd.DataFrame) else Path(source).stem
+    # Without the file's name, a run on the user's data would overwrite the run on published data.
+    code = f"{stem}-{country_code(country) or country}" if country else stem
+    return country or stem, re.sub(r"[^\w.-]+", "_", code).strip("._") or "data"

@@ -1,0 +1,169 @@
+"""Which column plays which role: as the user says, or else as the headers leave no doubt."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from data_pipeline.arrays import Floats
+from data_pipeline.errors import DataError, SettingsError, suggest
+from data_pipeline.readers.headers import SPENDING, Meaning, meaning
+from data_pipeline.readers.table import Column, SeriesTable
+from data_pipeline.readers.words import listed, plain
+
+# `--column ROLE_FORM=NAME` says how a column is measured as well as what it is.
+FORMS: dict[str, tuple[str, ...]] = {
+    "year": (),
+    "output": ("total", "per_head"),
+    "nominal_output": (),
+    **dict.fromkeys(SPENDING, ("level", "ratio", "percent", "total", "per_head", "nominal", "summed")),
+    "hours": ("total", "per_head", "per_worker"),
+    "employment": ("total", "per_head"),
+    "population": (),
+    "labour_share": (),
+}
+_SPELLINGS = {
+    f"{role}_{form}".rstrip("_"): (role, form) for role, forms in FORMS.items() for form in ("", *forms)
+}
+_UNUSED = "none"
+
+Request = tuple[str, str]  # a column's name, and its form or ""
+
+
+@dataclass(frozen=True)
+class Item:
+    """A column in its role."""
+
+    role: str
+    name: str
+    column: Column
+    values: Floats
+    traits: frozenset[str]
+    form: str  # as the user gave it, or ""
+
+    @property
+    def label(self) -> str:
+        return f"column '{self.name}' of {self.column.origin}"
+
+    def option(self, form: str) -> str:
+        """What the user types to say that the column has this form."""
+        name = self.name if self.name.isidentifier() else f"'{self.name}'"
+        return f"--column {self.role}_{form}={name}"
+
+
+def parse_requests(columns: Mapping[str, str]) -> dict[str, Request]:
+    requests: dict[str, Request] = {}
+    for typed, name in columns.items():
+        key = plain(typed).replace(" ", "_").replace("labor", "labour")
+        if key not in _SPELLINGS:
+            raise SettingsError(
+                f"--column {typed}={name}: there is no role '{typed}'. {suggest(key, _SPELLINGS)}"
+            )
+        role, form = _SPELLINGS[key]
+        if role in requests:
+            raise SettingsError(f"--column names the {role} twice. Keep one.")
+        requests[role] = str(name), form
+    return requests
+
+
+class Roles:
+    """Finds the column for a role when it is asked for, so that what is not needed cannot be in the way."""
+
+    def __init__(self, table: SeriesTable, requests: Mapping[str, Request]) -> None:
+        self.table = table
+        self.meanings = {name: meaning(name, column) for name, column in table.columns.items()}
+        self.unused = {role for role, (name, _) in requests.items() if name.lower() in (_UNUSED, "")}
+        self.named = {
+            role: (table.find(name), form)
+            for role, (name, form) in requests.items()
+            if role != "year" and role not in self.unused
+        }
+        self.items: dict[str, Item] = {}
+        self.warnings: list[str] = []
+        names = [name for name, _ in self.named.values()]
+        if twice := next((name for name in names if names.count(name) > 1), None):
+            raise SettingsError(f"--column gives '{twice}' two roles. Keep one.")
+
+    def optional(self, role: str) -> Item | None:
+        if role in self.items:
+            return self.items[role]
+        name, form = self.named.get(role) or (self._recognised(role), "")
+        if name is None:
+            return None
+        values = self.table.frame[self.table.find(name)].to_numpy()
+        item = Item(role, name, self.table.columns[name], values, self.meanings[name].traits, form)
+        if not form and (kind := _not_a_level(role, item.traits)):
+            override = f" If it does hold levels, give {item.option('total')}." if FORMS[role] else ""
+            raise DataError(
+                f"The header of {item.label} speaks of {kind}, but levels are needed. Convert it.{override}"
+            )
+        self.items[role] = item
+        return item
+
+    def required(self, role: str, alternative: str = "") -> Item:
+        if item := self.optional(role):
+            return item
+        if role == "output" and (current := self._candidates("nominal_output")):
+            raise DataError(
+                f"{self.table.origin} has output only at current prices ('{current[0]}'), "
+                "whose cycle is mostly "
+                "inflation. Add output at constant prices or, to use it anyway, "
+                f"give --column output='{current[0]}'."
+            )
+        if {"rgdpna", "csh_i"} <= set(self.meanings):
+            alternative = (
+                " For the Penn World Table, run `dsgefit data update --from FILE` and leave out --data."
+            )
+        raise DataError(
+            f"No column of {self.table.origin} is recognised as {role.replace('_', ' ')}. The columns are "
+            f"{listed(self.meanings)}. Name the right one with --column {role}=NAME.{alternative}"
+        )
+
+    def warn_if_overlooked(self, role: str) -> None:
+        """Doing without an optional series changes the result, so a near miss must not pass unremarked."""
+        near = [name for name, found in self.meanings.items() if found.resembles == role]
+        if near and role not in self.items and role not in self.unused:
+            self.warnings.append(
+                f"{self.table.origin}: {listed(near, 3)} may be {role.replace('_', ' ')}, but is not used. "
+                f"Give --column {role}=NAME to use it, or --column {role}={_UNUSED}."
+            )
+
+    def _recognised(self, role: str) -> str | None:
+        found = self._candidates(role)
+        # Each preference is between columns that are equivalent, or of which only one can be right.
+        found = [name for name in found if not _not_a_level(role, self.meanings[name].traits)] or found
+        if role == "output":
+            found = [name for name in found if "constant" in self.meanings[name].traits] or found
+        if len(found) > 1 and (
+            role == "nominal_output" or (role != "population" and self.optional("population"))
+        ):
+            found = [name for name in found if "per_head" not in self.meanings[name].traits] or found
+        if len(found) > 1 and role == "nominal_output":
+            return None
+        if len(found) > 1:
+            raise DataError(
+                f"More than one column of {self.table.origin} may be {role.replace('_', ' ')}: "
+                f"{listed(found)}. "
+                f"Choose with --column {role}=NAME."
+            )
+        return found[0] if found else None
+
+    def _candidates(self, role: str) -> list[str]:
+        taken = [name for name, _ in self.named.values()]
+        if role in self.unused:
+            return []
+        return [name for name, found in self.meanings.items() if _role(found) == role and name not in taken]
+
+
+def _role(found: Meaning) -> str | None:
+    if found.role == "output" and "current" in found.traits:
+        return None if _not_a_level("output", found.traits) else "nominal_output"
+    return found.role
+
+
+def _not_a_level(role: str, traits: frozenset[str]) -> str:
+    if "growth" in traits:
+        return "growth rates"
+    if "log" in traits:
+        return "logs"
+    if role in ("output", "hours", "population") and traits & {"percent", "share"}:
+        return "percentages"
+    return ""

@@ -1,0 +1,230 @@
+"""Each kind of spending as a share of output, from a level, a ratio or a percentage.
+
+Every reading that the header allows gives a series of shares. Those that no economy could have are
+dropped. If several are left, one must fit the rest of the data clearly best; otherwise the user chooses.
+"""
+
+import numpy as np
+
+from data_pipeline.arrays import Bools, Floats
+from data_pipeline.errors import DataError
+from data_pipeline.readers.headers import SCALES
+from data_pipeline.readers.join import PER_YEAR
+from data_pipeline.readers.levels import Built, is_per_head, known
+from data_pipeline.readers.roles import Item, Roles
+
+# The median share of output; for the trade balance, which changes sign, the mean absolute share.
+PLAUSIBLE = {
+    "investment": (0.04, 0.6),
+    "consumption": (0.2, 1.4),
+    "exports": (0.02, 2.3),
+    "imports": (0.02, 2.3),
+    "trade_balance": (0.002, 0.6),
+}
+CLEARLY = 1.5  # how many times larger the misfit of every other reading must be
+_DESCRIPTIONS = {
+    "level": "a level in the units of output",
+    "ratio": "a fraction of output",
+    "percent": "a percentage of output",
+    "total": "a total, where output is per head",
+    "per_head": "per head, where output is a total",
+    "nominal": "a level at current prices, over output at current prices",
+    "summed": "a flow in each period, added up over the year",
+    "rescaled": "a level in other units than output",
+}
+_OF_LEVELS = {"constant", "current", "dollars", "local", "per_head", *SCALES}
+_PLACEHOLDERS = (-99, -999, -9999, -99999)
+
+
+def share_of_output(item: Item, roles: Roles, years: Bools, remainder: Floats | None = None) -> Built:
+    """`remainder`, output less consumption and investment as a share, can tell trade balances apart."""
+    readings = _readings(item, roles)
+    form = (
+        _given_form(item, roles, readings) if item.form else _settle(item, roles, readings, years, remainder)
+    )
+    built = Built(readings[form], item.label, f"{item.role}: {item.label}, {_DESCRIPTIONS[form]}.")
+    size = _size(item, built.values, years)
+    if not _is_plausible(item, size):
+        built.warnings.append(
+            f"As {_DESCRIPTIONS[form]}, {item.label} is typically {_percent(size)} of output, "
+            "which is implausible. Results that use its share of output will be wrong."
+        )
+    if found := [f"{value}" for value in _PLACEHOLDERS if value in item.values[years]]:
+        built.warnings.append(
+            f"The value {found[0]} in {item.label} is used as a number. If it means unknown, empty the cell."
+        )
+    return built
+
+
+def _readings(item: Item, roles: Roles) -> dict[str, Floats]:
+    """The share of output under each form that the other columns make possible."""
+    output, population = roles.required("output"), roles.optional("population")
+    level = _over(item, output)
+    readings = {"level": level, "ratio": item.values, "percent": item.values / 100}
+    if population and is_per_head(output):
+        readings["total"] = level / population.values
+    elif population:
+        readings["per_head"] = level * population.values
+    if nominal := roles.optional("nominal_output"):
+        readings["nominal"] = _over(item, nominal)
+    if item.column.frequency != output.column.frequency:
+        readings["summed"] = level * PER_YEAR[item.column.frequency] / PER_YEAR[output.column.frequency]
+    return readings
+
+
+def _over(item: Item, output: Item) -> Floats:
+    """The ratio of two levels, allowing for "millions" in one header and "billions" in the other."""
+    scales = [SCALES[word] for each in (item, output) for word in SCALES if word in each.traits]
+    both = len(scales) == 2 and item.traits & SCALES.keys() and output.traits & SCALES.keys()
+    return item.values / output.values * (scales[0] / scales[1] if both else 1.0)
+
+
+def _given_form(item: Item, roles: Roles, readings: dict[str, Floats]) -> str:
+    if item.form == ("per_head" if is_per_head(roles.required("output")) else "total"):
+        return "level"
+    if item.form not in readings:
+        needs = {"nominal": "--column nominal_output=NAME", "summed": "a frequency other than that of output"}
+        raise DataError(
+            f"{item.option(item.form)} needs {needs.get(item.form, 'a column of population')}. "
+            f"If the column is in the units of output, give {item.option('level')}."
+        )
+    return item.form
+
+
+def _allowed(item: Item, roles: Roles) -> tuple[list[str], str]:
+    """The forms that the headers leave open, and what they rule out."""
+    output, nominal, traits = roles.required("output"), roles.optional("nominal_output"), item.traits
+    if traits & {"percent", "share", "rate"} and not traits & SCALES.keys():
+        return ["percent", "ratio"], ""
+    if "index" in traits:
+        return [], "It is an index, which does not show its share of output."
+    deflated = (
+        ["nominal"]
+        if nominal
+        and _comparable(item, nominal)
+        and is_per_head(nominal) == is_per_head(item)
+        and nominal.column.frequency == item.column.frequency
+        else []
+    )
+    if "current" in traits and "current" not in output.traits:
+        return (
+            deflated,
+            "It is at current prices, so it needs output at current prices in the same units (--column "
+            "nominal_output=NAME).",
+        )
+    if not _comparable(item, output):
+        return [], "Its header and that of output give different prices or currencies."
+    if is_per_head(item) and not is_per_head(output):
+        return (
+            ["per_head"],
+            "It is per head and output is not, which needs population in matching units, "
+            f"or {output.option('per_head')}.",
+        )
+    if is_per_head(output) and not is_per_head(item) and traits & {"million", "billion"}:
+        return ["total"], "Output is per head and it is not, which needs population in matching units."
+    forms = ["level", "summed", *deflated] + ["total"] * (not is_per_head(item))
+    return forms + ["percent", "ratio"] * (not traits & _OF_LEVELS), ""
+
+
+def _comparable(item: Item, output: Item) -> bool:
+    both = item.traits | output.traits
+    return not (both >= {"current", "constant"} or both >= {"dollars", "local"})
+
+
+def _settle(
+    item: Item, roles: Roles, readings: dict[str, Floats], years: Bools, remainder: Floats | None
+) -> str:
+    allowed, obstacle = _allowed(item, roles)
+    forms = [
+        form
+        for form in allowed
+        if form in readings and _is_plausible(item, _size(item, readings[form], years))
+    ]
+    if "percent" in forms and "percent" in item.traits:
+        return "percent"
+    if not np.any(known(item.values, years)) or not len(known(readings["level"], years)):
+        return "level"  # an empty or constant series is reported with the sample
+    rivals = {form: readings[form] for form in forms}
+    if "level" in allowed and "level" not in forms:
+        rivals |= _in_other_units(item, readings["level"], forms, years)
+    if len(rivals) > 1:
+        rivals = _clearly_best(item, rivals, years, remainder) or rivals
+    if len(rivals) == 1 and "rescaled" not in rivals:
+        return next(iter(rivals))
+    raise DataError(_question(item, rivals, readings, years, obstacle))
+
+
+def _in_other_units(item: Item, level: Floats, forms: list[str], years: Bools) -> dict[str, Floats]:
+    """Billions beside millions are small numbers, which could pass for percentages or ratios."""
+    factors = (1e3, 1e6, 1e9) if "percent" in forms else (1e3,) if "ratio" in forms else ()
+    fitting = [factor for factor in factors if _is_plausible(item, _size(item, level * factor, years))]
+    return {"rescaled": level * fitting[0]} if fitting else {}
+
+
+def _clearly_best(
+    item: Item, rivals: dict[str, Floats], years: Bools, remainder: Floats | None
+) -> dict[str, Floats]:
+    if item.role != "trade_balance":
+        # A share of output is steady; under the wrong reading it inherits the trend of output.
+        misfits = {form: _spread(known(np.log(shares), years)) for form, shares in rivals.items()}
+    elif remainder is not None:
+        # What the trade balance leaves of the remainder is government spending, which is smooth. A balance
+        # of zero competes too, so that a reading cannot win merely by being small.
+        balances = rivals | {"": np.zeros_like(remainder)}
+        misfits = {
+            form: _spread(np.diff(known(remainder - shares, years))) for form, shares in balances.items()
+        }
+    else:
+        return {}
+    best, second = sorted(misfits, key=misfits.__getitem__)[:2]
+    return {best: rivals[best]} if best and CLEARLY * misfits[best] < misfits[second] else {}
+
+
+def _spread(values: Floats) -> float:
+    return float(values.std()) if len(values) >= 10 else np.nan
+
+
+def _size(item: Item, shares: Floats, years: Bools) -> float:
+    values = known(shares, years)
+    if len(values) == 0:
+        return np.nan
+    return float(np.abs(values).mean() if item.role == "trade_balance" else np.median(values))
+
+
+def _is_plausible(item: Item, size: float) -> bool:
+    low, high = PLAUSIBLE[item.role]
+    return not (size < low or size > high)
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:.3g}%"
+
+
+def _question(
+    item: Item, rivals: dict[str, Floats], readings: dict[str, Floats], years: Bools, obstacle: str
+) -> str:
+    shown = rivals if len(rivals) > 1 else {form: readings[form] for form in ("level", "ratio", "percent")}
+    choices = "; ".join(
+        f"{_percent(_size(item, values, years))} as {_DESCRIPTIONS[form]} "
+        f"({'convert it' if form == 'rescaled' else item.option(form)})"
+        for form, values in shown.items()
+    )
+    problem = "can be read in more than one way" if len(rivals) > 1 else "is not in any form that fits output"
+    advice = (
+        "Give the option that is right."
+        if len(rivals) > 1
+        else "Convert it to the units of output, or give the option that is right."
+    )
+    if item.role == "consumption":
+        advice += " --column consumption=none does without it."
+    return " ".join(
+        filter(
+            None,
+            [
+                f"The {item.label} {problem}.",
+                obstacle,
+                f"Its typical share of output would be {choices}.",
+                advice,
+            ],
+        )
+    )
