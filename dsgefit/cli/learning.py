@@ -9,6 +9,10 @@ from data_pipeline.errors import SettingsError
 from dsgefit.cli import options
 from dsgefit.cli.output import Output
 
+LongHorizon = Annotated[
+    bool,
+    typer.Option("--long-horizon", help="For the nk models, add the law of motion under any forecasts."),
+]
 RuleUnknown = Annotated[
     bool,
     typer.Option(

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from dsgefit.cli import options
+from dsgefit.cli.learning import LongHorizon, RuleUnknown
 from dsgefit.cli.output import Output
 
 
@@ -38,6 +39,8 @@ def solve(
     ] = None,
     simulate: Annotated[int | None, typer.Option(metavar="N", min=1, help="Simulate N periods.")] = None,
     seed: options.Seed = 0,
+    long_horizon: LongHorizon = False,
+    rule_unknown: RuleUnknown = False,
     out: options.Out = None,
     no_report: options.NoReport = False,
     as_json: options.Json = False,
@@ -52,4 +55,8 @@ def solve(
     folder = out or Path("results", f"{compiled.name}-solution")
     output = Output.prepare(folder, no_report=no_report, as_json=as_json)
     solution = workflow.solve(compiled, changes, workflow.View(filter, logs, horizon))
+    if long_horizon or rule_unknown:
+        from dsgefit.workflows.long_horizon import with_long_horizon
+
+        solution = with_long_horizon(solution, compiled, rule_known=not rule_unknown)
     output.deliver(solution.with_paths(start, simulate, seed) if start or simulate else solution)

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from dsgefit.pages import solution_figures as figures
+from dsgefit.pages.long_horizon import long_horizon_blocks
 from dsgefit.report.document import (
     Block,
     Bullets,
@@ -44,6 +45,7 @@ def solution_page(content: Content) -> Document:
             Section("", opening),
             Section("Steady state and moments", _moments(content, shown, shocks[:_MOST_SHOCKS])),
             Section("Decision rules", _rules(content, shown)),
+            Section("Long-horizon law of motion", long_horizon_blocks(content.get("long_horizon"))),
             Section("Impulse responses", _responses(content, shown, shocks[:_MOST_SHOCKS])),
             Section("Forecast", _forecast(content, shown)),
             Section("Simulation", _simulation(content, shown)),

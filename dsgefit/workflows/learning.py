@@ -181,7 +181,7 @@ def _warnings(content: Mapping[str, Any]) -> list[str]:
     elif worst:
         messages.append(
             f"{explosive['paths']} of {settings['samples']} samples explode, passing {explosive['limit']} "
-            f"rational standard deviations, and up to {worst} do with or without a response's shock. They "
-            "are left out, so the averages describe only the calmer samples. A smaller gain may help."
+            f"rational standard deviations, and up to {worst} once the responses' shocks are added. They are "
+            "left out, so the averages describe only the calmer samples. A smaller gain may help."
         )
     return messages

@@ -8,6 +8,7 @@ from data_pipeline.errors import SettingsError
 from dsgefit.cli.main import main
 from dsgefit.stored import load_result
 from dsgefit.workflows.learning import learn
+from estimation.solver.load import locate
 
 SHORT = {"samples": 20, "periods": 40, "horizon": 6}
 
@@ -86,3 +87,36 @@ def test_bad_input_gets_one_message(words, message, tmp_path, capsys):
 def test_sizes_must_be_whole_numbers():
     with pytest.raises(SettingsError, match="samples must be a whole number"):
         learn(samples=2.5)
+
+
+def solve(words, tmp_path):
+    return main(["solve", *words, "--no-report", "--out", str(tmp_path / "run")])
+
+
+def test_solve_prints_the_long_horizon_law(tmp_path, capsys):
+    assert solve(["nk-smoothing", "--long-horizon"], tmp_path) == 0
+    text = capsys.readouterr().out
+    assert all(part in text for part in ("0.419885", "1.296408", "0.720894", "gap between the MN and PQ"))
+
+    assert solve(["nk-expected-inflation", "--long-horizon", "--set", "psi_pi=2", "--json"], tmp_path) == 0
+    law = json.loads(capsys.readouterr().out)["long_horizon"]
+    assert_allclose(law["A_e"], [[0], [0], [2]], atol=1e-12)
+    assert law["gap"] < 1e-12
+
+    assert solve(["nk", "--long-horizon", "--rule-unknown", "--set", "alpha=0.7", "--json"], tmp_path) == 0
+    printed = json.loads(capsys.readouterr().out)
+    law = printed["long_horizon"]
+    assert printed["warnings"] == []
+    assert law["A_b"][1][2] == pytest.approx(-0.99 / (1 + 0.3 + 0.0842 * 1.5))
+    assert law["gap"] is None
+
+
+def test_the_long_horizon_law_is_refused_for_other_models(tmp_path, capsys):
+    assert solve(["soe", "--long-horizon"], tmp_path) == 2
+    assert "only for the built-in New Keynesian" in capsys.readouterr().err
+    edited = tmp_path / "nk.mod"
+    edited.write_text(
+        locate("nk").read_text(encoding="utf-8").replace("kappa*x", "2*kappa*x"), encoding="utf-8"
+    )
+    assert solve([str(edited), "--long-horizon"], tmp_path) == 2
+    assert "differs from the built-in nk" in capsys.readouterr().err
