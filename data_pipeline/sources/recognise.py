@@ -11,14 +11,21 @@ from data_pipeline.errors import DataError
 from data_pipeline.readers.frames import read_frames
 from data_pipeline.readers.series import read_series
 from data_pipeline.sources import validate
-from data_pipeline.sources.datasets import FRED_PUBLISHERS, WDI_COLUMNS, Dataset
+from data_pipeline.sources.datasets import (
+    ACCOUNTS_COLUMNS,
+    FRED_PUBLISHERS,
+    PWT_COLUMNS,
+    WDI_COLUMNS,
+    Dataset,
+)
 
 _KNOWN = (
     "the Penn World Table's main or national accounts file, World Bank indicators, "
     f"or FRED's {', '.join(FRED_PUBLISHERS)}"
 )
 _DATE_HEADERS = ("observation_date", "date")
-_SPELLINGS = {name.lower(): name for name in (*FRED_PUBLISHERS, *WDI_COLUMNS)} | {
+_HEADERS = (*FRED_PUBLISHERS, *WDI_COLUMNS, *PWT_COLUMNS, *ACCOUNTS_COLUMNS, *_DATE_HEADERS)
+_SPELLINGS = {name.lower().replace("_", " "): name for name in _HEADERS} | {
     "isocode": "countrycode",
     "country code": "countrycode",
     "series code": "indicator code",
@@ -151,7 +158,7 @@ def _later(first: _Find, second: _Find, warnings: list[str]) -> _Find:
 def _respelt(table: pd.DataFrame) -> pd.DataFrame:
     def respell(header: str) -> str:
         # DataBank writes "2000 [YR2000]" and "Population, total [SP.POP.TOTL]".
-        plain = re.sub(r".*\[(?:yr)?([^\]]+)\]$", r"\1", header.lower())
+        plain = re.sub(r".*\[(?:yr)?([^\]]+)\]$", r"\1", header.lower().replace("_", " "))
         return _SPELLINGS.get(plain, plain)
 
     table = table.rename(columns=respell)
@@ -170,8 +177,13 @@ def _indicators_across(table: pd.DataFrame, label: str) -> pd.DataFrame:
 
 
 def _fred(table: pd.DataFrame, label: str) -> Dataset:
+    name = table.columns[1]
+    # A graph of several series has empty cells wherever one of them is less frequent.
+    observed = table.dropna().set_axis(["date", name], axis=1).reset_index(drop=True)
+    if observed.empty:
+        raise DataError(f"{label} has no dated values of {name}. Download it again.")
     try:
-        frame = read_series(table.dropna()).frame
+        series = read_series(observed).frame[name]
     except DataError as error:
-        raise DataError(f"{label}: {error}") from None
-    return validate.fred_series(frame.iloc[:, 0].rename(table.columns[1]).to_timestamp(), label)
+        raise DataError(re.sub("[Tt]he DataFrame", lambda _: label, str(error))) from None
+    return validate.fred_series(series.to_timestamp(), label)

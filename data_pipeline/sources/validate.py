@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from data_pipeline.errors import DataError
+from data_pipeline.readers.numbers import decimal_marks, read_numbers
 from data_pipeline.sources.datasets import (
     ACCOUNTS_COLUMNS,
     INDICATORS,
@@ -126,45 +127,40 @@ def _panel(table: pd.DataFrame, columns: Sequence[str], label: str) -> pd.DataFr
         raise DataError(f"{label} lacks the columns {', '.join(absent)}. Download the whole file again.")
     # Footers have a remark in their first cell and nothing else.
     frame = table.loc[table["year"].notna() & (table["year"] != ""), wanted].copy()
-    codes = frame["countrycode"] = frame["countrycode"].astype(str).str.upper().replace(FORMER_CODES)
+    codes = frame["countrycode"] = (
+        frame["countrycode"].fillna("").astype(str).str.upper().replace(FORMER_CODES)
+    )
     if not (valid := codes.str.fullmatch("[A-Z0-9]{3}")).all():
         raise DataError(f"{label}: {codes[~valid].iloc[0]!r} is not a three-letter country code.")
     places = (codes + " " + frame["year"].astype(str).str.removesuffix(".0")).to_numpy()
+    mark = _decimal_mark(frame)
     for column in wanted[1:]:
         if column != "country":
-            frame[column] = _numbers(frame[column], places, label)
+            frame[column] = _numbers(frame[column], places, label, mark)
     frame["year"] = frame["year"].astype(int)
     if (twice := frame.duplicated(["countrycode", "year"]).to_numpy()).any():
         raise DataError(f"{label} has two rows for {places[twice][0]}. Keep one.")
     return frame.sort_values(["countrycode", "year"])
 
 
-def _with_decimal_points(cells: pd.Series) -> pd.Series:
-    """Undo a resaving with decimal commas, where some cell shows that they do not mark thousands."""
-    if pd.api.types.is_numeric_dtype(cells):
-        return cells
-    text = cells.astype(str)
-    decimal = text.str.contains(r"^-?0,|\d{4},|,(?:\d{1,2}|\d{4,})(?:[eE]|$)").any()
-    if decimal and not text.str.contains(".", regex=False).any():
-        return text.str.replace(",", ".")
-    return cells
+def _decimal_mark(table: pd.DataFrame) -> str | None:
+    """The one that the columns left as text prove, as after a resaving with decimal commas."""
+    proofs = decimal_marks(table.head(500).select_dtypes(exclude="number").to_numpy().ravel())
+    return next(iter(proofs)) if len(proofs) == 1 else None
 
 
-def _numbers(cells: pd.Series, places: Sequence[str], label: str) -> pd.Series:
+def _numbers(cells: pd.Series, places: Sequence[str], label: str, mark: str | None = ".") -> pd.Series:
     """The cells as numbers. `places` says where each one is, for the message."""
-    values = pd.to_numeric(_with_decimal_points(cells), errors="coerce").astype(float)
-    low, high = RANGES.get(cells.name, (-np.inf, np.inf))
-    unread = ~np.isfinite(values) & cells.notna() & (cells != "")
-    for wrong, problem in (
-        (unread, "which is not a number"),
-        ((values < low) | (values > high), f"outside its possible range of {low:g} to {high:g}"),
-    ):
-        if wrong.any():
-            row = int(wrong.to_numpy().argmax())
-            raise DataError(
-                f"{label}: {cells.name} is {cells.iloc[row]} at {places[row]}, {problem}. "
-                "Use the file as its publisher gives it, in the original units."
-            )
-    if values.isna().all():
+    if not pd.api.types.is_numeric_dtype(cells):
+        read = read_numbers(cells.fillna("").tolist(), places, mark, f"{label}: {cells.name}")
+        cells = pd.Series(read, cells.index, name=cells.name)
+    low, high = RANGES.get(cells.name, (-1e30, 1e30))
+    if (wrong := ((cells < low) | (cells > high)).to_numpy()).any():
+        row = int(wrong.argmax())
+        raise DataError(
+            f"{label}: {cells.name} is {cells.iloc[row]:g} in {places[row]}, outside its possible range of "
+            f"{low:g} to {high:g}. Use the file as its publisher gives it, in the original units."
+        )
+    if cells.isna().all():
         raise DataError(f"{label} has no values of {cells.name}. Download it again.")
-    return values
+    return cells.astype(float)

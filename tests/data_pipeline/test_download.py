@@ -137,7 +137,7 @@ def test_one_failed_source_stops_the_other(publishers, home):
             changing(lambda body: body[: body.index(b"2020-01")]),
             "only 1954-07 to 2019-12",
         ),
-        ("fred", "FEDFUNDS", changing(lambda body: body.replace(b",1.22\n", b",n/d\n")), "not a number"),
+        ("fred", "FEDFUNDS", changing(lambda body: body.replace(b",1.22\n", b",1.2x\n")), "not a number"),
         ("wdi", SECOND_PAGE, editing(lambda header, _: header.update(page=1)), "sent page 1"),
         ("wdi", SECOND_PAGE, editing(lambda _, records: records.pop()), "179 of the 180 rows"),
         ("wdi", SECOND_PAGE, editing(lambda _, records: records[0].update(value="n/d")), "not numbers"),

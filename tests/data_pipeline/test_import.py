@@ -61,10 +61,10 @@ def test_the_penn_table_is_known_by_its_content(tmp_path, form):
         (lambda t: t.iloc[:-1], "only part.*ends with ZWE in 2016"),
         (lambda t: t[t.countrycode.isin(["ARG", "ZWE"])], "has 2 economies"),
         (lambda t: pd.concat([t, t.iloc[:1]]), "two rows for ABW 2016"),
-        (lambda t: t.assign(labsh=100 * t.labsh), "labsh is 64.* at ABW 2016, outside"),
+        (lambda t: t.assign(labsh=100 * t.labsh), "labsh is 64.* in ABW 2016, outside"),
         (
-            lambda t: t.assign(cda=t.cda.astype(object).mask(t.index == 0, "#REF")),
-            "at ABW 2016, which is not",
+            lambda t: t.assign(cda=t.cda.astype(object).mask(t.index == 0, "about 3")),
+            "in ABW 2016, which is not",
         ),
         (lambda t: t.assign(emp=np.nan), "no values of emp"),
     ],
