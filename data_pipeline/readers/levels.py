@@ -151,7 +151,7 @@ def _check_logs_side_by_side(output: Item, investment: Item, years: Bools) -> No
     """The log of investment is a little below that of output, and could pass for a percentage."""
     values, ratios = known(output.values, years), known(investment.values / output.values, years)
     is_share = investment.form or investment.traits & {"percent", "share"}
-    if not is_share and _within(values, (1, 40)) and _within(ratios, (0.55, 1)):
+    if not is_share and _within(values, (1, 40)) and len(ratios) and 0.55 < np.median(ratios) < 1:
         _refuse(output, "logs", values)
 
 

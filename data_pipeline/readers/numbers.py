@@ -54,9 +54,14 @@ def read_numbers(cells: Sequence[Any], periods: Sequence[Any], mark: str | None,
     if all(isinstance(cell, float) and math.isfinite(cell) for cell in cells):
         return np.array(cells, dtype=float)
     proofs = decimal_marks(cells)
-    if len(proofs) > 1:
-        found = " and ".join(f"'{cell}' in {periods[cells.index(cell)]}" for cell in proofs.values())
-        raise DataError(f"{label} mixes decimal marks: {found}. Write every number the same way.")
+    signs = {str(cell).endswith("%"): cell for cell in cells if is_number(cell)}
+    for mixed, examples in (
+        ("decimal marks", proofs.values()),
+        ("percentages with plain numbers", signs.values()),
+    ):
+        if len(examples) > 1:
+            found = " and ".join(f"'{cell}' in {periods[cells.index(cell)]}" for cell in examples)
+            raise DataError(f"{label} mixes {mixed}: {found}. Write every number the same way.")
     mark = next(iter(proofs), mark)
     values = np.empty(len(cells))
     for place, cell in enumerate(cells):
@@ -83,7 +88,7 @@ def _number(cell: Any, mark: str | None) -> float:
         raise DataError(
             f"which may be {small:g} or {large:g}: nothing in the file shows its decimal mark. "
             f"Retype that one cell as {_proof(cell, small)} or as {_proof(cell, large)}, "
-            "and the rest will follow it."
+            "and the rest will follow it; in a workbook, store the cells as numbers."
         )
     if math.isinf(value):
         raise DataError("which is not finite. Correct it, or leave the cell empty if the value is unknown.")

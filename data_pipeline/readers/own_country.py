@@ -10,7 +10,7 @@ import pandas as pd
 
 from data_pipeline.arrays import Bools, Ints
 from data_pipeline.country import CountrySeries
-from data_pipeline.errors import SettingsError, suggest
+from data_pipeline.errors import DataError, SettingsError, suggest
 from data_pipeline.quality import doubts
 from data_pipeline.readers.countries import country_code
 from data_pipeline.readers.join import join_series
@@ -18,7 +18,8 @@ from data_pipeline.readers.levels import Built, known, labour_per_head, output_p
 from data_pipeline.readers.roles import Roles, parse_requests
 from data_pipeline.readers.series import Data, read_tables
 from data_pipeline.readers.shares import share_of_output
-from data_pipeline.readers.words import listed
+from data_pipeline.readers.table import SeriesTable
+from data_pipeline.readers.words import listed, plain
 from data_pipeline.sample import SampleRule, choose_sample, year_ranges
 
 _LABOUR = ("hours", "employment")
@@ -42,10 +43,7 @@ def read_country(
         raise SettingsError(f"--labour cannot be '{labour}'. {suggest(labour, _LABOUR)}")
     rule = SampleRule(start, end, need_labour_share, own=True)
     requests = parse_requests(columns)
-    period = requests["year"][0] if "year" in requests else None
-    table = join_series(
-        [table for source in sources for table in read_tables(source, country=country, period=period)], "Y"
-    )
+    table = _annual_table(sources, country, requests["year"][0] if "year" in requests else None)
     roles = Roles(table, requests)
     years = table.frame.index.asi8 + 1970
     with np.errstate(all="ignore"):  # zeros and negative values are reported with the sample
@@ -65,6 +63,17 @@ def read_country(
     notes = [*table.notes, *(series.note for series in built.values()), *_unused(roles)]
     name, code = _names(table.country or country, sources[0])
     return CountrySeries(name, code, sample.frame, table.origin, (), tuple(notes), tuple(warnings))
+
+
+def _annual_table(sources: Sequence[Data], country: str | None, period: str | None) -> SeriesTable:
+    tables = [table for source in sources for table in read_tables(source, country=country, period=period)]
+    if period and plain(period) not in [plain(table.dated_by) for table in tables]:
+        origins = ", ".join(table.origin for table in tables)
+        raise DataError(
+            f"There is no column '{period}' with periods in {origins}. Correct --column year, "
+            "or leave it out."
+        )
+    return join_series(tables, "Y")
 
 
 def _asked_for(years: Ints, rule: SampleRule) -> Bools:
@@ -175,7 +184,8 @@ def _unused(roles: Roles) -> list[str]:
 
 def _names(country: str | None, source: Data) -> tuple[str, str]:
     """A name to print, and one for the results folder."""
-    stem = "data" if isinstance(source, pd.DataFrame) else Path(source).stem
+    name = "data" if isinstance(source, pd.DataFrame) else Path(source).name
+    stem = re.sub(r"\.\w+(?=#|$)", "", name)  # keeps the sheet
     # Without the file's name, a run on the user's data would overwrite the run on published data.
     code = f"{stem}-{country_code(country) or country}" if country else stem
     return country or stem, re.sub(r"[^\w.-]+", "_", code).strip("._") or "data"

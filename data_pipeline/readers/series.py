@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -12,12 +13,13 @@ from data_pipeline.readers.columns import RawSeries, split_series
 from data_pipeline.readers.countries import pick_country
 from data_pipeline.readers.files import Grid, frame_grid, read_grids
 from data_pipeline.readers.join import join_series
-from data_pipeline.readers.layout import Layout, NoTableError, find_layout
+from data_pipeline.readers.layout import Layout, NoTableError
+from data_pipeline.readers.locate import find_layout
 from data_pipeline.readers.numbers import MARKS, decimal_marks, read_numbers
 from data_pipeline.readers.periods import FREQUENCIES, frequency
 from data_pipeline.readers.table import Column, SeriesTable
 
-Data = str | Path | pd.DataFrame
+Data: TypeAlias = str | Path | pd.DataFrame
 
 
 def read_series(data: Data, *, country: str | None = None) -> SeriesTable:
@@ -86,7 +88,8 @@ def _table(grid: Grid, country: str | None, period: str | None) -> SeriesTable:
         notes.append(
             f"{grid.label}: values after {min(projected)} include the publisher's estimates and projections."
         )
-    return SeriesTable(frame, tuple(notes), grid.label, columns, found_country)
+    dated_by = "" if layout.across else layout.header[layout.dated[0]]
+    return SeriesTable(frame, tuple(notes), grid.label, columns, found_country, dated_by)
 
 
 def _decimal_mark(raw: Sequence[RawSeries], grid: Grid, layout: Layout) -> str | None:

@@ -13,13 +13,13 @@ from data_pipeline.readers.join import PER_YEAR
 from data_pipeline.readers.levels import Built, is_per_head, known
 from data_pipeline.readers.roles import Item, Roles
 
-# The median share of output; for the trade balance, which changes sign, the mean absolute share.
+# The median share of output; for the trade balance, which changes sign, of its absolute value.
 PLAUSIBLE = {
     "investment": (0.04, 0.6),
     "consumption": (0.2, 1.4),
     "exports": (0.02, 2.3),
     "imports": (0.02, 2.3),
-    "trade_balance": (0.002, 0.6),
+    "trade_balance": (0.0015, 0.6),
 }
 CLEARLY = 1.5  # how many times larger the misfit of every other reading must be
 _DESCRIPTIONS = {
@@ -33,6 +33,7 @@ _DESCRIPTIONS = {
     "rescaled": "a level in other units than output",
 }
 _OF_LEVELS = {"constant", "current", "dollars", "local", "per_head", *SCALES}
+_STEADY = {"investment": 4, "consumption": 2}  # the usual most, of the top decile's share over the bottom's
 _PLACEHOLDERS = (-99, -999, -9999, -99999)
 
 
@@ -42,18 +43,35 @@ def share_of_output(item: Item, roles: Roles, years: Bools, remainder: Floats | 
     form = (
         _given_form(item, roles, readings) if item.form else _settle(item, roles, readings, years, remainder)
     )
-    built = Built(readings[form], item.label, f"{item.role}: {item.label}, {_DESCRIPTIONS[form]}.")
-    size = _size(item, built.values, years)
+    note = f"{item.role}: {item.label}, {_DESCRIPTIONS[form]}."
+    return Built(readings[form], item.label, note, _doubts(item, form, readings[form], years))
+
+
+def _doubts(item: Item, form: str, shares: Floats, years: Bools) -> list[str]:
+    found, size, values = [], _size(item, shares, years), known(shares, years)
     if not _is_plausible(item, size):
-        built.warnings.append(
+        found.append(
             f"As {_DESCRIPTIONS[form]}, {item.label} is typically {_percent(size)} of output, "
             "which is implausible. Results that use its share of output will be wrong."
         )
-    if found := [f"{value}" for value in _PLACEHOLDERS if value in item.values[years]]:
-        built.warnings.append(
-            f"The value {found[0]} in {item.label} is used as a number. If it means unknown, empty the cell."
+    if item.role in _STEADY and len(values):
+        low, high = np.quantile(values, [0.1, 0.9])
+        if high > _STEADY[item.role] * low:
+            found.append(
+                f"The share of output in {item.label} ranges from {_percent(low)} to {_percent(high)}. "
+                "Check that it and output are both at constant prices, and both totals or both per head."
+            )
+    if item.role not in _STEADY and "constant" in item.traits:
+        found.append(
+            f"The trade balance comes from {item.label}, at constant prices. That leaves out the terms of "
+            "trade, and can differ by several points of output from the balance at current prices."
         )
-    return built
+    found += [
+        f"The value {value} in {item.label} is used as a number. If it means unknown, empty the cell."
+        for value in _PLACEHOLDERS
+        if value in item.values[years]
+    ]
+    return found
 
 
 def _readings(item: Item, roles: Roles) -> dict[str, Floats]:
@@ -188,7 +206,7 @@ def _size(item: Item, shares: Floats, years: Bools) -> float:
     values = known(shares, years)
     if len(values) == 0:
         return np.nan
-    return float(np.abs(values).mean() if item.role == "trade_balance" else np.median(values))
+    return float(np.median(np.abs(values) if item.role == "trade_balance" else values))
 
 
 def _is_plausible(item: Item, size: float) -> bool:

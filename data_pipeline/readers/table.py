@@ -29,6 +29,7 @@ class SeriesTable:
     origin: str  # the file's name, for messages
     columns: Mapping[str, Column] = field(default_factory=dict)  # those with a fault too
     country: str = ""  # as the file names it
+    dated_by: str = ""  # the header of the column of periods
 
     def find(self, typed: str) -> str:
         """The column that `typed` means, by its name in any case or by its code. It is in `frame`."""

@@ -6,6 +6,8 @@ import io
 import re
 
 from data_pipeline.errors import DataError
+from data_pipeline.readers.numbers import is_number
+from data_pipeline.readers.periods import stamp
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "UTF-32"),
@@ -14,12 +16,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "UTF-16"),
 )
 _WESTERN = {"cp1252": "Windows-1252", "mac_roman": "Mac Roman", "cp850": "DOS 850"}
-_USUAL_LETTERS = set("áéíóúñüçãõâêôàèäößÁÉÍÓÚÑ€£°º–—’“”…\xa0")
+_USUAL_SIGNS = set("áéíóúñüçãõâêôàèäößÁÉÍÓÚÑ€£°º–—’“”…\xa0")
 # A comma comes late because it also stands inside numbers, and a space last for the same reason.
 _SEPARATORS = "\t;|, "
-_DATUM = re.compile(
-    r"[-+−(]?[\d.,]*\d([ \xa0']\d{3}[\d.,]*)*([eE][-+]?\d+)?\)? ?%?|[\w ./:-]*(?<!\d)\d{4}(?!\d)[\w ./:-]*"
-)
 
 
 def decode(content: bytes, label: str) -> tuple[str, str]:
@@ -71,9 +70,11 @@ def _marked_encoding(content: bytes) -> str | None:
 def _decode_legacy(content: bytes) -> tuple[str, str]:
     """A table has too few words for statistical detection, so the Western code pages go first."""
     high = content.translate(None, bytes(range(128)))[:10_000]
-    usual = {
-        page: sum(letter in _USUAL_LETTERS for letter in high.decode(page, "replace")) for page in _WESTERN
-    }
+    decoded = {page: high.decode(page, "replace") for page in _WESTERN}
+    usual = {page: sum(sign in _USUAL_SIGNS for sign in text) for page, text in decoded.items()}
+    # Mac Roman's "ó" is a dash on Windows; a dash between letters gives it away.
+    if re.search(rb"[a-z]\x97[a-z]", content[:10_000]):
+        usual["cp1252"] -= 1
     page = max(usual, key=usual.__getitem__)
     if usual[page] < 0.7 * len(high):
         from charset_normalizer import from_bytes
@@ -107,4 +108,4 @@ def _find_separator(lines: list[str]) -> str:
 
 def _data_cells(line: str, separator: str) -> int:
     cells = next(csv.reader([line[:10_000]], delimiter=separator, skipinitialspace=True), [])
-    return sum(len(cell) < 40 and _DATUM.fullmatch(cell.strip()) is not None for cell in cells)
+    return sum(is_number(cell) or stamp(cell) is not None for cell in map(str.strip, cells))
