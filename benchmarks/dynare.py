@@ -53,27 +53,27 @@ stoch_simul(M_, options_, oo_, {{}});
 
 
 def run_octave(script: str, folder: Path, seconds: float = 300) -> str:
-    """What Octave prints when it runs a script in a folder."""
+    """What Octave prints when it runs a script in a folder, followed by its errors."""
     command = ["octave", "--no-gui", "--no-window-system", "--quiet", "--eval", script]
     done = subprocess.run(
         command, cwd=folder, capture_output=True, encoding="utf-8", errors="replace", timeout=seconds
     )
-    return done.stdout + done.stderr
+    return done.stdout + "".join(line for line in done.stderr.splitlines(True) if line.startswith("error"))
 
 
 def run_dynare(path: Path, defines: Mapping[str, str] | None = None) -> dict[str, Any]:
     """Dynare's `version`, `steady_state` and first-order `irf` at the file's first `stoch_simul`.
 
-    It runs in a copy of the file's folder, with `estimation` switched off.
+    It runs in a copy of the file's folder, with `estimation` and `rplot` switched off.
     """
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(shutil.copytree(path.parent, Path(scratch) / "model"))
         # Dynare refuses a file name that MATLAB could not take for a function's.
         name = (folder / path.name).rename(folder / path.name.replace("-", "_")).name
         (folder / "stand_in.txt").write_text(_STAND_IN, encoding="utf-8")
-        (folder / "dynare_estimation.m").write_text(
-            "function out = dynare_estimation(varargin)\n  out = [];\nend\n", encoding="utf-8"
-        )
+        for function in ("dynare_estimation", "rplot"):
+            idle = f"function out = {function}(varargin)\n  out = [];\nend\n"
+            (folder / f"{function}.m").write_text(idle, encoding="utf-8")
         arguments = " ".join([name, *(f"'-D{key}={value}'" for key, value in (defines or {}).items())])
         log = run_octave(_DRIVER.format(arguments=arguments), folder)
         if not (folder / "numbers.json").exists():

@@ -2,15 +2,17 @@
 
 import math
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from data_pipeline.errors import ModelError
 from estimation.language.blocks.canonical import Canonical, canonical, first_nonlinear
 from estimation.language.blocks.declarations import DETERMINISTIC, SHOCK, VARIABLE, Declarations
+from estimation.language.blocks.estimated import shock_pair
 from estimation.language.blocks.model import ModelBlock
 from estimation.language.blocks.steady_state import complete, read_steady_state
-from estimation.language.definition import Assignment, ModelDefinition, Requested, ShockEntry
-from estimation.language.expression import ZERO, Expression, number, substitute, symbol, symbols
+from estimation.language.definition import ModelDefinition, Requested, ShockEntry
+from estimation.language.expression import ZERO, Expression, number, substitute, symbol
+from estimation.language.external import weigh_external_file
 from estimation.language.grammar import read_listing
 from estimation.language.keywords import DECLARATIONS, REFUSED
 from estimation.language.notes import Notes, listed
@@ -40,9 +42,8 @@ def assemble(source: Source) -> ModelDefinition:
     state = State(declared, steps, notes)
     script = Script(parts.script, state)
     if not parts.models:
-        raise ModelError(
-            f"{source.name} has no model block. Write the equations between `model;` and `end;`."
-        )
+        advice = f"{source.name} has no model block. Write the equations between `model;` and `end;`."
+        raise ModelError("\n".join([advice, *notes.warnings[:3]]))
     block.check_counts(parts.models[0].span)
     _borrow_shock_sizes(script)
 
@@ -51,7 +52,7 @@ def assemble(source: Source) -> ModelDefinition:
     form = canonical(block, declared, means)
     requested, linear = _weigh_order(parts, script, form)
     if source.steady_state_file:
-        _weigh_steady_state_file(source, state, form, steps, parts.linear)
+        weigh_external_file(source, state, form.equations, steps, parts.linear)
     return ModelDefinition(
         variables=tuple(starts),
         auxiliaries=tuple(form.auxiliaries),
@@ -96,13 +97,13 @@ def _sort(source: Source) -> _Parts:
 
 def _borrow_shock_sizes(script: Script) -> None:
     """A file written for estimation may give its shocks' sizes only in estimated_params."""
-    if script.stop and not script.estimates:
+    if script.stop and not script.estimation:
         return
     entries, borrowed = script.state.entries, []
     for entry in script.estimated.entries.values():
-        _, *shocks = re.findall(r"\w+", entry.name)
-        if shocks and (pair := (shocks[0], shocks[-1])) not in entries and math.isfinite(entry.initial):
-            kind = "stderr" if len(shocks) == 1 else "correlation"
+        pair = shock_pair(entry.name)
+        if pair and pair not in entries and math.isfinite(entry.initial):
+            kind = "stderr" if pair[0] == pair[1] else "correlation"
             entries[pair] = ShockEntry(kind, *pair, number(entry.initial))
             borrowed.append(entry.name)
     if borrowed:
@@ -116,6 +117,8 @@ def _weigh_order(parts: _Parts, script: Script, form: Canonical) -> tuple[Reques
     requested, order = Requested(), None
     if script.stop:
         requested, order = read_request(script.stop, set(parts.declared.names(VARIABLE)), script.notes)
+    if script.estimation and re.search(r"\bloglinear\b", script.estimation.span.text, re.IGNORECASE):
+        requested = replace(requested, loglinear=True)  # Dynare's options stay set for later commands
     if curved is not None and parts.linear:
         equation = form.equations[curved]
         script.notes.warnings.append(
@@ -132,25 +135,6 @@ def _weigh_order(parts: _Parts, script: Script, form: Canonical) -> tuple[Reques
         )
     statics = [equation.static for equation in form.equations]
     return requested, parts.linear and curved is None and first_nonlinear(statics, unknowns) is None
-
-
-def _weigh_steady_state_file(
-    source: Source, state: State, form: Canonical, steps: list[Assignment], linear: bool
-) -> None:
-    """Go on without the MATLAB file only if the model file has all that is needed to replace it."""
-    used = {leaf.name for leaf in symbols(equation.residual for equation in form.equations)}
-    used -= {step.name for step in steps}
-    unset = [name for name, value in state.parameters.items() if name in used and math.isnan(value)]
-    cause = f"dsgefit cannot run {source.steady_state_file}, the model's external steady-state file"
-    if unset or not (steps or state.starts or linear):
-        needs = (
-            f", including the parameters {listed(unset)}" if unset else ", or starting values into initval"
-        )
-        raise ModelError(f"{cause}. Move its formulas into a steady_state_model block{needs}.")
-    state.notes.warnings.append(
-        f"{cause}. The steady state comes from the model file alone, so the result differs from Dynare's "
-        "if that file sets parameters or picks another steady state."
-    )
 
 
 def _with_auxiliaries(starts: dict[str, Expression], form: Canonical) -> dict[str, Expression]:

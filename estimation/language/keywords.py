@@ -32,6 +32,7 @@ CONSEQUENTIAL = {
         ("estimation", "method_of_moments"),
         "the parameters keep the file's values, where Dynare would go on with its estimates",
     ),
+    "/*": "this comment is never closed, so it hides the rest of the file",
     "osr": "dsgefit does not compute optimal policy, so the rule keeps the file's coefficients",
     "load_params_and_steady_state": "the values in that file are not used",
     "initval_file": "the starting values in that file are not used",

@@ -2,11 +2,12 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from estimation.language.definition import ModelDefinition
 from estimation.language.macros.expansion import Expansion
-from estimation.language.source import Source
+from estimation.language.source import Source, read_lines
 
 
 def expand(path: str | Path, defines: Mapping[str, str] | None = None) -> Source:
@@ -18,10 +19,12 @@ def expand(path: str | Path, defines: Mapping[str, str] | None = None) -> Source
         for name in defines
         if name not in expansion.environment.consulted
     )
-    companion = f"{path.stem}_steadystate.m"
-    companion = companion if os.path.isfile(path.parent / companion) else ""  # noqa: PTH113 (never raises)
     origins = tuple(expansion.origins) or ((path.name, 1),)
-    return Source(path.name, "\n".join(expansion.lines), origins, companion, warnings)
+    source = Source(path.name, "\n".join(expansion.lines), origins, warnings=warnings)
+    external = path.parent / f"{path.stem}_steadystate.m"
+    if not os.path.isfile(external):  # noqa: PTH113 (Path.is_file raises if a name is too long)
+        return source
+    return replace(source, steady_state_file=external.name, steady_state_code="\n".join(read_lines(external)))
 
 
 def parse(source: Source) -> ModelDefinition:

@@ -35,13 +35,14 @@ class Place:
 class Source:
     """The text of a model with its macros expanded, and the file and line of each of its lines.
 
-    `steady_state_file` names the MATLAB steady-state file beside it, if there is one.
+    `steady_state_file` names the MATLAB steady-state file beside it, if any; `steady_state_code` is its text.
     """
 
     name: str
     text: str
     origins: tuple[tuple[str, int], ...]
     steady_state_file: str = ""
+    steady_state_code: str = ""
     warnings: tuple[str, ...] = ()
 
     @cached_property

@@ -17,16 +17,15 @@ _OPENING = re.compile(r"([A-Za-z_]\w*)\s*(=(?!=))?")
 _DYNARE = re.compile(rf"""(?P<comment>{_COMMENT})|'[^']*'|"[^"\n]*"|\$[^$]*\$|/\*|;""", re.DOTALL)
 # A quote straight after a value transposes it; elsewhere it opens a string.
 _MATLAB = re.compile(
-    rf"""(?P<comment>{_COMMENT}|\.\.\.[^\n]*\n)|(?<![\w)\]}}.'])'(?:[^'\n]|'')*+'|"[^"\n]*"|/\*|[][(){{}};,\n]""",
+    rf"""(?P<comment>{_COMMENT}|\.\.\.[^\n]*\n?)|(?<![\w)\]}}.'])'(?:[^'\n]|'')*+'|"[^"\n]*"|/\*|[][(){{}};,\n]""",
     re.DOTALL,
 )
 _VERBATIM_END = re.compile(r"\bend\s*;", re.IGNORECASE)
-_UNCLOSED_COMMENT = "This comment is never closed. Add */."
 
 
 @dataclass(frozen=True)
 class Statement:
-    """`kind` is a keyword in lower case, "declared" if a declared name opens it, or "matlab".
+    """`kind` is a keyword in lower case, "declared" if a declared name opens it, "matlab", or "/*".
 
     `body` holds a block's statements. No span includes its semicolon.
     """
@@ -95,7 +94,7 @@ class _Scanner:
             if found["comment"]:
                 comments.append(found)
             elif found[0] == "/*":
-                raise self.source.place(found.start()).error(_UNCLOSED_COMMENT)
+                raise self.source.place(found.start()).error("This comment is never closed. Add */.")
             elif found[0] == ";":
                 return self._take(found.start(), comments)
         raise self.source.place(self.at).error("This statement never ends. Add a semicolon after it.")
@@ -123,8 +122,12 @@ class _Scanner:
             mark = found[0]
             if found["comment"]:
                 comments.append(found)
-            elif mark == "/*":
-                raise self.source.place(found.start()).error(_UNCLOSED_COMMENT)
+            elif mark == "/*":  # between statements, Dynare lets a comment run to the end of the file
+                if (span := self._take(found.start(), comments)).text:
+                    yield Statement("matlab", span)
+                yield Statement(mark, Span(self.source, found.start(), mark))
+                self.at = limit
+                return
             elif mark == "\n":
                 end = found.start()
                 break

@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 
 from estimation.language import limits
 from estimation.language.blocks.declarations import SHOCK, Declarations
-from estimation.language.blocks.model import ModelBlock, Written
+from estimation.language.blocks.model import ModelBlock
 from estimation.language.blocks.timing import Auxiliaries
 from estimation.language.definition import Equation
 from estimation.language.expression import ZERO, Expression, map_leaves, symbol, walk
+from estimation.language.source import Span
 
 
 @dataclass(frozen=True)
@@ -36,36 +37,28 @@ def canonical(block: ModelBlock, declared: Declarations, means: Mapping[str, Exp
     stand_ins = (w for w in block.equations if w.only == "static")
     statics = still((next(stand_ins) if w.only == "dynamic" else w).residual for w in written)
     extra = Auxiliaries(shocks)
-    equations = []
-    for one, static in zip(written, statics, strict=True):
-        known = len(extra.definitions)
-        residual = extra.shorten(map_leaves([one.residual], centre))[0]
-        if len(written) + len(extra.definitions) > limits.UNKNOWNS:
-            raise one.span.error(
-                f"With its leads and lags, the model is over the limit of {limits.UNKNOWNS:,} variables."
-            )
-        equations.append((_equation(one, residual, static), len(extra.definitions) - known))
+    residuals = extra.shorten(map_leaves([w.residual for w in written], centre))
+    if len(written) + len(extra.definitions) > limits.UNKNOWNS:
+        raise written[-1].span.error(
+            f"With its leads and lags, the model is over the limit of {limits.UNKNOWNS:,} variables."
+        )
     values = dict(
         zip(block.expectations, still(w.residual for w in block.expectations.values()), strict=True)
     )
-    values |= {name: ZERO if origin in shocks else symbol(origin) for name, origin in extra.origins.items()}
-    return Canonical((*(e for e, _ in equations), *_defining(extra, values, equations)), values)
-
-
-def _equation(written: Written, residual: Expression, static: Expression) -> Equation:
-    place = written.span.place()
-    return Equation(residual, static, written.name, place.file, place.line)
-
-
-def _defining(
-    extra: Auxiliaries, values: Mapping[str, Expression], equations: list[tuple[Equation, int]]
-) -> list[Equation]:
-    """The auxiliaries' equations, each placed at the equation that first needed it."""
-    users = (equation for equation, count in equations for _ in range(count))
-    return [
-        replace(user, residual=symbol(name) - value, static=symbol(name) - values[name], name=name)
-        for (name, value), user in zip(extra.definitions.items(), users, strict=True)
+    equations = [
+        _equation(w.span, w.name, *pair) for w, *pair in zip(written, residuals, statics, strict=True)
     ]
+    spans = declared.spans | {name: w.span for name, w in block.expectations.items()}
+    for name, origin in extra.origins.items():
+        values[name] = ZERO if origin in shocks else symbol(origin)
+        own = symbol(name)
+        equations.append(_equation(spans[origin], name, own - extra.definitions[name], own - values[name]))
+    return Canonical(tuple(equations), values)
+
+
+def _equation(span: Span, name: str, residual: Expression, static: Expression) -> Equation:
+    place = span.place()
+    return Equation(residual, static, name, place.file, place.line)
 
 
 def first_nonlinear(roots: list[Expression], unknowns: Container[str]) -> int | None:

@@ -26,10 +26,11 @@ _FORM = "A line here reads `name, initial, lower, upper;`, with or without a pri
 
 @dataclass
 class EstimatedParams:
-    """`number_of` gives the value of a field, or NaN if it cannot be known."""
+    """`number_of` gives a field's value, or NaN; `calibrated` says whether the file sets a name elsewhere."""
 
     declared: Declarations
     number_of: Callable[[Span, Syntax], float]
+    calibrated: Callable[[str], bool]
     notes: Notes
     entries: dict[str, Estimated] = field(default_factory=dict)
 
@@ -38,7 +39,8 @@ class EstimatedParams:
         if "overwrite" in options:
             self.entries.clear()
         if "use_calibration" in options:
-            self.entries = {name: replace(entry, initial=math.nan) for name, entry in self.entries.items()}
+            for name in filter(self.calibrated, self.entries):
+                self.entries[name] = replace(self.entries[name], initial=math.nan)
         for span in block.body:
             name, rest = self._subject(span)
             if not name:
@@ -102,6 +104,12 @@ class EstimatedParams:
             case _:
                 form = "name, initial" if kind.endswith("init") else "name, lower, upper"
                 raise span.error(f"A line of {kind} reads `{form};`.")
+
+
+def shock_pair(name: str) -> tuple[str, str] | None:
+    """The covariance entry that "stderr(e)" or "corr(e,u)" stands for; None for a parameter."""
+    _, *shocks = re.findall(r"\w+", name)
+    return (shocks[0], shocks[-1]) if shocks else None
 
 
 def _given(value: float, default: float) -> float:

@@ -13,7 +13,7 @@ from estimation.language.notes import Notes
 from estimation.language.resolve import FUNCTIONS, Use, builtin, read_value, resolve
 from estimation.language.source import Span
 
-_UNSUPPORTED = ("adl", "var_expectation", "pac_expectation", "pac_target_nonstationary")
+_UNSUPPORTED = ("var_expectation", "pac_expectation", "pac_target_nonstationary")
 
 
 @dataclass(frozen=True)
@@ -103,6 +103,8 @@ class ModelBlock:
 
     def _unknown(self, use: Use) -> ModelError:
         name, names = use.name, [*self._declared.kinds, *self._locals]
+        if name[0] in "'\"":
+            return use.error("Quoted text is not supported in an equation, nor is adl. Write the terms out.")
         if name.lower() in _UNSUPPORTED:
             return use.error(f"The {name} operator is not supported. Write its terms out.")
         if any(argument.op != "number" for argument in use.arguments):

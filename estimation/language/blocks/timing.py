@@ -3,6 +3,7 @@
 from collections.abc import Container, Sequence
 from dataclasses import dataclass, field
 
+from estimation.language import limits
 from estimation.language.expression import Expression, map_leaves, steady, symbol
 
 
@@ -40,6 +41,8 @@ class Auxiliaries:
             return leaf
         step, word = (1, "lead") if leaf.shift > 0 else (-1, "lag")
         name = leaf.name
+        if len(self.definitions) > limits.UNKNOWNS:  # the caller refuses the model, so do no more work
+            return leaf
         if name in self.shocks:
             name = self._define(f"{name}.now", symbol(name), leaf.name)
         for distance in range(1, abs(leaf.shift)):

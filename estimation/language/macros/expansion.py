@@ -16,7 +16,7 @@ from estimation.language.macros.values import Value, show, truth
 from estimation.language.source import Place, read_lines
 
 _SUBSTITUTION = re.compile(r'@\{((?:"[^"]*"|[^}"])*+)(\}?)')
-_DEFINITION = re.compile(r"([A-Za-z_]\w*)\s*(?:\(([\w\s,]*)\))?\s*(?:=(.*))?")
+_DEFINITION = re.compile(r"([A-Za-z_]\w*)\s*+(?:\(([\w\s,]*)\))?\s*(?:=(.*))?")
 _FIRST_LINE_OPTIONS = re.compile(r"\s*//\s*--\+\s*options:([^+]*)\+--")
 
 

@@ -91,7 +91,7 @@ def _set_parameter(span: Span, state: State) -> bool:
 
 def _assign(span: Span, assignment: re.Match[str], state: State) -> bool:
     name = assignment[1].strip()
-    if assignment[2] or not re.fullmatch(r"(?!M_\.|oo_\.|options_\.)[\w.]+", name):
+    if assignment[2] or not re.fullmatch(r"(?!M_\.|oo_\.|options_\.|Sigma_e$)[\w.]+", name):
         return False
     value = row(span.part(assignment.end()), state)
     if value is None:

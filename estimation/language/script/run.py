@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from data_pipeline.errors import ModelError
 from estimation.language.blocks.declarations import DETERMINISTIC, PARAMETER, SHOCK, VARIABLE
-from estimation.language.blocks.estimated import EstimatedParams
+from estimation.language.blocks.estimated import EstimatedParams, shock_pair
 from estimation.language.blocks.shocks import read_shocks
 from estimation.language.blocks.steady_state import split_assignment
 from estimation.language.expression import Expression
@@ -22,14 +22,14 @@ _SETTERS = ("declared", "initval", "endval", "shocks")
 
 
 class Script:
-    """`stop` is the first `stoch_simul`, and `estimates` says whether Dynare would estimate before it."""
+    """`stop` is the first `stoch_simul`, and `estimation` the last such command before it."""
 
     def __init__(self, statements: Sequence[Statement], state: State) -> None:
         self.state = state
         self.notes = state.notes
-        self.estimated = EstimatedParams(state.declared, self._field, state.notes)
+        self.estimated = EstimatedParams(state.declared, self._field, self._calibrated, state.notes)
         self.stop: Statement | None = None
-        self.estimates = False
+        self.estimation: Statement | None = None
         for statement, certain in follow(statements, state):
             if statement.kind == "stoch_simul":
                 self.stop = statement
@@ -55,7 +55,8 @@ class Script:
         elif kind == "shocks":
             state.entries = read_shocks(statement, state.entries, state.declared, self._value, self.notes)
         elif kind in CONSEQUENTIAL:
-            self.estimates |= kind in ("estimation", "method_of_moments")
+            if kind in ("estimation", "method_of_moments"):
+                self.estimation = statement
             self.notes.skip_loudly(span.part(0, len(kind)), CONSEQUENTIAL[kind])
         elif kind != "check":
             self.notes.skip(kind)
@@ -99,6 +100,10 @@ class Script:
         except UnknowableError as reason:
             self.notes.warnings.append(f"{span.quoted()} has a number that is left blank: {reason}.")
             return math.nan
+
+    def _calibrated(self, name: str) -> bool:
+        pair = shock_pair(name)
+        return pair in self.state.entries if pair else not math.isnan(self.state.parameters[name])
 
     def _read_later(self, later: list[Statement]) -> None:
         """What to estimate is often listed after `stoch_simul`. A fault there must not stop a solution."""

@@ -1,0 +1,140 @@
+"""What runs before the first stoch_simul, what is skipped, and what is said about it."""
+
+import math
+
+import pytest
+
+from estimation.language.definition import Requested
+from estimation.language.expression import evaluate
+from tests.estimation.language.samples import BASE, HEAD, MODEL
+
+CURVED = HEAD + "model;\ny = a*y(-1)^2 + e;\nend;\n"
+
+
+@pytest.mark.parametrize(
+    ("lines", "value"),
+    [
+        ("a = 1; a = a + b;", 3),
+        ("k = 3\na = k;", 3),
+        ("k = 3, m = k^2; % note\na = m;", 9),
+        ("disp('a; %'), k = 4;\na = k;", 4),
+        ("m = [1 2]'; k = 5; s = 'x';\na = k;", 5),
+        ("v = [1 -2, 3];\na = v(2) + v(1, 3)*2;", 4),
+        ("set_param_value('b', 7)\nk = b;\na = k;", 7),
+        ("verbatim;\nk = 6;\nend;\na = k;", 6),
+        ("initval; y = 4*b; end;\na = y;", 8),
+        ("steady_state_model; b = 9; y = 0; end;\nsteady;\na = b;", 9),
+        ("steady_state_model; b = 9; y = 0; end;\na = b;", 2),
+        ("if b > 1\na = 1;\nelse\na = 2;\nend", 1),
+        ("if b > 3, k = 1; else k = 2; end\na = k;", 2),
+        ("if 0\nif 1\na = 1;\nend\nstoch_simul;\nend\na = 2;", 2),
+        ("for k = [3 4]\na = k;\nstoch_simul;\nend", 3),
+        ("stoch_simul;\na = 1;\nload other\nx = 'unclosed", 0.5),
+        ("a.prior(shape=beta, mean=0.3, stdev=0.1);", 0.5),
+        ("a = norminv(0.5) + gamma(4) + round(2.5);", 9),
+        ("options_.TeX = 1; n = M_.endo_nbr; close all", 0.5),
+    ],
+)
+def test_followed_without_a_warning(read, lines, value):
+    model = read(BASE + lines)
+    assert (model.parameters["a"], model.warnings) == (value, ())
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "M_.params(1) = 0.9;",
+        "M_.Sigma_e(1, 1) = 4;",
+        "Sigma_e = [4];",
+        "options_.loglinear = 1;",
+        "[oo_.dr, info, M_] = resol(0, M_, options_, oo_);",
+        "verbatim;\nM_.params(1) = 0.9;\nend;",
+        "load values.mat",
+        "calibration;",
+        "/* never closed\na = 0.9;",
+        "eval(['a' '= 1']);",
+        "a = fzero(b);",
+        "k = 1;\nk = fzero(@f, 1);\na = k;",
+        "k = 1;\nk(2) = 3;\na = k;",
+        "k = 1;\nk += 1;\na = k;",
+        "k = 1;\nload values\nm = 2;\na = n;",
+        "s.k = 1;\ns = other();\nk = s.k;\na = k;",
+        "k = 0;\nfor i = 1:3\nk = k + 1;\nend\na = k;",
+        "for i = 1:3\na = 2*a;\nend",
+        "if exist('x')\na = 0.9;\nend",
+        "if exist('x')\nshocks; var e = 1; end;\nend",
+        "if exist('x') set_param_value('a', 0.9); end",
+        "set_param_value('a', median(draws))",
+        "k = 1; a = 0.9;",
+        "steady;\na = y;",
+        "shocks; var e; stderr spread(1); end;",
+        "estimation(datafile=data, optim=('MaxIter', 200));",
+        "osr_params a; osr;",
+        "load_params_and_steady_state('saved.txt');",
+        "perfect_foresight_solver;",
+        "stoch_simul(relative_irf);",
+    ],
+)
+def test_what_could_change_the_result_is_a_warning(read, lines):
+    model = read(BASE + lines)
+    assert model.parameters["a"] == 0.5
+    assert model.covariance == ()
+    assert model.warnings[0].startswith("test.mod, line ")
+
+
+def test_everything_skipped_makes_one_notice(read):
+    model = read(BASE + "clc\nfigure\nvarobs y;\nhistval; y(0) = 1; end;\nstoch_simul;\nplot(y)")
+    assert model.warnings == ()
+    assert model.notices == (
+        "Skipped: MATLAB statements (2), varobs, histval, everything after the first stoch_simul.",
+    )
+
+
+def test_a_flood_of_warnings_is_cut_but_keeps_the_last(read):
+    warnings = read(CURVED + "script;\n" * 100 + "stoch_simul(order=3);").warnings
+    assert len(warnings) == 21
+    assert "81 more" in warnings[10]
+    assert "order=3" in warnings[-1]
+
+
+def test_a_higher_order_is_named_unless_it_makes_no_difference(read):
+    assert "order=2" in read(CURVED + "stoch_simul;").warnings[0]
+    assert read(CURVED + "stoch_simul(order=1);").warnings == ()
+    assert read(BASE + "stoch_simul(order=2);").warnings == ()
+
+
+def test_a_model_wrongly_declared_linear(read):
+    model = read(CURVED.replace("model;", "model(linear);"))
+    assert not model.linear
+    assert "line 7: this equation is not linear" in model.warnings[0]
+    assert read(BASE.replace("model;", "model_options(linear); model;")).linear
+
+
+def test_the_request(read):
+    model = read(BASE + "stoch_simul(irf=7, hp_filter=6.25, loglinear, irf_shocks=(e)) y, y;")
+    assert model.requested == Requested(loglinear=True, filter="hp:6.25", horizon=7, variables=("y",))
+
+
+def test_loglinear_carries_over_from_estimation(read):
+    assert read(BASE + "estimation(datafile=data, loglinear); stoch_simul;").requested.loglinear
+
+
+def test_parameters_computed_once_are_recorded(read):
+    assert read(BASE + "k = 2*a;\nb = k + 1;").computed_from == {"b": ("a",)}
+
+
+def test_an_unset_parameter_is_nan(read):
+    assert math.isnan(read(HEAD.replace("b = 2;", "") + MODEL).parameters["b"])
+
+
+def test_shocks_and_starting_values_follow_the_parameters(read):
+    model = read(BASE + "initval; y = 3*a; end; shocks; var e = b^2; end;")
+    assert evaluate(model.initval["y"], {"a": 2}) == 6
+    assert evaluate(model.covariance[0].value, {"b": 5}) == 25
+
+
+def test_a_shock_keeps_the_value_that_a_parameter_had(read):
+    for later in ("b = 3;", "steady_state_model; b = 3; y = 0; end;"):
+        model = read(BASE + "shocks; var e; stderr a*b; end;" + later)
+        assert evaluate(model.covariance[0].value, {"a": 10, "b": 3}) == 20
+        assert "keeps the earlier b = 2" in model.warnings[0]

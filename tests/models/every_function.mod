@@ -1,0 +1,20 @@
+// Every function and operator, in equations and in assignments, with the kinks met exactly.
+var x z powers circles normals kinks ties tests;
+varexo e u;
+parameters a b c;
+a = -2^2 + 4.5 + 2^-1*0;
+b = log10(100)*ln(exp(0.5)) + cbrt(8)/sqrt(16) - abs(-1) + max(1, 2)/min(8, 10);
+c = normcdf(0.3) + normpdf(0.1, 0.2, 2) + erf(0.2) + sign(-3) + (2 > 1) + 1E-1;
+model;
+x = 0.3*(1 - a) + a*x(-1) + e;
+z = 0.6*z(-1) + u;
+powers = x^b + b^x + x^(x(+1)) + sqrt(x) + cbrt(x) + LOG(x) + log10(x) + ln(2*x) + Exp(-x^2) + z^2 - x/b/c;
+circles = sin(x) + cos(2*x) + tan(x) + asin(x) + acos(x/2) + atan(x(-1));
+normals = normcdf(x) + normcdf(x, z, 1 + x) + normpdf(x) + normpdf(z, x, 2 - x) + erf(c*x);
+kinks = max(x, 0.1) + 2*min(x, 0.1) + 3*abs(-x) + sign(x)*z;
+ties = max(z, 2*z) + 10*min(3*z, 5*z) + 100*abs(z) + 1000*max(0, z);
+tests = (x > 0)*z + (x < 0)*x + (x >= 1) + 2*(x <= 1)*x + (z == 0)*x + (z != 0) + (1 < 2 == 1);
+end;
+initval; x = 0.3; end;
+shocks; var e; stderr 0.02; var u; stderr 0.03; end;
+stoch_simul(order=1);

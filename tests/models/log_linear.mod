@@ -1,0 +1,21 @@
+// Results in logs, from a file that asks for a second order and lists what to estimate.
+var price dividend pace;
+varexo e u;
+parameters beta risk rho;
+beta = 0.95; risk = 2; rho = 0.6;
+model;
+price = beta*(dividend(+1)/dividend)^(-risk)*(price(+1) + dividend(+1));
+log(dividend/2) = rho*log(dividend(-1)/2) + 0.2*log(dividend(-2)/2) + e;
+pace = exp(u)*dividend/dividend(-1);
+end;
+steady_state_model;
+dividend = 2; price = beta*dividend/(1 - beta); pace = 1;
+end;
+shocks; var e; stderr 0.03; var u; stderr 0.01; end;
+estimated_params;
+rho, beta_pdf, 0.5, 0.1;
+risk, 2.5, 1, 8, GAMMA_PDF, 2, 0.5;
+stderr e, , , , uniform_pdf, , , 0, 0.2;
+corr u, e, 0.1, -0.9, 0.9, normal_pdf, 0, 0.3;
+end;
+stoch_simul(order=2, loglinear) price;

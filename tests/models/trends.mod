@@ -1,0 +1,24 @@
+// A model written with its trends, which the reader removes.
+var speed drift;
+trend_var(growth_factor=speed) skill;
+log_trend_var(log_growth_factor=drift) money;
+var(deflator=skill) y c;
+var(deflator=skill(-1)) k;
+var(log_deflator=money) prices;
+var inflation;
+predetermined_variables k;
+varexo e u;
+parameters alpha beta;
+alpha = 0.3; beta = 0.97;
+model;
+log(speed) = 0.004 + 0.6*log(speed(-1)) + e;
+drift = 0.005 + 0.5*drift(-1) + u;
+y = k^alpha*skill^(1 - alpha);
+k(+1) = 0.9*k + y - c;
+c(+1)/c = beta*(alpha*y(+1)/k(+1) + 0.9);
+prices = 0.6*prices(-1) + 0.3*money(+2) + 0.1*money(-2) - 0.1*log(y/skill);
+inflation = prices - prices(-1);
+end;
+initval; speed = 1.01; drift = 0.01; k = 3; y = 1.4; c = 1.05; inflation = 0.01; end;
+shocks; var e; stderr 0.01; var u; stderr 0.002; end;
+stoch_simul(order=1);

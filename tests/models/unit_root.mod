@@ -1,0 +1,21 @@
+// A random walk whose steady state a [static] equation chooses, in two model blocks, with a changed type.
+var assets c income rate;
+varexo e;
+parameters beta;
+var c;
+change_type(parameters) rate;
+model_local_variable wealth $W$;
+rate = 0.04; beta = 1/(1 + rate);
+model;
+# wealth = (1 + rate)*assets(-1) + income;
+assets = wealth - c;
+[dynamic] 1/c = beta*(1 + rate)/c(+1);
+[static] assets = 2.5;
+end;
+model;
+log(income) = 0.75*log(income(-1)) + e;
+end;
+initval; c = 0.5; income = 0.9; end;
+endval; c = 1; income = 1; assets = 2; end;
+shocks; var e; stderr 0.05; end;
+stoch_simul(order=1);
