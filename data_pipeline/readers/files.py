@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from data_pipeline.errors import DataError, suggest
@@ -16,6 +17,7 @@ from data_pipeline.readers.text import decode, split
 SIZE_LIMIT = 200_000_000  # bytes, unpacked
 FORMATS = "CSV, TSV, xlsx, xls, ods, Stata and zipped CSV"
 _TABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".dta"}
+_TEXTUAL = (str, list, dict, set, np.ndarray)  # a DataFrame may hold anything
 _ZIP, _GZIP, _XLS = b"PK", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
 
 
@@ -180,7 +182,8 @@ def _stata(content: bytes, label: str) -> Grid:
 def _grid(label: str, rows: list[list[Any]], form: str, separator: str = "") -> Grid:
     width = max(map(len, rows), default=0)
     trimmed = [
-        [cell.strip() if isinstance(cell, str) else cell for cell in row] + [""] * (width - len(row))
+        [str(cell).strip() if isinstance(cell, _TEXTUAL) else cell for cell in row]
+        + [""] * (width - len(row))
         for row in rows
     ]
     has_data = any(cell != "" for row in trimmed for cell in row)

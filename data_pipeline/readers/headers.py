@@ -71,7 +71,6 @@ _SHORT = {
     "rgdp": "real gdp",
     "rgdpna": "real gdp",
     "gdpc1": "real gdp",
-    "ngdp": "nominal gdp",
     "gdppc": "gdp pc",
 }
 # A World Bank code is a subject followed by a unit.
@@ -151,7 +150,7 @@ def _spelt_out(header: str) -> str:
     )
     if text[:11] in _SUBJECTS and text[12:] in _UNITS:
         return f"{_SUBJECTS[text[:11]]} {_UNITS[text[12:]]}"
-    text = re.sub(r"^l (?=\w)", "log ", text)
+    text = re.sub(r"^l (?=\w)", "log ", "nominal gdp" if text == "ngdp" else text)
     return " ".join(_SHORT.get(word, word) for word in text.split())
 
 

@@ -54,7 +54,7 @@ def read_country(
     sample = choose_sample(frame, labels, rule, table.origin)
     warnings = [
         *(warning for series in built.values() for warning in series.warnings),
-        *roles.warnings,
+        *roles.overlooked(),
         *projections,
         *sample.warnings,
         *_ragged_ends(frame, sample.frame, labels, rule),
@@ -99,8 +99,6 @@ def _build(roles: Roles, labour: str, years: Bools) -> dict[str, Built]:
         built["tby"] = _exports_less_imports(roles, years)
     if labour_share := _labour_share(roles, years):
         built["labour_share"] = labour_share
-    for role in ("population", "consumption", "labour_share"):
-        roles.warn_if_overlooked(role)
     return built
 
 

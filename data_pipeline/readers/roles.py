@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+import numpy as np
+
 from data_pipeline.arrays import Floats
 from data_pipeline.errors import DataError, SettingsError, suggest
 from data_pipeline.readers.headers import SPENDING, Meaning, meaning
@@ -24,6 +26,7 @@ _SPELLINGS = {
     f"{role}_{form}".rstrip("_"): (role, form) for role, forms in FORMS.items() for form in ("", *forms)
 }
 _UNUSED = "none"
+_OPTIONAL = ("population", "consumption", "labour_share", "nominal_output")
 
 Request = tuple[str, str]  # a column's name, and its form or ""
 
@@ -77,7 +80,6 @@ class Roles:
             if role != "year" and role not in self.unused
         }
         self.items: dict[str, Item] = {}
-        self.warnings: list[str] = []
         names = [name for name, _ in self.named.values()]
         if twice := next((name for name in names if names.count(name) > 1), None):
             raise SettingsError(f"--column gives '{twice}' two roles. Keep one.")
@@ -88,8 +90,14 @@ class Roles:
         name, form = self.named.get(role) or (self._recognised(role), "")
         if name is None:
             return None
-        values = self.table.frame[self.table.find(name)].to_numpy()
-        item = Item(role, name, self.table.columns[name], values, self.meanings[name].traits, form)
+        column = self.table.columns[name]
+        skip = f" --column {role}={_UNUSED} does without it." if role in _OPTIONAL else ""
+        if column.fault:
+            raise DataError(column.fault + skip)
+        values = self.table.frame[name].to_numpy()
+        if role == "population" and np.isnan(values).all():
+            raise DataError(f"The column '{name}' of {column.origin} is empty. Fill it in.{skip}")
+        item = Item(role, name, column, values, self.meanings[name].traits, form)
         if not form and (kind := _not_a_level(role, item.traits)):
             override = f" If it does hold levels, give {item.option('total')}." if FORMS[role] else ""
             raise DataError(
@@ -117,14 +125,15 @@ class Roles:
             f"{listed(self.meanings)}. Name the right one with --column {role}=NAME.{alternative}"
         )
 
-    def warn_if_overlooked(self, role: str) -> None:
+    def overlooked(self) -> list[str]:
         """Doing without an optional series changes the result, so a near miss must not pass unremarked."""
-        near = [name for name, found in self.meanings.items() if found.resembles == role]
-        if near and role not in self.items and role not in self.unused:
-            self.warnings.append(
-                f"{self.table.origin}: {listed(near, 3)} may be {role.replace('_', ' ')}, but is not used. "
-                f"Give --column {role}=NAME to use it, or --column {role}={_UNUSED}."
-            )
+        return [
+            f"{self.table.origin}: {listed(near, 3)} may be {role.replace('_', ' ')}, but is not used. "
+            f"Give --column {role}=NAME to use it, or --column {role}={_UNUSED}."
+            for role in _OPTIONAL
+            if role not in self.items and role not in self.unused
+            if (near := [name for name, found in self.meanings.items() if found.resembles == role])
+        ]
 
     def _recognised(self, role: str) -> str | None:
         found = self._candidates(role)

@@ -16,10 +16,10 @@ from data_pipeline.readers.roles import Item, Roles
 # The median share of output; for the trade balance, which changes sign, of its absolute value.
 PLAUSIBLE = {
     "investment": (0.04, 0.6),
-    "consumption": (0.2, 1.4),
+    "consumption": (0.1, 1.8),
     "exports": (0.02, 2.3),
     "imports": (0.02, 2.3),
-    "trade_balance": (0.0015, 0.6),
+    "trade_balance": (0.0015, 1.0),
 }
 CLEARLY = 1.5  # how many times larger the misfit of every other reading must be
 _DESCRIPTIONS = {
@@ -195,6 +195,8 @@ def _clearly_best(
     else:
         return {}
     best, second = sorted(misfits, key=misfits.__getitem__)[:2]
+    if item.role != "trade_balance" and "level" in rivals and best != "level":
+        return {}  # a level can be steadier than its share too, where output swings widely
     return {best: rivals[best]} if best and CLEARLY * misfits[best] < misfits[second] else {}
 
 

@@ -10,7 +10,7 @@ from data_pipeline.errors import DataError, SettingsError
 from data_pipeline.readers.headers import meaning
 from data_pipeline.readers.own_country import read_country
 from data_pipeline.readers.table import Column
-from tests.data_pipeline.readers.example import assert_is_example, example, expected
+from tests.data_pipeline.readers.example import EXAMPLE, assert_is_example, example, expected
 
 T = example()
 PRICES = 1.2 ** np.arange(len(T))
@@ -211,6 +211,24 @@ def test_no_unit_of_output_makes_a_share_be_misread(exponent, investment, trade,
         frame = read_country([table], columns=explicit | {"consumption": "none"}).frame
     np.testing.assert_allclose(frame.tby, TBY, rtol=1e-9)
     np.testing.assert_allclose(frame.i / frame.y, IY, rtol=1e-9)
+
+
+@pytest.mark.parametrize("country", ["TKM", "LSO", "BRN", "USA", "CHN"])
+@pytest.mark.parametrize("scale", [1, 1e-3])
+def test_unusual_economies_in_levels_are_not_misread(country, scale):
+    rows = pd.read_csv(EXAMPLE.parents[1] / "data_pipeline/bundle/pwt91.csv", index_col="year")
+    rows = rows[rows.countrycode == country].dropna(subset=["rgdpna", "emp"])
+    shares = pd.DataFrame({"i": rows.csh_i * rows.pl_i, "c": rows.csh_c * rows.pl_c}).div(
+        rows.pl_gdpo, axis=0
+    )
+    shares["tb"] = 1 - rows.cda / rows.cgdpe
+    table = shares.mul(rows.rgdpna * scale, axis=0).assign(gdp=rows.rgdpna * scale, emp=rows.emp)
+    try:
+        frame = read_country([table], labour="employment", need_labour_share=False).frame
+    except DataError as error:
+        assert scale < 1 and "_level=" in str(error)
+    else:
+        np.testing.assert_allclose(np.c_[frame.i / frame.y, frame.c / frame.y, frame.tby], shares)
 
 
 def test_columns_named_by_the_user():
