@@ -63,7 +63,8 @@ class Resampler:
         if self._first is None:
             return Draws(values, covariance, {})
         means = dict(zip(self._first.series, (self._means + deviations).T, strict=True))
-        return Draws(values, covariance, self._first.rule(means))
+        fixed = self._first.rule(means)
+        return Draws(values, covariance, {name: fixed[name] for name in self._first.parameters})
 
     def _from_blocks(self, rng: np.random.Generator, count: int) -> tuple[Measured, Floats]:
         n = self._terms.shape[1]

@@ -19,10 +19,12 @@ class FirstMoments:
     """Parameters that are set from sample means, and so share in the sample's uncertainty.
 
     `rule` maps the means of `series` to parameter values, each an array of the same shape.
+    Only the `parameters` named are taken from it.
     """
 
     series: Mapping[str, Floats]
     rule: Callable[[Mapping[str, Floats]], Mapping[str, Floats]]
+    parameters: tuple[str, ...]
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from typing import Annotated
 import typer
 
 from data_pipeline.errors import DsgefitError
+from dsgefit.cli.calibrate import calibrate, moments, reproduce
 from dsgefit.cli.data import data
 from dsgefit.cli.learning import learn
 from dsgefit.cli.output import tell
@@ -31,6 +32,9 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 
+app.command()(calibrate)
+app.command()(moments)
+app.command()(reproduce)
 app.command()(solve)
 app.command()(learn)
 app.command()(report)

@@ -6,7 +6,7 @@ The default belongs to the command. Those that may be repeated arrive as a list,
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -60,9 +60,23 @@ Rstar = Annotated[
     _option("--rstar", "fed|NUMBER", "The world real rate: the Fed rate less inflation, or such as 0.04."),
 ]
 Set = Annotated[list[str] | None, _option("--set", "NAME=VALUE", "Fix a parameter at a value. Repeatable.")]
-Free = Annotated[list[str] | None, _option("--free", "NAME", "Estimate this parameter too. Repeatable.")]
+Free = Annotated[
+    list[str] | None,
+    _option(
+        "--free",
+        "NAME[=LOW,HIGH]",
+        "Estimate this parameter too. Repeatable. Name one that is estimated anyway, and only those named "
+        "are.",
+    ),
+]
 Target = Annotated[
-    list[str] | None, _option("--target", "EXPR", "A moment to match, such as 'std(c)/std(y)'. Repeatable.")
+    list[str] | None,
+    _option(
+        "--target",
+        "EXPR",
+        "A moment to match, such as 'std(c)/std(y)', instead of the usual ones; 'default' stands for those. "
+        "Repeatable.",
+    ),
 ]
 Define = Annotated[
     list[str] | None, _option("-D", "MACRO=VALUE", "Define a macro variable of the .mod file. Repeatable.")
@@ -70,6 +84,11 @@ Define = Annotated[
 Horizon = Annotated[int, _option("--horizon", "N", "Periods of each impulse response.", min=1)]
 Starts = Annotated[int, _option("--starts", "N", "Starting points of the search.", min=1)]
 Bootstrap = Annotated[int, _option("--bootstrap", "N", "Bootstrap re-estimations; 0 turns them off.", min=0)]
+Resampling = Annotated[
+    str, _option("--resampling", "block|sieve", "Resample in blocks, or from a fitted vector autoregression.")
+]
+Interval = Annotated[str, _option("--interval", "profile|percentile|wald", "How intervals are made.")]
+Simulations = Annotated[int, _option("--simulations", "N", "Simulated samples at each θ, under smm.", min=1)]
 Level = Annotated[float, _option("--level", "LEVEL", "Coverage of the intervals, between 0 and 1.")]
 Seed = Annotated[int, _option("--seed", "N", "Seed of every random draw.", min=0)]
 Jobs = Annotated[int | None, _option("--jobs", "N", "Cores to use. The results do not depend on it.")]
@@ -79,6 +98,21 @@ Scheduler = Annotated[
 Out = Annotated[Path | None, _option("--out", "DIR", "The folder to write to, instead of one in results/.")]
 NoReport = Annotated[bool, typer.Option("--no-report", help="Write only result.json and the CSV tables.")]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON instead of tables.")]
+
+
+def workflow_options(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """A command's arguments, as its workflow takes them: without those that concern only the output."""
+    options = {
+        name: value for name, value in arguments.items() if name not in ("out", "no_report", "as_json")
+    }
+    for name, key, flag in (("column", "columns", "--column"), ("define", "defines", "-D")):
+        if name in options:
+            options[key] = parse_pairs(options.pop(name), flag)
+    if "set_" in options:
+        options["set"] = parse_numbers(options.pop("set_"))
+    if "target" in options:
+        options["targets"] = options.pop("target")
+    return options
 
 
 def parse_pairs(items: Sequence[str] | None, flag: str) -> dict[str, str]:

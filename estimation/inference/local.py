@@ -54,20 +54,20 @@ def local_analysis(fit: Fit, fixed: Sequence[str] = ()) -> Local:
     return Local(jacobian, to_moments, to_fixed, tuple(space.names[j] for j in inside[flat]))
 
 
-def sandwich_errors(fit: Fit, local: Local) -> Floats:
-    """Standard errors given the fixed parameters; NaN on a bound.
+def propagated_errors(fit: Fit, sensitivity: Floats) -> Floats:
+    """Sandwich standard errors, given the fixed parameters, of estimates with this dθ/dm*.
 
     If only the targets' standard errors are known, these are the largest that any correlation between
     the targets allows (Cocci and Plagborg-Møller 2021).
     """
-    targets, sensitivity = fit.study.targets, local.to_moments
+    targets = fit.study.targets
     if targets.covariance is not None:
         errors = np.sqrt(np.maximum(np.vecdot(sensitivity @ targets.covariance, sensitivity), 0))
     elif targets.errors is not None:
         errors = np.abs(sensitivity) @ targets.errors
     else:
         errors = np.full(len(sensitivity), np.nan)
-    return np.where(fit.sides == 0, errors * np.sqrt(fit.study.estimator.variance_factor), np.nan)
+    return np.asarray(errors * np.sqrt(fit.study.estimator.variance_factor))
 
 
 def _steps(fit: Fit) -> Floats:

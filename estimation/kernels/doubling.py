@@ -97,7 +97,7 @@ def solve_rows(
             for j in range(ns):
                 put(T, i, j, get(F, states[i], j))
         multiply(ahead, rule, _0, closing, ns)
-        accurate = _RESIDUAL > _error(residual, entries, pattern, F, ahead, ns)
+        accurate = _error(residual, entries, pattern, F, ahead, ns) < _RESIDUAL
         backward, discount = _radius(T, T2), _radius(L, L2)
         determinate = accurate & (discount == _INSIDE)
         found = where(determinate & (backward == _INSIDE), _OK, UNDECIDED)
@@ -205,7 +205,7 @@ def _error(residual: Floats, entries: Floats, pattern: Ints, F: Floats, ahead: F
 
 @subroutine
 def _radius(M: Floats, square: Floats) -> Any:
-    """Place M's spectral radius ρ against the unit circle, from |tr M^N| / n <= ρ^N <= ‖M^N‖; 0 if unproven."""
+    """Place the spectral radius ρ against the unit circle, by |tr M^N| / n <= ρ^N <= ‖M^N‖; 0 if unproven."""
     n = len(M)
     found = spread(0.0)
     low, high = 1 - UNIT_TOLERANCE, 1 + UNIT_TOLERANCE

@@ -64,6 +64,7 @@ _binary(operator.sub, _numbers, lambda builder, a, b: builder.fsub(a, b, flags=_
 _binary(operator.mul, _numbers, lambda builder, a, b: builder.fmul(a, b, flags=_FUSE))
 _binary(operator.truediv, _numbers, lambda builder, a, b: builder.fdiv(a, b))
 _binary(operator.gt, _truths, lambda builder, a, b: builder.fcmp_ordered(">", a, b))
+_binary(operator.lt, _truths, lambda builder, a, b: builder.fcmp_ordered("<", a, b))
 _binary(operator.eq, _truths, lambda builder, a, b: builder.fcmp_ordered("==", a, b))
 _binary(operator.ne, _truths, lambda builder, a, b: builder.fcmp_unordered("!=", a, b))
 _binary(operator.and_, _truths, lambda builder, a, b: builder.and_(a, b))

@@ -64,13 +64,15 @@ class AnalyticMoments(MomentFunction):
             values[:, ~self._is_response] = second_moments(space, self._pairs, self._weights)[1]
         return values, space.status
 
+    def by_shock(self, params: Floats) -> Floats:
+        """params[P] -> the covariances [shocks, c] that each shock causes on its own."""
+        shocks = len(self._system.model.shocks)
+        space = self._system.solve(np.tile(params, (shocks, 1)))
+        space.matrix[:, :, space.states :] *= np.eye(shocks)[:, None, :]
+        return second_moments(space, self._pairs, self._weights)[1]
+
     def _impulse_responses(self, space: StateSpace) -> Floats:
         horizon, variable, shock = self._responses.T
-        paths, state = [space.Z], space.R
-        with np.errstate(all="ignore"):  # infeasible rows may hold anything
-            for _ in range(horizon.max()):
-                paths.append(space.P @ state)
-                state = space.T @ state
-            levels = np.stack(paths, axis=1)
-            seen = np.where(self._differenced[:, None], np.diff(levels, axis=1, prepend=0), levels)
+        levels = space.responses(horizon.max() + 1)
+        seen = np.where(self._differenced[:, None], np.diff(levels, axis=1, prepend=0), levels)
         return np.asarray(seen[:, horizon, variable, shock])

@@ -92,7 +92,7 @@ class SimulatedMoments(MomentFunction):
         self._model = model
         self._links = links_for(measurement.names, links, model.variables)
         self._draws = model.draw(rng, samples, measurement.periods)
-        self.batch = max(1, 2**18 // (samples * measurement.periods * len(self._links)))
+        self.batch = max(1, 2**20 // (samples * measurement.periods * len(self._links)))
 
     def samples(self, params: Floats) -> tuple[Floats, Ints]:
         """params[B, P] -> series[B, samples, names, periods] in the units of the data, and status[B]."""

@@ -44,6 +44,15 @@ class StateSpace:
     def Z(self) -> Floats:
         return self.matrix[:, self.states :, self.states :]
 
+    def responses(self, periods: int) -> Floats:
+        """[B, periods, no, ne], from impact; NaN where there is no solution."""
+        solved = np.isin(self.status, (Status.OK, Status.UNIT_ROOT))[:, None, None]
+        paths, state = [np.where(solved, self.Z, np.nan)], np.where(solved, self.R, np.nan)
+        for _ in range(periods - 1):
+            paths.append(self.P @ state)
+            state = self.T @ state
+        return np.stack(paths, axis=1)
+
 
 def solve_batch(model: CompiledModel, params: Floats, observed: Sequence[int] | Ints) -> StateSpace:
     """Solve at each row of params[B, P], for the variables at positions `observed`."""

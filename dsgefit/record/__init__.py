@@ -1,0 +1,1 @@
+"""From a fit and its uncertainty to the fields of a result."""

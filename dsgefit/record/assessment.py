@@ -1,0 +1,140 @@
+"""Sentences, from a result's own numbers, on how well the model fits and why."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from data_pipeline.prose import listed
+
+Content = Mapping[str, Any]
+
+_EXACT, _NOTABLE = 1e-3, 1.645  # in standard errors of the data
+_SHARE_GAP = 0.05
+
+
+def misfit(row: Content) -> float:
+    """The model's moment less the data's, in standard errors of the data's; NaN if there is none."""
+    return float((row["model"] - row["data"]) / row["data_se"]) if row["data_se"] > 0 else np.nan
+
+
+def fit_sentences(content: Content) -> list[str]:
+    """What can be said of any model."""
+    targeted = [row for row in content["moments"] if row["targeted"]]
+    others = [row for row in content["moments"] if not row["targeted"]]
+    return [_targets(targeted), *_test(content), *_untargeted(others), *_shocks(content["variance_shares"])]
+
+
+def is_exact(targeted: list[Content]) -> bool:
+    scales = [row["data_se"] if row["data_se"] > 0 else abs(row["data"]) / 10 for row in targeted]
+    return all(
+        abs(row["model"] - row["data"]) <= _EXACT * scale for row, scale in zip(targeted, scales, strict=True)
+    )
+
+
+def _against(row: Content) -> str:
+    return f"{row['name']} is {row['model']:.3g} in the model against {row['data']:.3g} in the data"
+
+
+def _targets(rows: list[Content]) -> str:
+    if is_exact(rows):
+        return (
+            f"The model matches all {len(rows)} targets exactly."
+            if len(rows) > 1
+            else "The model matches the target exactly."
+        )
+    gaps = np.abs([misfit(row) for row in rows])
+    if np.isnan(gaps).any():
+        worst = max(rows, key=lambda row: abs(row["model"] - row["data"]))
+        return f"No parameter values match every target. The largest miss: {_against(worst)}."
+    missed = int((gaps > _NOTABLE).sum())
+    verdict = (
+        f"{missed} of {len(rows)} lie outside"
+        if missed > 1
+        else "one lies outside"
+        if missed
+        else "all lie within"
+    )
+    return (
+        f"No parameter values were found that match every target; {verdict} the data's 90% sampling band. "
+        f"The largest miss: {_against(rows[int(gaps.argmax())])}, {gaps.max():.1f} standard errors away."
+    )
+
+
+def _test(content: Content) -> Iterator[str]:
+    if (test := content["specification_test"]) and np.isfinite(test["p_value"]):
+        verdict = "rejects" if test["p_value"] <= 0.05 else "does not reject"
+        yield f"The specification test {verdict} the model at the 5% level (p = {test['p_value']:.3f})."
+
+
+def _untargeted(rows: list[Content]) -> Iterator[str]:
+    known = sorted((row for row in rows if np.isfinite(misfit(row))), key=lambda row: -abs(misfit(row)))
+    if missed := [row["name"] for row in known if abs(misfit(row)) > _NOTABLE]:
+        yield (
+            f"The model is outside the band for {len(missed)} of the {len(known)} moments that were not "
+            f"targeted, and furthest off for {listed(missed[:3])}."
+        )
+    elif known:
+        yield f"All {len(known)} moments that were not targeted lie within the band."
+
+
+def _shocks(shares: Content) -> Iterator[str]:
+    known = {
+        name: parts
+        for name, parts in shares.items()
+        if len(parts) > 1 and np.isfinite(list(parts.values())).all()
+    }
+    leaders = {name: max(parts, key=parts.get) for name, parts in known.items()}
+    for shock in dict.fromkeys(leaders.values()):
+        led = [f"{name} ({known[name][shock]:.0%})" for name in leaders if leaders[name] == shock]
+        yield f"The shock {shock} is the main source of variance in {listed(led)}."
+
+
+def cause_sentences(content: Content) -> Iterator[str]:
+    """Why the small open economy misses its targets, where the numbers show it."""
+    moments = {row["name"]: row for row in content["moments"]}
+    investment, fixed = content["first_moments"]["i/y"], content["fixed"]
+    if abs(investment["model"] - investment["data"]) > _SHARE_GAP and {"alpha", "rstar"} <= fixed.keys():
+        yield (
+            f"With alpha = {fixed['alpha']:.3g} and r* = {fixed['rstar']:.1%}, the model invests "
+            f"{investment['model']:.0%} of output against {investment['data']:.0%} in the data. That share "
+            "sets how far investment can swing before the trade balance does."
+        )
+    if (other := content["other_alpha"]) and other["objective"] < content["objective"] / 2:
+        yield (
+            f"Taking alpha from the investment share (--alpha investment-share) gives {other['alpha']:.3g}, "
+            f"and lowers the objective from {content['objective']:.3g} to {other['objective']:.2g}."
+        )
+    omega = content["parameters"].get("omega")
+    if omega and {"std(h)", "std(y)"} <= moments.keys():
+        ratio = moments["std(h)"]["data"] / moments["std(y)"]["data"]
+        if ratio * omega["bounds"][0] > 1:
+            yield (
+                f"In the data, hours are {ratio:.2f} times as volatile as output. In the model that ratio is "
+                f"1/omega, at most {1 / omega['bounds'][0]:.2f}, so omega is pushed towards its lower bound."
+            )
+
+
+def consumption_sentences(content: Content) -> Iterator[str]:
+    """The test of the model: what it says of consumption and the trade balance's cycle."""
+    moments = {row["name"]: row for row in content["moments"]}
+    if (ratio := moments.get("std(c)/std(y)")) and np.isfinite(misfit(ratio)):
+        direction = "too volatile" if misfit(ratio) > 0 else "too smooth"
+        verdict = direction if abs(misfit(ratio)) > _NOTABLE else "about as volatile as it should be"
+        yield f"The model's consumption is {verdict}: {_against(ratio)}."
+    if (share := content["first_moments"].get("c/y")) and np.isfinite(share["data"]):
+        yield (
+            f"Consumption is {share['model']:.0%} of output in the model, which has no government, and "
+            f"{share['data']:.0%} in the data."
+        )
+    if (cycle := moments.get("corr(tby,y)")) and np.isfinite(cycle["model"]):
+        data, model = (
+            "countercyclical" if value < -0.1 else "procyclical" if value > 0.1 else "nearly acyclical"
+            for value in (cycle["data"], cycle["model"])
+        )
+        verdict = (
+            f"{data} in both data and model"
+            if data == model
+            else f"{data} in the data but {model} in the model"
+        )
+        yield f"The trade balance is {verdict}: {_against(cycle)}."

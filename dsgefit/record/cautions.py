@@ -1,0 +1,104 @@
+"""Warnings about a fit that should not be taken at face value."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from data_pipeline.prose import listed
+from dsgefit.workflows.job import Job
+from dsgefit.workflows.solve import doubts
+from estimation.inference.uncertainty import Uncertainty
+from estimation.search.multistart import Fit
+from estimation.solver.compiled import CompiledModel
+
+_FEW_DRAWS = 99
+
+
+def fit_warnings(job: Job, fit: Fit) -> list[str]:
+    """About the data, the model file and the search."""
+    model, about_model = job.study.model, []
+    if isinstance(model, CompiledModel):
+        changed = [
+            item.parameter
+            for item in job.fixed
+            if item.value != model.defaults[model.position(item.parameter)]
+        ]
+        about_model = [*model.warnings, *doubts(model, [*fit.distance.space.names, *changed], ())]
+    return [*job.origin.warnings, *about_model, *fit.weighting.warnings, *_search(fit), *_bounds(fit)]
+
+
+def inference_warnings(job: Job, fit: Fit, uncertainty: Uncertainty) -> list[str]:
+    return [*_intervals(job, fit, uncertainty), *_bootstrap(job, uncertainty)]
+
+
+def _search(fit: Fit) -> Iterator[str]:
+    space = fit.distance.space
+    if not fit.minima.converged[0]:
+        yield "The search stopped before it converged. The estimates may not be a minimum."
+    if fit.reached[0] < 3 <= fit.study.estimator.starts or len(fit.ends) < 3:
+        yield (
+            f"Only {fit.reached[0]} of {fit.study.estimator.starts} starts reached the best minimum, so a "
+            "better one may have been missed. Raise --starts."
+        )
+    if len(fit.rivals):
+        rival = fit.minima[fit.rivals[:1]]
+        values = listed(
+            [
+                f"{name} = {value:.3g}"
+                for name, value in zip(space.names, rival.params[0, space.columns], strict=True)
+            ]
+        )
+        others = f" There are {len(fit.rivals)} such minima." if len(fit.rivals) > 1 else ""
+        yield (
+            f"Other parameters fit about as well (objective {rival.distance[0]:.3g} against "
+            f"{fit.objective:.3g}): {values}. The targets can hardly tell them from the estimates.{others}"
+        )
+
+
+def _bounds(fit: Fit) -> Iterator[str]:
+    space = fit.distance.space
+    for j in np.flatnonzero(fit.sides):
+        side, bound = ("upper", space.bounds[1, j]) if fit.sides[j] > 0 else ("lower", space.bounds[0, j])
+        exactly = np.isclose(fit.theta[j], bound, rtol=1e-4, atol=1e-10)
+        where = "on" if exactly else "as near as the model can be solved to"
+        yield (
+            f"{space.names[j]} is {where} its {side} bound, {bound:g}: the fit would go further if it could. "
+            "Its interval is one-sided, and its standard error says little."
+        )
+
+
+def _intervals(job: Job, fit: Fit, uncertainty: Uncertainty) -> Iterator[str]:
+    names, method = np.array(fit.distance.space.names), uncertainty.interval_method
+    if flat := uncertainty.local.flat:
+        yield (
+            f"The objective is flat along a combination of {listed(flat)}: the targets do not identify them "
+            "separately, and other values fit as well. Fix one, or add a target."
+        )
+    if method == "none":
+        yield "The targets have no standard errors, so the estimates have none."
+        return
+    if len(loose := names[(uncertainty.open & (fit.sides[:, None] != [-1, 1])).any(axis=1)]):
+        yield f"The data do not pin down {listed(list(loose))}: the interval runs to a bound."
+    if method in ("wald", "percentile") and job.study.targets.sample:
+        yield f"In short samples, {method} intervals cover less often than they claim. Prefer profile ones."
+    if uncertainty.error_method == "sandwich" and any(item.from_data for item in job.fixed):
+        given = listed([item.name for item in job.fixed if item.from_data])
+        yield f"Without the bootstrap, standard errors and intervals take {given} as known exactly."
+    if uncertainty.inversion and uncertainty.inversion.lowest < fit.objective - 0.01 * fit.noise:
+        yield (
+            f"The profiles found a lower objective ({uncertainty.inversion.lowest:.4g}) than the search did "
+            f"({fit.objective:.4g}), so the estimates are not the best. Raise --starts."
+        )
+
+
+def _bootstrap(job: Job, uncertainty: Uncertainty) -> Iterator[str]:
+    if not (draws := uncertainty.draws):
+        return
+    asked = job.inference.bootstrap
+    if draws.failed:
+        reasons = listed([f"{reason} ({count})" for reason, count in draws.failed.items()])
+        yield f"{sum(draws.failed.values())} of {asked} bootstrap draws failed and are left out: {reasons}."
+    if draws.unconverged > asked / 100:
+        yield f"{draws.unconverged} of {asked} bootstrap fits stopped before they converged; they are kept."
+    if len(draws.params) < _FEW_DRAWS:
+        yield f"The bootstrap rests on only {len(draws.params)} draws, so it is rough. Raise --bootstrap."

@@ -1,0 +1,66 @@
+"""Calibrate the small open economy to one country."""
+
+from typing import Any
+
+import numpy as np
+
+from data_pipeline.errors import DsgefitError
+from dsgefit.record.assessment import cause_sentences, consumption_sentences, is_exact
+from dsgefit.results.estimate import Result
+from dsgefit.settings import Machine
+from dsgefit.workflows.country_job import CountryJob, country_job
+from dsgefit.workflows.estimation import run_job
+from dsgefit.workflows.machine import working
+from estimation.parallel import Workers
+from estimation.search.multistart import Fit, fit
+from estimation.solver.compiled import CompiledModel
+
+
+def calibrate(country: str | None = None, **options: Any) -> Result:
+    """Fit the small open economy to a country such as "ARG", or to `data=` (files or DataFrames).
+
+    The options are those of `dsgefit calibrate`, such as `start=1970`, `filter="hp"`,
+    `alpha="investment-share"`, `bootstrap=199` or `seed=1`. Those that the command repeats take a list
+    (`targets`, `free`, `data`) or a mapping (`set`, `columns`, `defines`). `weights` may be a matrix.
+    """
+    return calibrate_job(*country_job({"country": country, **options}))
+
+
+def calibrate_job(job: CountryJob, machine: Machine) -> Result:
+    with working(machine) as workers:
+        found, content = run_job(job, "calibrate", workers)
+        exact = is_exact([row for row in content["moments"] if row["targeted"]])
+        content["other_alpha"] = None if exact else _with_investment_share(job, workers)
+    content["first_moments"] = _first_moments(job, found)
+    content["assessment"][1:1] = cause_sentences(content)
+    content["consumption"] = list(consumption_sentences(content))
+    return Result(content)
+
+
+def _with_investment_share(job: CountryJob, workers: Workers) -> dict[str, float] | None:
+    """The option is recommended only after it has been tried."""
+    if job.settings["alpha"] == "investment-share" or job.study.estimator.method != "gmm":
+        return None
+    try:
+        other, _ = country_job({**job.options, "alpha": "investment-share"})
+        objective = fit(other.study, workers).objective
+    except DsgefitError:
+        return None
+    return next(({"alpha": f.value, "objective": objective} for f in other.fixed if f.name == "alpha"), None)
+
+
+def _first_moments(job: CountryJob, found: Fit) -> dict[str, dict[str, float]]:
+    """Ratios to output: the data's means beside the model's steady state."""
+    model = job.study.model
+    assert isinstance(model, CompiledModel)
+    names = [name for name in ("y", "c", "i", "tby", "d", "alpha") if name in model.steady_names]
+    steady = dict(zip(names, model.steady_values(names, found.params[None])[0], strict=True))
+    y, c, i, tby, d, alpha = (steady.get(name, np.nan) for name in ("y", "c", "i", "tby", "d", "alpha"))
+    ratios = {
+        "i/y": np.exp(i - y),
+        "c/y": np.exp(c - y),
+        "tb/y": tby,
+        "d/y": d / np.exp(y),
+        "labour share": 1 - alpha,
+    }
+    return {name: {"data": job.shares.get(name, np.nan), "model": value} for name, value in ratios.items()}
