@@ -30,6 +30,7 @@ function [info, oo_, options_, M_] = stoch_simul(M_, options_, oo_, listed)
   options_.nograph = true; options_.noprint = true; options_.nomoments = true; options_.TeX = false;
   options_.solve_tolf = 1e-12; options_.solve_tolx = 1e-14;
   [info, oo_, options_, M_] = real_stoch_simul(M_, options_, oo_, {{}});
+  if ~isfield(oo_, 'irfs'), oo_.irfs = struct(); end
   if info(1), error('Dynare found no solution: code %d', info(1)); end
   out = struct('version', dynare_version(), 'steady_state', struct(), 'irf', struct());
   for i = 1:M_.orig_endo_nbr

@@ -24,8 +24,8 @@ option: NAME (EQUALS (_piece | group)+)?
 !group: "(" (_piece | group | "," | EQUALS)* ")" | "[" (_piece | group | ",")* "]"
 _piece: NAME | NUMBER | STRING | SUM | PRODUCT | POWER | COLON
 
-equation: tags expression (_EQUALS expression)?
-        | tags "#" NAME _EQUALS expression -> local
+equation: tags expression ("=" expression)?
+        | tags "#" NAME "=" expression -> local
 value: expression
 fields: field ("," field)*
 field: expression?
@@ -62,7 +62,7 @@ NOT: /[~!]/
 COLON: ":"
 EQUALS: "="
 %ignore /\s+/
-""".replace("_EQUALS", '"="')
+"""
 
 
 @cache
@@ -72,6 +72,11 @@ def _parser() -> Lark:
 
 def parse(span: Span, rule: str) -> Syntax:
     """The tree of a "listing" of options and names, an "equation", a "value" or comma-separated "fields"."""
+    if rule != "listing" and len("".join(span.text.split())) > limits.STATEMENT:
+        raise span.error(
+            f"This statement is longer than the limit of {limits.STATEMENT:,} characters. "
+            "Name its parts with `#` definitions."
+        )
     _check_depth(span)
     try:
         return _parser().parse(span.text, start=rule)

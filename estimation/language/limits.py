@@ -7,3 +7,4 @@ BRACKETS = 200  # parentheses inside each other in a statement
 PERIODS = 500  # the longest lead or lag
 UNKNOWNS = 5_000  # variables, with the auxiliary ones that long leads and lags need
 NAMES = 20_000  # declared variables, shocks and parameters
+STATEMENT = 100_000  # characters of one equation or value, blanks and comments aside

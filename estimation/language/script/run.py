@@ -33,6 +33,11 @@ class Script:
         for statement, certain in follow(statements, state):
             if statement.kind == "stoch_simul":
                 self.stop = statement
+                if not certain:
+                    self.notes.warnings.append(
+                        f"{statement.span.place()}: the model is taken as it stands at this stoch_simul, "
+                        "although a MATLAB condition that dsgefit cannot follow may pass over it."
+                    )
                 self._read_later([s for s in statements if s.span.start > statement.span.start])
                 break
             self._run(statement, certain)

@@ -97,6 +97,17 @@ class State:
             self._pin(name, values[name])
         for step in self._steps:
             self.computed_from.pop(step.name, None)
+        if any(step.name in self._followed for step in self._steps):
+            self._inline_steady_state()
+
+    def _inline_steady_state(self) -> None:
+        """A shock that uses what steady_state_model sets must follow the parameters behind it."""
+        others = (name for name in self.declared.kinds if name not in self.parameters)
+        known = {symbol(name): self.starts.get(name, ZERO) for name in others}
+        for step in self._steps:
+            known[symbol(step.name)] = substitute([step.value], known)[0]
+        for pair, entry in self.entries.items():
+            self.entries[pair] = replace(entry, value=substitute([entry.value], known)[0])
 
     def _steady_values(self) -> dict[str, float]:
         values = dict.fromkeys(self.declared.kinds, 0.0) | self.parameters

@@ -35,6 +35,7 @@ FAULTS = [
     (equation("# k = y;\ny = §k(-1);"), "takes no lead or lag"),
     (equation("y = §y(-501);"), "limit of 500"),
     (equation("y = " + "(" * 201 + "§(e" + ")" * 202 + ";"), "limit of 200"),
+    (equation("§y = " + "e + " * 50_000 + "e;"), "limit of 100,000"),
     (HEAD + "§model;\ny = e;\n", "never closed"),
     (HEAD + "§model;\ny = e;\nshocks; var e = 1; end;", "never closed"),
     (HEAD + "model;\ny = e;\nend§\nsteady;", "after `end`"),

@@ -8,7 +8,7 @@ from estimation.language import limits
 from estimation.language.reader import expand
 from tests.estimation.language.samples import BASE, HEAD
 
-# Each right-hand side is what Dynare 5.3's macro processor writes.
+# Each value is what Dynare 5.3's macro processor writes.
 VALUES = {
     "1 + 2*3^2": "19",
     "-2^2": "-4",

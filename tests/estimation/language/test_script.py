@@ -51,6 +51,7 @@ def test_followed_without_a_warning(read, lines, value):
         "verbatim;\nM_.params(1) = 0.9;\nend;",
         "load values.mat",
         "calibration;",
+        "if exist('x')\nstoch_simul;\nend\na = 0.9;\nstoch_simul;",
         "/* never closed\na = 0.9;",
         "eval(['a' '= 1']);",
         "a = fzero(b);",
@@ -131,6 +132,11 @@ def test_shocks_and_starting_values_follow_the_parameters(read):
     model = read(BASE + "initval; y = 3*a; end; shocks; var e = b^2; end;")
     assert evaluate(model.initval["y"], {"a": 2}) == 6
     assert evaluate(model.covariance[0].value, {"b": 5}) == 25
+
+
+def test_a_shock_follows_a_parameter_that_the_steady_state_sets(read):
+    model = read(BASE + "steady_state_model; k = 3*a; b = k + 1; end; steady; shocks; var e = b; end;")
+    assert evaluate(model.covariance[0].value, {"a": 2, "b": 2.5}) == 7
 
 
 def test_a_shock_keeps_the_value_that_a_parameter_had(read):
