@@ -25,7 +25,8 @@ def find_layout(grid: Grid, period: str | None) -> Layout:
     if max(*down, *across) < 2:
         raise NoTableError(
             f"{grid.label} has no column or row of periods with data. Head that column 'year' or 'date' "
-            f"(or give --column year=NAME), and write periods as {FORMS}."
+            f"(or give --column year=NAME), and write periods as {FORMS}. "
+            "A spreadsheet's day numbers, such as 36892, must be formatted as dates."
         )
     if max(across) > max(down):
         return read_across(grid, across.index(max(across)))

@@ -18,6 +18,7 @@ from data_pipeline.readers.locate import find_layout
 from data_pipeline.readers.numbers import MARKS, decimal_marks, read_numbers
 from data_pipeline.readers.periods import FREQUENCIES, frequency
 from data_pipeline.readers.table import Column, SeriesTable
+from data_pipeline.readers.words import listed
 
 Data: TypeAlias = str | Path | pd.DataFrame
 
@@ -84,6 +85,8 @@ def _table(grid: Grid, country: str | None, period: str | None) -> SeriesTable:
         )
     frame = _frame(raw, values, layout.periods)
     notes = [_description(grid, layout, frame.index, mark, found_country), *layout.notes]
+    if unread := [name for name, column in columns.items() if column.fault]:
+        notes.append(f"{grid.label}: not readable as numbers: {listed(unread, 5)}.")
     if projected := [column.last_actual for column in columns.values() if column.last_actual]:
         notes.append(
             f"{grid.label}: values after {min(projected)} include the publisher's estimates and projections."

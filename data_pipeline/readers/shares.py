@@ -33,7 +33,8 @@ _DESCRIPTIONS = {
     "rescaled": "a level in other units than output",
 }
 _OF_LEVELS = {"constant", "current", "dollars", "local", "per_head", *SCALES}
-_STEADY = {"investment": 4, "consumption": 2}  # the usual most, of the top decile's share over the bottom's
+# The 90th percentile of a share is rarely more than this many times its 10th.
+_STEADY = {"investment": 4, "consumption": 2}
 _PLACEHOLDERS = (-99, -999, -9999, -99999)
 
 
@@ -116,14 +117,7 @@ def _allowed(item: Item, roles: Roles) -> tuple[list[str], str]:
         return ["percent", "ratio"], ""
     if "index" in traits:
         return [], "It is an index, which does not show its share of output."
-    deflated = (
-        ["nominal"]
-        if nominal
-        and _comparable(item, nominal)
-        and is_per_head(nominal) == is_per_head(item)
-        and nominal.column.frequency == item.column.frequency
-        else []
-    )
+    deflated = ["nominal"] if nominal and _deflates(item, nominal) else []
     if "current" in traits and "current" not in output.traits:
         return (
             deflated,
@@ -142,6 +136,11 @@ def _allowed(item: Item, roles: Roles) -> tuple[list[str], str]:
         return ["total"], "Output is per head and it is not, which needs population in matching units."
     forms = ["level", "summed", *deflated] + ["total"] * (not is_per_head(item))
     return forms + ["percent", "ratio"] * (not traits & _OF_LEVELS), ""
+
+
+def _deflates(item: Item, nominal: Item) -> bool:
+    alike = is_per_head(nominal) == is_per_head(item) and nominal.column.frequency == item.column.frequency
+    return alike and _comparable(item, nominal)
 
 
 def _comparable(item: Item, output: Item) -> bool:

@@ -128,6 +128,13 @@ def test_a_damaged_file_never_crashes(read, start, length, insert):
         assert "a.csv" in str(error)
 
 
+def test_a_faulty_column_is_an_error_only_if_wanted(read):
+    table = read("year,x,z\n2000,1,2\n2001,3,about 4")
+    assert table.find("X") == "x" and "'z'" in table.notes[-1]
+    with pytest.raises(DataError, match="'about 4' in 2001"):
+        table.find("z")
+
+
 def test_values_that_look_like_years(read):
     table = read(",hours,more\n2000,1950,1951\n2001,2010,2011\n2002,1890,1891\n")
     assert table.frame.hours.tolist() == [1950, 2010, 1890]
