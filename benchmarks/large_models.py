@@ -45,6 +45,7 @@ def model_text(variables: int) -> str:
         *(f"var e{j} = 1;" for j in regions),
         "end;",
         _ESTIMATED,
+        "steady;",
         "stoch_simul(order=1, irf=20, nograph) y1 h1 i1 y2 c;",
     ]
     return "\n".join(lines) + "\n"
@@ -60,7 +61,8 @@ def _equations(j: int, count: int) -> str:
 y{j} = exp(a{j})*k{j}(-1)^{alpha}*h{j}^(1 - {alpha});
 h{j}^omega = (1 - {alpha})*y{j};
 i{j} = k{j} - (1 - {delta})*k{j}(-1);
-1 + phi*(k{j} - k{j}(-1)) = beta*(c(+1)/c)^(-sigma)*({alpha}*y{j}(+1)/k{j} + 1 - {delta} + phi*(k{j}(+1) - k{j}));
+1 + phi*(k{j} - k{j}(-1)) =
+    beta*(c(+1)/c)^(-sigma)*({alpha}*y{j}(+1)/k{j} + 1 - {delta} + phi*(k{j}(+1) - k{j}));
 a{j} = rho*a{j}(-1) + spill*a{j % count + 1}(-1) + eta*e{j};"""
 
 

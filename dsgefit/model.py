@@ -14,6 +14,7 @@ from dsgefit.results.solution import Solution
 from dsgefit.workflows.solve import View, chosen_logs, doubts, solve
 from estimation.moments.table import moment_table
 from estimation.solver.compiled import CompiledModel
+from estimation.solver.diagnosis import listed
 from estimation.solver.load import load
 from estimation.status import Status
 
@@ -89,7 +90,8 @@ class Model:
         """Population moments such as "std(y)" or "corr(c,y(-1))": one row for each row of `params`.
 
         `params` has a column for each parameter to change. What cannot be computed is NaN, and
-        `.attrs["reasons"]` maps the label of each such row to the reason. `filter` and `logs` are as in `solve`.
+        `.attrs["reasons"]` maps the label of each such row to the reason.
+        `filter` and `logs` are as in `solve`.
         """
         model, frame = self._compiled, params if isinstance(params, pd.DataFrame) else _as_frame(params)
         wanted, logged = (names,) if isinstance(names, str) else tuple(names), chosen_logs(model, logs)
@@ -110,6 +112,9 @@ class Model:
             if twice := [name for name in changed if changed.count(name) > 1]:
                 raise SettingsError(f"params has more than one column named {twice[0]}. Keep one.")
             positions = np.array([model.position(str(name)) for name in changed], dtype=np.int64)
+            unset = [model.parameters[j] for j in model.parameters_read() if np.isnan(model.defaults[j])]
+            if missing := [name for name in unset if name not in changed]:
+                raise SettingsError(f"{model.name} gives no value to {listed(missing)}. Add each to params.")
             warnings = (*model.warnings, *doubts(model, changed, logs))
             self._requests[names, changed, logs] = _Request(positions, pd.Index(names), warnings)
         return self._requests[names, changed, logs]

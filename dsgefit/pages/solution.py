@@ -43,7 +43,10 @@ def solution_page(content: Content) -> Document:
         f"First order, {f'with {changes}' if changes else 'at the values in the file'}",
         [
             Section("", opening),
-            Section("Steady state and moments", _moments(content, shown, shocks[:_MOST_SHOCKS])),
+            Section(
+                "Steady state and moments", [_moments(content, shown[0]), *_correlations(content, shown)]
+            ),
+            Section("Variance decomposition", _decomposition(content, shown, shocks[:_MOST_SHOCKS])),
             Section("Decision rules", _rules(content, shown)),
             Section("Long-horizon law of motion", long_horizon_blocks(content.get("long_horizon"))),
             Section("Impulse responses", _responses(content, shown, shocks[:_MOST_SHOCKS])),
@@ -59,9 +62,9 @@ def _verdict(determinacy: Content) -> str:
     units = determinacy["unit_roots"]
     on_circle = f", {units} of them on the unit circle" if units else ""
     return (
-        f"The solution is unique{', but not stationary' if units else ' and stable'}: there are as many stable "
-        f"roots ({determinacy['stable_roots']}{on_circle}) as predetermined variables, and as many unstable "
-        f"roots ({determinacy['unstable_roots']}) as forward-looking ones."
+        f"The solution is unique{', but not stationary' if units else ' and stable'}: there are as many "
+        f"stable roots ({determinacy['stable_roots']}{on_circle}) as predetermined variables, and as many "
+        f"unstable roots ({determinacy['unstable_roots']}) as forward-looking ones."
     )
 
 
@@ -72,8 +75,8 @@ def _scope(content: Content, shown: Sequence[str], shocks: Sequence[str]) -> lis
         notes.append(f"In logs throughout, steady states included: {which}.")
     if len(shown) < len(content["std"]):
         notes.append(
-            f"Rules, correlations and paths are shown for {len(shown)} of {len(content['std'])} variables, as "
-            f"listed after stoch_simul ({_MOST_VARIABLES} at most). result.json has them all."
+            f"Rules, correlations and paths are shown for {len(shown)} of {len(content['std'])} variables. "
+            f"List up to {_MOST_VARIABLES} after stoch_simul to choose them; result.json has them all."
         )
     if len(shocks) > _MOST_SHOCKS:
         notes.append(f"The first {_MOST_SHOCKS} of {len(shocks)} shocks are shown. result.json has them all.")
@@ -84,9 +87,8 @@ def _share(value: float | None) -> Number:
     return Number(value, decimals=3)
 
 
-def _moments(content: Content, shown: Sequence[str], shocks: Sequence[str]) -> list[Block]:
-    labels, correlation = content["labels"], content["correlation"]
-    kind = f"Population moments, {content['settings']['filter_label']}"
+def _moments(content: Content, first: str) -> Table:
+    labels = content["labels"]
     described = any(name in labels for name in content["std"])
     rows: list[list[Cell]] = [
         [
@@ -95,39 +97,37 @@ def _moments(content: Content, shown: Sequence[str], shocks: Sequence[str]) -> l
             Number(content["steady_state"][name], digits=5),
             Number(std, digits=4),
             _share(content["autocorrelation"][name][0]),
-            _share(correlation[name][shown[0]]),
+            _share(content["correlation"][name][first]),
         ]
         for name, std in content["std"].items()
     ]
     columns: list[Text] = ["variable", *(["meaning"] if described else []), "steady state", "std", "autocorr"]
-    shares = {
-        name: [row[shock] for shock in shocks] for name, row in content["variance_decomposition"].items()
-    }
-    pairs = {name: [correlation[name][other] for other in shown] for name in shown}
-    lags = [f"lag {lag}" for lag in range(1, len(content["autocorrelation"][shown[0]]) + 1)]
-    blocks: list[Block] = [
-        Table(
-            "moments", kind, [*columns, ["corr with ", Symbol(shown[0])]], rows,
-            note="In the model's units: 0.01 is 1% for a variable in logs. A dash means that there is no such moment.",
-        ),
-        Table("correlations", "Correlations", _heads("variable", shown), _shares(pairs), report_only=True),
-        Table(
-            "autocorrelations", "Autocorrelations", ["variable", *lags], _shares(content["autocorrelation"]),
-            report_only=True,
-        ),
-    ]  # fmt: skip
-    if len(shocks) > 1:
-        note = "Correlated shocks are made independent in the order of their declaration."
-        title = "Share of each shock in the variance"
-        blocks.append(
-            Table("variance_decomposition", title, _heads("variable", shocks), _shares(shares), note)
-        )
-        explained = {name: shares[name] for name in shown if None not in shares[name]}
-        if explained:
-            blocks.append(
-                Figure("variance_decomposition", f"{title}.", partial(figures.shares, explained, shocks))
-            )
-    return blocks
+    title = f"Population moments, {content['settings']['filter_label']}"
+    note = "In the model's units: 0.01 is 1% for a variable in logs. A dash means there is no such moment."
+    return Table("moments", title, [*columns, ["corr with ", Symbol(first)]], rows, note)
+
+
+def _correlations(content: Content, shown: Sequence[str]) -> list[Block]:
+    pairs = _shares({name: [content["correlation"][name][other] for other in shown] for name in shown})
+    own = content["autocorrelation"]
+    lags = [f"lag {lag}" for lag in range(1, len(own[shown[0]]) + 1)]
+    return [
+        Table("correlations", "Correlations", _heads("variable", shown), pairs, report_only=True),
+        Table("autocorrelations", "Autocorrelations", ["variable", *lags], _shares(own), report_only=True),
+    ]
+
+
+def _decomposition(content: Content, shown: Sequence[str], shocks: Sequence[str]) -> list[Block]:
+    if not shocks:
+        return []
+    shares = {name: [row[e] for e in shocks] for name, row in content["variance_decomposition"].items()}
+    explained = {name: shares[name] for name in shown if None not in shares[name]}
+    name, title = "variance_decomposition", "Share of each shock in the variance"
+    note = "Correlated shocks are made independent in the order of their declaration."
+    hidden = len(shocks) < 2 or len(shares) > _TERMINAL_ROWS
+    table = Table(name, title, _heads("variable", shocks), _shares(shares), note, report_only=hidden)
+    figure = Figure(name, f"{title}.", partial(figures.shares, explained, shocks))
+    return [table, figure] if explained and len(shocks) > 1 else [table]
 
 
 def _heads(first: str, names: Sequence[str]) -> list[Text]:
@@ -150,7 +150,7 @@ def _rules(content: Content, shown: Sequence[str]) -> list[Block]:
         ["infinite", None, None] if root["modulus"] is None else [Number(x, digits=6) for x in root.values()]
         for root in content["determinacy"]["roots"]
     ]
-    note = "The effect on each variable of one unit of a state's deviation from its steady state (F), or of a shock (Q)."
+    note = "The effect of one unit of a state's deviation from its steady state (F), or of a shock (Q)."
     long = len(rows) > _TERMINAL_ROWS
     return [
         Table("rules", "F and Q", _heads("cause", shown), rows, note, report_only=long),

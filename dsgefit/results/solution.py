@@ -65,7 +65,7 @@ class Solution(Stored):
 
     @property
     def irf(self) -> "pd.DataFrame":
-        """Responses to one standard deviation from impact, with columns (shock, variable): `irf["e"]["y"]`."""
+        """Responses to one standard deviation from impact, by shock and variable: `irf["e"]["y"]`."""
         import pandas as pd
 
         frames = {shock: _frame(paths, "horizon") for shock, paths in self.content["irf"].items()}

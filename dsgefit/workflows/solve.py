@@ -73,7 +73,11 @@ def solve(model: CompiledModel, changes: Mapping[str, float], view: View) -> Sol
                 "horizon": horizon,
                 "shown": [name for name in model.requested.variables if name in declared],
             },
-            "notices": [*model.notices, *_frequency_notice(filter_text, filter)],
+            "notices": [
+                *model.notices,
+                *_search_notice(model, params, linear.steady_state[0]),
+                *_frequency_notice(filter_text, filter),
+            ],
             "warnings": [
                 *model.warnings,
                 *doubts(model, changes, logs),
@@ -130,7 +134,7 @@ def _parameter_row(model: CompiledModel, changes: Mapping[str, float]) -> Floats
 def _in_logs(
     model: CompiledModel, logs: Sequence[str], levels: Floats, solution: FirstOrder
 ) -> tuple[Floats, Floats, Floats]:
-    """The steady state, F's columns for the states, and Q, after d log x = dx / x for the chosen variables."""
+    """The steady state, F's columns for the states, and Q, with the chosen variables in logs."""
     logged = np.array([name in logs for name in model.variables])
     if wrong := [f"{model.variables[j]} ({levels[j]:.4g})" for j in np.flatnonzero(logged & (levels <= 0))]:
         raise SettingsError(
@@ -179,6 +183,16 @@ def _statistics(declared: Sequence[str], shocks: Sequence[str], moments: Varianc
     }
 
 
+def _search_notice(model: CompiledModel, params: Floats, levels: Floats) -> list[str]:
+    if model.numerical is None:
+        return []
+    flipped = np.flatnonzero((model.numerical.initval(params[None])[0] * levels < 0)[: model.declared])
+    notice = "The steady state was found numerically from initval. If there are several, this is one of them."
+    if len(flipped):
+        notice += f" Its sign differs from initval's for {listed(model.variables[j] for j in flipped)}."
+    return [notice]
+
+
 def _frequency_notice(text: str, filter: Filter) -> list[str]:
     if ":" in text or not filter.options:
         return []
@@ -193,8 +207,9 @@ def _doubts_about(determinacy: Mapping[str, Any], dynamics: Dynamics) -> list[st
     messages = []
     if determinacy["non_stationary"]:
         messages.append(
-            f"The solution has a unit root (a modulus within {UNIT_TOLERANCE:g} of 1). Non-stationary, and so without moments: "
-            f"{listed(determinacy['non_stationary'])}. The other moments and all responses are valid."
+            f"The solution has a unit root (a modulus within {UNIT_TOLERANCE:g} of 1). Non-stationary, and "
+            f"so without moments: {listed(determinacy['non_stationary'])}. "
+            "The other moments and all responses are valid."
         )
     if not dynamics.Z.any():
         messages.append(

@@ -155,4 +155,5 @@ estimated_params;
     eta_nu, 0.01,  0, 2;
 end;
 
+steady;
 stoch_simul(order=1, irf=20, nograph) y c i h tby cay;

@@ -125,4 +125,5 @@ estimated_params;
     eta,   0.0129,   1e-4,  0.5;
 end;
 
+steady;
 stoch_simul(order=1, irf=20, nograph) y c i h tby cay;

@@ -14,7 +14,7 @@ _ARBITRARY = 0.6 + 0.9j  # a point that is a root of no model
 
 @dataclass(frozen=True)
 class Culprit:
-    """A root on the wrong side of the unit circle, the variables that load on it, and their block's equations."""
+    """A root on the wrong side of the unit circle, the variables that load on it, and their equations."""
 
     root: complex
     explosive: bool

@@ -12,6 +12,7 @@ from estimation.solver.qz import FirstOrder, is_stable, solve_qz
 from estimation.status import Status
 
 _MOST_LISTED = 12
+_MOST_ROOTS = 4
 
 
 def solve_or_explain(model: CompiledModel, params: Floats) -> tuple[Linearised, FirstOrder]:
@@ -25,7 +26,7 @@ def solve_or_explain(model: CompiledModel, params: Floats) -> tuple[Linearised, 
         return linear, solution
     if not len(solution.roots) and (parts := dependent_parts(A, B, C)):
         raise ModelError(
-            f"The equations of {model.name} do not determine its variables: the linearised system is singular.\n"
+            f"The equations of {model.name} do not determine its variables: the linear system is singular.\n"
             f"Redundant to first order: {listed(_equation(model, row) for row in parts[0])}.\n"
             f"Left free: {listed(model.variables[column] for column in parts[1])}.\n"
             "Look for an equation that follows from the others (as by Walras's law), and for a missing one."
@@ -68,13 +69,13 @@ def _no_steady_state(model: CompiledModel, params: Floats) -> str:
         if not np.isfinite(value):
             return (
                 f"{model.name} has no steady state at these parameter values: steady_state_model gives "
-                f"{step.name} = {value} ({step.file}, line {step.line}). That line divides by zero, overflows, "
-                "or takes a logarithm or a power of a number that is not positive. Check the parameters "
-                "behind it."
+                f"{step.name} = {value} ({step.file}, line {step.line}). That line divides by zero, "
+                "overflows, or takes a logarithm or a power of a number that is not positive. Check the "
+                "parameters behind it."
             )
     (residuals,), (tolerances,) = model.residuals(params[None])
     with np.errstate(all="ignore"):
-        failed = np.flatnonzero(~(np.abs(residuals) <= tolerances) & (residuals != 0))
+        failed = np.flatnonzero(~((np.abs(residuals) <= tolerances) & np.isfinite(tolerances)))
         worst = failed[np.argsort(-np.nan_to_num(np.abs(residuals) / tolerances, nan=np.inf)[failed])]
     lines = [f"  {residuals[row]:>11.4g}  {_equation(model, row)}" for row in sorted(worst[:_MOST_LISTED])]
     lines += [f"  and {len(worst) - _MOST_LISTED} smaller ones"] if len(worst) > _MOST_LISTED else []
@@ -83,7 +84,7 @@ def _no_steady_state(model: CompiledModel, params: Floats) -> str:
         fix = "Correct the block or these equations. A variable that the block omits keeps its initval, or 0."
     else:
         head = f"No steady state of {model.name} was found from its initval. Residuals at the best point:"
-        fix = "Check these equations and the parameters, give better values in initval, or write a steady_state_model."
+        fix = "Check these equations and the parameters, improve initval, or write a steady_state_model."
     return "\n".join([head, *lines, fix])
 
 
@@ -92,7 +93,7 @@ def _bad_derivatives(model: CompiledModel, values: Floats) -> str:
     broken = ~np.isfinite(values)
     pairs = zip(model.rows[broken], model.columns[broken], strict=True)
     return (
-        f"{model.name} cannot be linearised: at the steady state there is no finite derivative with respect to "
+        f"{model.name} cannot be linearised: its steady state has no finite derivative with respect to "
         f"{listed(f'{names[column]} in {_equation(model, row)}' for row, column in pairs)}. "
         "The usual cause is a root, power or ratio of a variable whose steady state is zero."
     )
@@ -106,16 +107,20 @@ def _wrong_roots(model: CompiledModel, solution: FirstOrder, culprits: list[Culp
     )
     if solution.status == Status.NO_STABLE_SOLUTION:
         head = f"{model.name} has no stable solution: too few roots are stable ({counts})."
-        fix = "Keep the persistence of every process below 1, and check that stocks are dated when they are chosen."
+        fix = "Keep the persistence of every process below 1, and date stocks when they are chosen."
     elif solution.status == Status.INDETERMINATE:
         head = (
             f"{model.name} is indeterminate: too many roots are stable, so it has many solutions ({counts})."
         )
-        fix = "Check the policy rule (the Taylor principle), and that no exogenous process is written with a lead."
+        fix = "Check the policy rule (the Taylor principle), and write exogenous processes without leads."
     else:
         head = f"{model.name} has no unique stable solution: the rank condition fails ({counts})."
-        fix = "The stable roots do not belong to the predetermined variables. Check the timing of each variable."
-    return "\n".join([head, *(_culprit(model, culprit) for culprit in culprits[:_MOST_LISTED]), fix])
+        fix = "The stable roots do not belong to the predetermined variables. Check each variable's timing."
+    lines = [_culprit(model, culprit) for culprit in culprits[:_MOST_ROOTS]]
+    lines += (
+        [f"There are {len(culprits) - _MOST_ROOTS} more such roots."] if len(culprits) > _MOST_ROOTS else []
+    )
+    return "\n".join([head, *lines, fix])
 
 
 def _culprit(model: CompiledModel, culprit: Culprit) -> str:

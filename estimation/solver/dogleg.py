@@ -11,7 +11,9 @@ from data_pipeline.arrays import Bools, Floats, Ints
 
 _ROUNDING = 4 * np.finfo(float).eps
 _NEGLIGIBLE = 1e-12
-_PATIENCE = 12
+_NEAR = 1e-3
+_ITERATIONS = 15
+_PATIENCE = 10
 
 
 class Point(NamedTuple):
@@ -44,14 +46,20 @@ class Method:
     of full rank, for which elimination is far cheaper than the pseudo-inverse."""
 
     weighted: bool
-    iterations: int
+    rounds: int
     regular: bool = False
 
 
 def find_roots(system: System, start: Floats, method: Method) -> Floats:
     """The best point found for each row of `start` [B, n]; exact to rounding error if it is a root."""
     with np.errstate(all="ignore"):
-        return _polish(system, _descend(system, start.copy(), method), method)
+        x, rows = start.copy(), np.arange(len(start))
+        # Each round measures equations and variables afresh, since their sizes change along the way.
+        for _ in range(method.rounds):
+            rows = _descend(system, x, rows, method)
+            if not len(rows):
+                break
+        return _polish(system, x, method)
 
 
 def has_full_rank(point: Point) -> bool:
@@ -60,15 +68,16 @@ def has_full_rank(point: Point) -> bool:
     return bool(np.isfinite(scaled).all() and np.linalg.svd(scaled, compute_uv=False).min() > 1e-9)
 
 
-def _descend(system: System, x: Floats, method: Method) -> Floats:
-    rows = np.arange(len(x))
-    point = system(rows, x)
-    weights = _scales(point.gross)[0] if method.weighted else np.ones_like(x)
-    units = _norm(weights[:, :, None] * point.jacobian)
-    units[~(units > 0)] = 1
-    radius = 10 * np.maximum(_norm(units * x), _norm(weights * point.residuals))
+def _descend(system: System, x: Floats, rows: Ints, method: Method) -> Ints:
+    """Improve x[rows] in place, and return the rows that are neither solved nor stuck."""
+    point = system(rows, x[rows])
+    weights, units, radius = np.ones_like(x), np.ones_like(x), np.zeros(len(x))
+    if method.weighted:
+        weights[rows] = _scales(point.gross)[0]
+    units[rows] = 1 / _inverse(_norm(weights[rows, :, None] * point.jacobian))
+    radius[rows] = np.maximum(_norm(units[rows] * x[rows]), _norm(weights[rows] * point.residuals))
     slow = np.zeros(len(x), dtype=int)
-    for _ in range(method.iterations):
+    for _ in range(_ITERATIONS):
         error = point.error()
         going = (error > _NEGLIGIBLE) & np.isfinite(error) & (slow[rows] < _PATIENCE)
         rows, point = rows[going], point.take(going)
@@ -90,25 +99,24 @@ def _descend(system: System, x: Floats, method: Method) -> Floats:
         x[rows[better]] = moved[better]
         for part, new in zip(point, trial, strict=True):
             part[better] = new[better]
-    return x
+    return rows
 
 
 def _polish(system: System, x: Floats, method: Method) -> Floats:
-    """Full Newton steps while they help: finite differences in θ would magnify any error left."""
-    rows = np.arange(len(x))
+    """Full Newton steps near a root: finite differences in θ would magnify any error left."""
+    rows, trial = np.arange(len(x)), x
     point = system(rows, x)
-    going = np.isfinite(point.error())
-    for _ in range(4):
-        going &= point.error() > _ROUNDING / 8
-        rows, point = rows[going], point.take(going)
-        if not len(rows):
+    least = point.error()
+    going = (least > 0) & (least < _NEAR)
+    for _ in range(5):
+        if not going.any():
             break
-        moved = x[rows] + _newton(point, method)
-        trial = system(rows, moved)
-        going = trial.error() <= np.maximum(point.error(), _ROUNDING)
-        x[rows[going]] = moved[going]
-        going &= trial.error() > _ROUNDING
-        point = trial
+        rows, trial = rows[going], trial[going] + _newton(point.take(going), method)
+        point = system(rows, trial)
+        error = point.error()
+        better = error <= np.maximum(least[rows], _ROUNDING)
+        x[rows[better]], least[rows[better]] = trial[better], error[better]
+        going = (error > _ROUNDING) & np.isfinite(error)
     return x
 
 

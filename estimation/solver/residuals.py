@@ -20,10 +20,12 @@ _NEARLY_ZERO = number(1e-11)
 def equation_size(residual: Expression, slopes: Iterable[tuple[Expression, Expression]]) -> Expression:
     """Σ |term| + Σ |slope| |level|, from the slope and steady-state level of each variable in it."""
     size = sum((apply("abs", term) for term in _terms(residual)), ZERO)
+    floor = ZERO
     for slope, level in slopes:
-        floor = _NEARLY_ZERO + _EXACT_ZERO * apply("eq", level, ZERO)
-        size += apply("abs", slope) * (apply("abs", level) + floor)
-    return size
+        size += apply("abs", slope) * apply("abs", level)
+        floor += apply("abs", slope) * (_NEARLY_ZERO + _EXACT_ZERO * apply("eq", level, ZERO))
+    # The cap is for a ratio of tiny levels, whose slopes are huge.
+    return size + apply("min", floor, _EXACT_ZERO)
 
 
 def tolerance(size: Expression) -> Expression:

@@ -14,8 +14,10 @@ from estimation.solver.tape import Tape
 Block = tuple[Ints, Ints]
 
 _JACOBIAN_ENTRIES = 1_000_000  # in one chunk of the batch, which bounds the memory used
-_CONTINUATION_STEPS = 8
+_CONTINUATION_STEPS = 16
 _OTHER_GUESSES = 12
+_VANISHED = 1e-13
+_EXACT = 1e-9
 
 
 @dataclass(frozen=True)
@@ -43,11 +45,17 @@ class NumericalSteadyState:
         point = cold._system(defaults[None], levels, cold._whole)(np.arange(1), levels)
         return replace(cold, anchor=levels[0], regular=has_full_rank(point))
 
+    def initval(self, params: Floats) -> Floats:
+        (levels,), _ = self.guess.run(params)
+        return levels
+
     def search(self, params: Floats) -> tuple[Floats, Bools]:
         """Levels [B, n] and whether they are a steady state; if not, they are the nearest miss."""
         params = np.asarray(params, dtype=np.float64)
-        levels = self.guess.run(params)[0][0]
+        levels = self.initval(params)
         misfit = np.full(len(params), np.inf)
+        # Rounding error becomes zero. That also exposes an economy that has only shrunk towards nothing.
+        zero = _VANISHED * np.where(np.abs(levels) > 0, np.minimum(np.abs(levels), 1), 1)
         read = [column for column in self.equations.columns_read() if column < len(self.defaults)]
         usable = ~np.isnan(params[:, read]).any(axis=1)
         chunk = max(1, _JACOBIAN_ENTRIES // levels.shape[1] ** 2)
@@ -57,6 +65,7 @@ class NumericalSteadyState:
                 break
             for rows in np.split(unsolved, range(chunk, len(unsolved), chunk)):
                 found = attempt(params[rows])
+                found[np.abs(found) < zero[rows]] = 0
                 error = self._misfit(params[rows], found)
                 better = error < misfit[rows]
                 levels[rows[better]], misfit[rows[better]] = found[better], error[better]
@@ -67,10 +76,10 @@ class NumericalSteadyState:
         if self.anchor is not None:
             yield partial(self._from_anchor, self.anchor, 1)
             yield partial(self._from_anchor, self.anchor, _CONTINUATION_STEPS)
-            yield partial(self._from_guess, 0, self.blocks, Method(weighted=False, iterations=60))
+            yield partial(self._from_guess, 0, self.blocks, Method(weighted=False, rounds=4))
             return
         for variation in range(_OTHER_GUESSES + 1):
-            plain = Method(weighted=False, iterations=60 if variation > 2 else 200)
+            plain = Method(weighted=False, rounds=3 if variation > 2 else 12)
             yield partial(self._from_guess, variation, self.blocks, plain)
             yield partial(self._from_guess, variation, self.blocks, replace(plain, weighted=True))
             if len(self.blocks) > 1:
@@ -81,14 +90,14 @@ class NumericalSteadyState:
     def _from_anchor(self, anchor: Floats, steps: int, params: Floats) -> Floats:
         """Follow the steady state as the parameters move from the file's values in equal steps."""
         levels = np.tile(anchor, (len(params), 1))
-        method = Method(weighted=True, regular=self.regular, iterations=30)
+        method = Method(weighted=True, regular=self.regular, rounds=4)
         for step in range(1, steps + 1):
             between = params if step == steps else self.defaults + step / steps * (params - self.defaults)
             levels = find_roots(self._system(between, levels, self._whole), levels, method)
         return levels
 
     def _from_guess(self, variation: int, blocks: list[Block], method: Method, params: Floats) -> Floats:
-        levels = _varied(self.guess.run(params)[0][0], variation)
+        levels = _varied(self.initval(params), variation)
         for block in blocks:
             levels[:, block[1]] = find_roots(self._system(params, levels, block), levels[:, block[1]], method)
         return levels
@@ -119,7 +128,9 @@ class NumericalSteadyState:
 
     def _misfit(self, params: Floats, levels: Floats) -> Floats:
         """The largest residual of each row, as a multiple of its tolerance."""
-        (residuals, *_, tolerances), _ = self.equations.run(np.hstack([params, levels]))
+        (residuals, *_, sizes, tolerances), _ = self.equations.run(np.hstack([params, levels]))
+        if self.regular:  # then an exact root is within reach, and anything less is an unfinished search
+            tolerances = _EXACT * sizes
         with np.errstate(all="ignore"):
             misfit = np.where(residuals == 0, 0, np.abs(residuals) / tolerances).max(axis=1)
         return np.where(np.isfinite(misfit) & np.isfinite(tolerances).all(axis=1), misfit, np.inf)

@@ -12,8 +12,8 @@ SERIES = ["y", "c", "i", "h", "tby", "cay"]
 
 # Brock and Mirman's model, whose exact solution is log k = log(αβ) + a + α log k(-1).
 EXACT = """
-var k c a; varexo e; parameters alpha beta rho rate unused; alpha = 0.3; rate = 0.05; beta = 1/(1 + rate); rho = 0.8;
-unused = 1;
+var k c a; varexo e; parameters alpha beta rho rate unused;
+alpha = 0.3; rate = 0.05; beta = 1/(1 + rate); rho = 0.8; unused = 1;
 model; 1/c = beta*alpha*exp(a(+1))*k^(alpha - 1)/c(+1); c + k = exp(a)*k(-1)^alpha; a = rho*a(-1) + e; end;
 steady_state_model; k = (alpha*beta)^(1/(1 - alpha)); c = k^alpha - k; a = 0; end;
 shocks; var e; stderr 0.02; end;
@@ -169,6 +169,13 @@ def test_a_missing_steady_state_names_its_line(soe):
 def test_bad_requests_are_refused_by_name(soe, call, message):
     with pytest.raises(SettingsError, match=message):
         call(soe)
+
+
+def test_moments_need_the_parameters_that_the_file_leaves_unset(model_of):
+    model = model_of("var x; varexo e; parameters p; model; x = p*x(-1) + e; end; shocks; var e = 1; end;")
+    assert model.moments("std(x)", {"p": 0.6}).iloc[0, 0] == pytest.approx(1.25)
+    with pytest.raises(SettingsError, match="no value to p"):
+        model.moments("std(x)")
 
 
 def test_changes_that_do_less_than_they_seem_are_flagged(model_of, soe):

@@ -91,12 +91,26 @@ def test_residuals_are_judged_against_the_size_of_their_equation(tmp_path, level
     assert status == (Status.OK if accepted else Status.NO_STEADY_STATE)
 
 
+def test_a_tiny_marginal_utility_does_not_hide_a_wrong_interest_rate(tmp_path):
+    model = from_text(
+        tmp_path,
+        """var lambda R; varexo e; parameters guess; guess = 1;
+        model; 1 = 0.8*R*lambda(+1)/lambda; log(lambda) = log(1e-24) + e; end;
+        steady_state_model; lambda = 1e-24; R = guess; end;""",
+    )
+    assert list(model.linearise(rows(model, guess=[1.25, 1.26])).status) == [
+        Status.OK,
+        Status.NO_STEADY_STATE,
+    ]
+
+
 @pytest.fixture(scope="module")
 def three_shocks(tmp_path_factory):
     return from_text(
         tmp_path_factory.mktemp("shocks"),
         """var x; varexo e u v; parameters s; s = 2; model(linear); x = e + u + v; end;
-        shocks; var e = 4; var u; stderr 3; var v = s^2; corr e, u = 0.5; corr e, v = 0.1; corr u, v = 0; end;""",
+        shocks; var e = 4; var u; stderr 3; var v = s^2;
+        corr e, u = 0.5; corr e, v = 0.1; corr u, v = 0; end;""",
     )
 
 

@@ -11,7 +11,8 @@ from estimation.status import Status
 from tests.estimation.solver.models import from_text, rows
 
 GROWTH = """
-var y c k h lambda a; varexo e; parameters alpha beta delta A; alpha = 0.36; beta = 0.99; delta = 0.025; A = 1;
+var y c k h lambda a; varexo e; parameters alpha beta delta A;
+alpha = 0.36; beta = 0.99; delta = 0.025; A = 1;
 model;
 y = A*exp(a)*k(-1)^alpha*h^(1 - alpha); c + k = y + (1 - delta)*k(-1); lambda = 1/c;
 lambda = beta*lambda(+1)*(alpha*y(+1)/k + 1 - delta); 2/(1 - h) = lambda*(1 - alpha)*y/h; a = 0.9*a(-1) + e;
@@ -83,7 +84,8 @@ def test_a_unit_root_leaves_its_variable_at_the_guess_but_a_drift_has_no_steady_
     model = from_text(
         tmp_path,
         """var p y; varexo e; parameters drift mu; drift = 0; mu = 1;
-        model; p = drift + p(-1) + e; log(y) = mu + 0.5*log(y(-1)) + p - p(-1); end; initval; p = 7; y = 1; end;""",
+        model; p = drift + p(-1) + e; log(y) = mu + 0.5*log(y(-1)) + p - p(-1); end;
+        initval; p = 7; y = 1; end;""",
     )
     linear = model.linearise(rows(model, mu=[1, 0.5, 1], drift=[0, 0, 0.01]))
     assert list(linear.status) == [Status.OK, Status.OK, Status.NO_STEADY_STATE]
@@ -91,11 +93,12 @@ def test_a_unit_root_leaves_its_variable_at_the_guess_but_a_drift_has_no_steady_
 
 
 def test_a_continuum_hidden_by_rounding_does_not_move_the_solution(tmp_path):
-    # β (1 + r) is 1 only to rounding, so any debt is a steady state and the Jacobian is singular only nearly.
+    # β (1 + r) is 1 to rounding, so any debt is a steady state but the Jacobian is only nearly singular.
     model = from_text(
         tmp_path,
         """var c d; varexo e; parameters r beta; r = 0.037; beta = 1/1.037;
-        model; 1/c = beta*(1 + r)/c(+1); d = (1 + r)*d(-1) + c - 1 - e; end; initval; c = 0.9; d = 2; end;""",
+        model; 1/c = beta*(1 + r)/c(+1); d = (1 + r)*d(-1) + c - 1 - e; end;
+        initval; c = 0.9; d = 2; end;""",
     )
     c, d = model.linearise(rows(model)).steady_state[0]
     assert c == pytest.approx(1 - 0.037 * d, rel=1e-14)
@@ -105,3 +108,18 @@ def test_a_continuum_hidden_by_rounding_does_not_move_the_solution(tmp_path):
 def test_a_residual_that_only_fades_is_not_a_steady_state(tmp_path):
     model = from_text(tmp_path, "var x; varexo e; model; 1/x(-1) = e; end; initval; x = 1; end;")
     assert model.linearise(rows(model)).status[0] == Status.NO_STEADY_STATE
+
+
+def test_an_economy_that_shrinks_to_nothing_is_not_a_steady_state(tmp_path):
+    # Only k = y = 0 comes near solving these, and there y/k has no value.
+    model = from_text(
+        tmp_path,
+        """var y k; varexo e; model; y/k(-1) = 2 + e; k = 0.25*y; end; initval; y = 1; k = 1; end;""",
+    )
+    assert model.linearise(rows(model)).status[0] == Status.NO_STEADY_STATE
+
+
+def test_the_nearer_of_two_steady_states_is_found(tmp_path):
+    text = "var x; varexo e; model; x*x(-1) = 4 + e; end; initval; x = {}; end;"
+    found = [from_text(tmp_path, text.format(guess)).numerical.anchor[0] for guess in (-0.1, 30)]
+    np.testing.assert_allclose(found, [-2, 2], rtol=1e-15)
