@@ -13,7 +13,9 @@ from typing import Annotated
 import typer
 
 from data_pipeline.errors import DsgefitError
+from dsgefit.cli.atlas import atlas
 from dsgefit.cli.calibrate import calibrate, moments, reproduce
+from dsgefit.cli.compare import compare
 from dsgefit.cli.data import data
 from dsgefit.cli.learning import learn
 from dsgefit.cli.output import tell
@@ -35,9 +37,11 @@ app = typer.Typer(
 app.command()(calibrate)
 app.command()(moments)
 app.command()(reproduce)
+app.command()(atlas)
 app.command()(solve)
 app.command()(learn)
 app.command()(report)
+app.command()(compare)
 app.add_typer(data, name="data")
 
 
