@@ -18,8 +18,8 @@ Whatever is `report_only` is left out of the terminal, but its tables are still 
 To put a number in a sentence, use `dsgefit.report.numbers.format_number`.
 """
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, TypeVar
 
 if TYPE_CHECKING:
@@ -83,6 +83,10 @@ class Table:
     note: Text = ""
     sortable: bool = False
     report_only: bool = False
+    files_only: bool = False
+    """Saved, but on no page: the numbers behind a figure."""
+    extras: Mapping[str, Sequence[Cell]] = field(default_factory=dict)
+    """Further columns, by heading, that only the CSV has."""
 
     def __post_init__(self) -> None:
         for row in self.records:
@@ -169,10 +173,14 @@ class Document:
         ]
         return Document(self.title, self.subtitle, [part for part in sections if part.blocks])
 
+    def full(self) -> "Document":
+        """What the report shows."""
+        return self.keeping(lambda block: not (isinstance(block, Table) and block.files_only))
+
     def brief(self) -> "Document":
         """What the terminal and a notebook show: no figures, and nothing that is for the report only."""
         short = Document(self.title, self.subtitle, [part for part in self.sections if not part.report_only])
-        return short.keeping(
+        return short.full().keeping(
             lambda b: isinstance(b, Warnings) or not (isinstance(b, Figure) or b.report_only)
         )
 

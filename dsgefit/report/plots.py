@@ -46,6 +46,8 @@ MATH = "\u2060"
 _BELOW, _RIGHT = 0.44, 0.14
 _TITLE_LINE, _LEGEND_ROW, _CHARACTER = 0.15, 0.2, 0.065
 
+_LONGEST_NAME = 26
+
 
 @dataclass(frozen=True)
 class Grid:
@@ -87,7 +89,7 @@ def panels(
         axes.set_ylabel(label(y) if column == 0 else "")
         # Labels in fixed places spare Matplotlib from measuring every tick label at every drawing.
         axes.xaxis.set_label_coords(0.5, -0.24 / height)
-        axes.yaxis.set_label_coords(-(grid.left - 0.2) / width, 0.5)
+        axes.yaxis.set_label_coords(-(grid.left - 0.24) / width, 0.5)
         axes.xaxis.set_major_locator(_ticks(width / 0.42))
         axes.yaxis.set_major_locator(_ticks(height / 0.3))
         made.append(axes)
@@ -134,6 +136,30 @@ def zero_line(axes: Axes) -> None:
     axes.axhline(0, color=GREY, linewidth=0.6, zorder=1.5)
 
 
+def name_units(grid: Sequence[Axes], units: Sequence[str]) -> None:
+    """Label each vertical axis, or only the first of each row if all the units agree."""
+    for axes, unit in zip(grid, units, strict=True):
+        if len(set(units)) > 1 or axes.get_position().x0 == grid[0].get_position().x0:
+            axes.set_ylabel(unit or "data's units")
+
+
+def room_for(names: Sequence[str]) -> float:
+    """The `left` of a Grid whose rows are to have these names."""
+    return 0.3 + 0.06 * min(max(map(len, names)), _LONGEST_NAME)
+
+
+def name_rows(axes: Axes, names: Sequence[Text]) -> None:
+    """Name the rows 0, 1, ... from the top down, each with a faint line to guide the eye."""
+    short = [
+        label(name) if len(text := as_unicode(name)) <= _LONGEST_NAME else text[: _LONGEST_NAME - 1] + "…"
+        for name in names
+    ]
+    axes.set_yticks(range(len(names)), short)
+    axes.set_ylim(len(names) - 0.5, -0.5)
+    axes.tick_params(axis="y", length=0, pad=4)
+    axes.grid(axis="y")
+
+
 def legend(figure: Figure) -> None:
     """One legend below all the panels, with each label once. Call it last: it makes the figure taller."""
     entries = {
@@ -143,8 +169,8 @@ def legend(figure: Figure) -> None:
     }
     if not entries:
         return
-    widest = 0.55 + _CHARACTER * max(map(len, entries))
-    columns = min(max(int(WIDTH / widest), 1), len(entries))
+    widths = [0.55 + _CHARACTER * len(name) for name in entries]
+    columns = len(entries) if sum(widths) <= WIDTH else max(int(WIDTH / max(widths)), 1)
     before = figure.get_figheight()
     after = before + _LEGEND_ROW * math.ceil(len(entries) / columns) + 0.06
     figure.set_figheight(after)

@@ -21,7 +21,7 @@ def report_html(document: Document, images: Sequence[bytes]) -> str:
     script = _asset("sort.js")
     page = _environment().get_template("report.html")
     return page.render(
-        document=document.keeping(lambda block: True),
+        document=document.full(),
         images=[b64encode(image).decode() for image in images],
         style=Markup(_asset("blocks.css") + _asset("page.css")),
         script=Markup(script),

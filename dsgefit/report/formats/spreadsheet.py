@@ -23,13 +23,14 @@ def as_csv(table: Table) -> bytes:
     ]
     buffer = io.StringIO()
     writer = csv.writer(buffer, lineterminator="\n")
-    writer.writerow(header + ["group"] * grouped)
-    group = ""
+    writer.writerow(header + list(map(_text, table.extras)) + ["group"] * grouped)
+    group, extras = "", [iter(column) for column in table.extras.values()]
     for row in table.rows:
         if isinstance(row, Group):
             group = _text(row.title)
         else:
-            writer.writerow(_record(row, paired) + [group] * grouped)
+            more = _record([next(column) for column in extras], [False] * len(extras))
+            writer.writerow(_record(row, paired) + more + [group] * grouped)
     text = buffer.getvalue()
     # Excel reads UTF-8 only after a byte-order mark, which other readers are spared unless it is needed.
     return text.encode("ascii" if text.isascii() else "utf-8-sig")

@@ -1,0 +1,100 @@
+"""Moments of the data, with their sampling bands, beside the model's."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from data_pipeline.arrays import Floats
+from dsgefit.report.document import Symbol, Text
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+Row = Mapping[str, Any]
+
+_REACH = 1.645  # standard errors: the 90% band that a result's sentences speak of
+_BAND = "90% sampling band"
+
+
+def moments(groups: Sequence[tuple[str, Sequence[Row]]], figure: "Figure") -> None:
+    """A panel for each (unit, moments)."""
+    from dsgefit.report import plots
+
+    names = [row["name"] for _, rows in groups for row in rows]
+    height = 0.2 * max(len(rows) for _, rows in groups) + 0.15
+    grid = plots.Grid(min(len(groups), 2), height, plots.room_for(names))
+    for axes, (unit, rows) in zip(plots.panels(figure, [""] * len(groups), grid=grid), groups, strict=True):
+        places, data, reach = np.arange(len(rows)), _column(rows, "data"), _REACH * _column(rows, "data_se")
+        if np.isfinite(reach).any():
+            style: dict[str, Any] = {
+                "color": plots.COLOURS[0],
+                "alpha": 0.22,
+                "linewidth": 7,
+                "linestyle": "-",
+            }
+            axes.hlines(places, data - reach, data + reach, label=_BAND, **style)
+        axes.plot(data, places, label="data", zorder=3, markersize=3.4, **plots.points(0))
+        _model_points(axes, rows)
+        plots.name_rows(axes, [Symbol(row["name"]) for row in rows])
+        axes.set_xlabel(unit)
+        axes.axvline(0, color=plots.GREY, linewidth=0.6, zorder=1.5)
+    plots.legend(figure)
+
+
+def matched_responses(
+    period: str, paths: Sequence[tuple[tuple[str, str], Mapping[int, Row]]], figure: "Figure"
+) -> None:
+    """A panel for each ((variable, shock), its moments by horizon)."""
+    from dsgefit.report import plots
+
+    titles: list[Text] = [[Symbol(name), " after ", Symbol(shock)] for (name, shock), _ in paths]
+    grid = plots.panels(figure, titles, x=f"{period}s after the shock")
+    for axes, (_, path) in zip(grid, paths, strict=True):
+        horizons = sorted(path)
+        rows = [path[horizon] for horizon in horizons]
+        data, reach = _column(rows, "data"), _REACH * _column(rows, "data_se")
+        if np.isfinite(reach).any():
+            plots.band(axes, horizons, data - reach, data + reach, label=_BAND)
+        axes.plot(horizons, data, label="data", marker="o", markersize=2.5, **plots.line(0))
+        if "model" in rows[0]:
+            axes.plot(horizons, _column(rows, "model"), label="model", **plots.line(1))
+        axes.locator_params(axis="x", integer=True)
+        plots.zero_line(axes)
+    plots.name_units(grid, [next(iter(path.values()))["unit"] for _, path in paths])
+    plots.legend(figure)
+
+
+def against_published(kinds: Mapping[str, Sequence[Row]], figure: "Figure") -> None:
+    """A panel for each kind of moment."""
+    from dsgefit.report import plots
+
+    sides: dict[str, dict[str, Any]] = {
+        "data": {"label": "published data", "markersize": 3.4},
+        "published": {"label": "published model", "markersize": 6.5, "fillstyle": "none"},
+        "ours": {"label": "our model", "markersize": 3.2},
+    }
+    grid = plots.panels(figure, [""] * len(kinds), grid=plots.Grid(height=1.5, left=0.5))
+    for axes, (kind, rows) in zip(grid, kinds.items(), strict=True):
+        for index, (key, style) in enumerate(sides.items()):
+            axes.plot(_column(rows, key), range(len(rows)), **plots.points(index), **style)
+        plots.name_rows(axes, [Symbol(re.split("[(,)]", row["name"])[1]) for row in rows])
+        axes.set_xlabel(kind.lower())
+        axes.margins(x=0.08)
+    plots.legend(figure)
+
+
+def _model_points(axes: "Axes", rows: Sequence[Row]) -> None:
+    from dsgefit.report import plots
+
+    model, targeted = _column(rows, "model"), _column(rows, "targeted") > 0
+    for label, chosen, fill in (("targeted", targeted, "full"), ("not targeted", ~targeted, "none")):
+        if len(places := np.flatnonzero(chosen & np.isfinite(model))):
+            style: dict[str, Any] = {"markersize": 5.5, "fillstyle": fill, "markeredgewidth": 1.1}
+            axes.plot(model[places], places, label=f"model, {label}", **style, **plots.points(1))
+
+
+def _column(rows: Sequence[Row], key: str) -> Floats:
+    return np.array([row.get(key) for row in rows], dtype=float)

@@ -1,0 +1,137 @@
+"""The moments of data and model, side by side."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+from dsgefit.pages.drawings import moments as drawings
+from dsgefit.pages.parts.common import Content, counted, figures, is_negligible, period_name
+from dsgefit.record.assessment import misfit
+from dsgefit.report.document import Block, Cell, Figure, Group, Number, Paragraph, Symbol, Table, Text
+from dsgefit.report.numbers import format_number
+
+_TERMINAL_ROWS, _WORST = 24, 10
+_ROWS_IN_A_PANEL = 18
+_RESPONSE = re.compile(r"irf\((\w+),(\w+),(\d+)\)")
+
+
+def moment_tables(content: Content) -> list[Block]:
+    """All the moments; if they are too many for the terminal, it gets those that the model misses most."""
+    rows = content["moments"]
+    table = _table("moments", content, rows)
+    if len(rows) <= _TERMINAL_ROWS or "objective" not in content:
+        return [table]
+    worst = sorted(rows, key=lambda row: (-abs(_misfit(row) or 0), -_contribution(row)))[:_WORST]
+    title = f"The {_WORST} largest misses of {len(rows)} moments; moments.csv has them all"
+    largest = replace(_table("largest_misses", content, worst), title=title)
+    return [largest, replace(table, report_only=True)]
+
+
+def objective_sentence(content: Content) -> Paragraph:
+    value, test = content["objective"], content["specification_test"]
+    weights = content["settings"].get("weights")
+    size = "0, an exact fit" if is_negligible(value, content) else format_number(value)
+    targets = counted(sum(row["targeted"] for row in content["moments"]), "target")
+    text = (
+        f"With {targets}, {counted(len(content['parameters']), 'parameter')} and "
+        f"{weights if isinstance(weights, str) else 'your own'} weights, the objective is {size}."
+    )
+    if test and test["p_value"] is not None:
+        text += (
+            f" Specification test, with {counted(test['spare_moments'], 'spare moment')}: "
+            f"p = {test['p_value']:.3f}, from {test['method']}."
+        )
+    return Paragraph(text)
+
+
+def moment_figures(content: Content) -> list[Figure]:
+    """Responses at several horizons are drawn as paths, and every other moment as a point."""
+    paths: dict[tuple[str, str], dict[int, Content]] = {}
+    for row in content["moments"]:
+        if match := _RESPONSE.fullmatch(row["name"]):
+            paths.setdefault((match[1], match[2]), {})[int(match[3])] = row
+    paths = {pair: path for pair, path in paths.items() if len(path) > 1}
+    drawn = {row["name"] for path in paths.values() for row in path.values()}
+    points = _by_unit([row for row in content["moments"] if row["name"] not in drawn])
+    banded = any(row["data_se"] for row in content["moments"])
+    band = " Bands are 1.645 standard errors either side of the data." * banded
+    subject = "The data and the model" if "objective" in content else "The data"
+    draw_paths = partial(drawings.matched_responses, period_name(content["sample"]))
+    caption = f"{subject}: responses to a shock of one standard deviation.{band}"
+    return [
+        *figures("matched_responses", caption, draw_paths, list(paths.items())),
+        *figures("moments", f"{subject}, moment by moment.{band}", drawings.moments, points, most=4),
+    ]
+
+
+def first_moments_table(content: Content) -> list[Table]:
+    if not (ratios := content.get("first_moments")):
+        return []
+    sides = list(next(iter(ratios.values())))
+    rows: list[list[Cell]] = [
+        [Symbol(name), *(Number(row[side], decimals=3) for side in sides)]
+        for name, row in ratios.items()
+        if any(value is not None for value in row.values())
+    ]
+    title = "First moments: the data's means" + " and the model's steady state" * ("model" in sides)
+    return [Table("first_moments", title, ["ratio", *sides], rows)]
+
+
+def _table(name: str, content: Content, moments: Sequence[Content]) -> Table:
+    fitted, errors = "objective" in content, any(row["data_se"] is not None for row in moments)
+    filters = list(dict.fromkeys(row["filter"] for row in moments))
+    # One filter for all is named in the title, which leaves the table narrow.
+    words = ["unit"] * any(row["unit"] for row in moments) + ["filter"] * (len(filters) > 1)
+    rows: list[Sequence[Cell] | Group] = []
+    records = sorted(moments, key=lambda row: not row["targeted"])
+    for index, row in enumerate(records):
+        if not index or row["targeted"] != records[index - 1]["targeted"]:
+            rows.append(Group("Targeted" if row["targeted"] else "Not targeted"))
+        numbers = [row["data"], *[row["data_se"]] * errors, *[row.get("model")] * fitted]
+        gap = [Number(_misfit(row), decimals=1)] * (fitted and errors)
+        cells = [moment_cell(value, row) for value in numbers]
+        rows.append([Symbol(row["name"]), *(row[word] for word in words), *cells, *gap])
+    columns: list[Text] = ["moment", *words, "data", *["std. error"] * errors, *["model"] * fitted]
+    columns += ["misfit"] * (fitted and errors)
+    hidden = [key for key in ("unit", "filter", *["weight"] * fitted) if key not in words]
+    title = f"Moments of the data{' and the model' * fitted}{f': {filters[0]}' * (len(filters) == 1)}"
+    extras = {key: [row[key] for row in records] for key in hidden}
+    return Table(name, title, columns, rows, _note(content, errors), extras=extras)
+
+
+def moment_cell(value: float | None, row: Content) -> Number:
+    return Number(value, decimals=3) if row["unit"] in ("correlation", "ratio") else Number(value)
+
+
+def _note(content: Content, errors: bool) -> str:
+    sampled, fitted, settings = content["series"] is not None, "objective" in content, content["settings"]
+    notes = [f"Standard errors are {'Newey-West' if sampled else 'as given'}."] * errors
+    notes += ["Misfit is the model less the data, in standard errors."] * (errors and fitted)
+    if fitted and sampled and settings.get("model_moments") == "population":
+        notes.append("The model's moments are the population's, unfiltered.")
+    elif fitted and sampled:
+        kind = "simulated" if settings.get("method") == "smm" else "expected"
+        notes.append(f"The model's moments are {kind} in samples of the same length, filtered alike.")
+    return " ".join(notes)
+
+
+def _misfit(row: Content) -> float | None:
+    return None if None in (row.get("model"), row["data_se"]) or not row["data_se"] else misfit(row)
+
+
+def _contribution(row: Content) -> float:
+    return float(row["weight"] * (row["model"] - row["data"]) ** 2) if row["targeted"] else 0.0
+
+
+def _by_unit(rows: Sequence[Content]) -> list[tuple[str, Sequence[Content]]]:
+    """Panels of moments that can share an axis."""
+    groups: dict[str, list[Content]] = {}
+    for row in rows:
+        pure = row["unit"] in ("correlation", "ratio")
+        groups.setdefault("correlation or ratio" if pure else row["unit"], []).append(row)
+    return [
+        (unit or "units of the data", members[first : first + _ROWS_IN_A_PANEL])
+        for unit, members in groups.items()
+        for first in range(0, len(members), _ROWS_IN_A_PANEL)
+    ]
