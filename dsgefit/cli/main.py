@@ -17,6 +17,7 @@ from dsgefit.cli.atlas import atlas
 from dsgefit.cli.calibrate import calibrate, moments, reproduce
 from dsgefit.cli.compare import compare
 from dsgefit.cli.data import data
+from dsgefit.cli.estimate import estimate
 from dsgefit.cli.learning import learn
 from dsgefit.cli.output import tell
 from dsgefit.cli.report import report
@@ -39,6 +40,7 @@ app.command()(moments)
 app.command()(reproduce)
 app.command()(atlas)
 app.command()(solve)
+app.command()(estimate)
 app.command()(learn)
 app.command()(report)
 app.command()(compare)

@@ -1,0 +1,158 @@
+"""What a job's model is fitted to: moments measured on its data, or typed in."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from data_pipeline.errors import SettingsError
+from data_pipeline.moments.filters import Filter, parse_filter
+from data_pipeline.moments.statistics import Statistics
+from data_pipeline.moments.targets import Sample, Targets
+from data_pipeline.readers.join import PER_YEAR
+from data_pipeline.readers.periods import FREQUENCIES, frequency
+from dsgefit.jobfile.observables import Observable, read_observables
+from dsgefit.jobfile.parameters import Setup
+from dsgefit.jobfile.series import CODES, load_data
+from dsgefit.jobfile.table import DATA_KEYS, TYPED_KEYS, Table, as_list
+from dsgefit.jobfile.targets import expand, subset, typed_targets
+from dsgefit.jobfile.units import data_doubts, unit_of
+from dsgefit.workflows.job import Origin, usual_moments
+
+
+class Choices(NamedTuple):
+    """Options that override more than one key of the job. Each is empty if it is not given."""
+
+    targets: Sequence[str]
+    columns: Mapping[str, str]
+    filter: str
+
+
+class Evidence(NamedTuple):
+    targets: Targets
+    observables: list[Observable]
+    untargeted: tuple[str, ...]
+    origin: Origin  # without its title and code
+    settings: dict[str, Any]
+
+
+def gather(job: Table, setup: Setup, choices: Choices) -> Evidence:
+    is_typed = isinstance(job.content.get("targets"), Mapping)
+    if not (job.content.get("targets") if is_typed else job.texts("targets") or choices.targets):
+        raise job.wrong("targets", 'a list of moments such as ["std(y)"], or a table of moments and values')
+    if not is_typed and "data" not in job:
+        raise job.wrong(
+            "data", "a file to measure the targets on, unless a [targets] table gives their values"
+        )
+    for key in DATA_KEYS if is_typed else TYPED_KEYS:
+        if key in job:
+            kind = "typed in" if is_typed else "measured on its data"
+            raise SettingsError(f"{key} does not apply, because this job's targets are {kind}. Remove it.")
+    return _typed(job, setup, choices) if is_typed else _measured(job, setup, choices)
+
+
+def _measured(job: Table, setup: Setup, choices: Choices) -> Evidence:
+    statistics = Statistics(_chosen(job.texts("targets"), choices))
+    others = Statistics(expand(job.texts("untargeted")))
+    used = [*statistics.variables, *others.variables, *statistics.shocks, *others.shocks]
+    observables = read_observables(job, setup, used, choices.columns, choices.filter)
+    data = load_data(job, observables)
+    code = frequency(data.frame.index)
+    sample = Sample(
+        {name: series.to_numpy() for name, series in data.frame.items()},
+        _filters(observables, code),
+        projection_lags=job.count("projection_lags", Sample.projection_lags),
+    )
+    targets = sample.targets(statistics)
+    if "untargeted" in job:
+        if others.names:
+            sample.targets(others)  # an error now, where the result would leave the moment out
+        untargeted = tuple(
+            n for n, f in zip(others.names, others.formulas, strict=True) if f not in statistics.formulas
+        )
+    else:
+        untargeted = usual_moments([item.name for item in observables if item.link], statistics)
+    dates = [period.year if code == "Y" else str(period) for period in data.frame.index]
+    notes = [
+        f"{item.name} is {item.in_data} in the data and {item.in_model} in the model; "
+        f"filter: {sample.filters[item.name].label}."
+        for item in observables
+    ]
+    if statistics.shocks:
+        notes.append(
+            f"Responses in the data are local projections with {sample.projection_lags} lags, per standard "
+            "deviation of the measured shock. Noise in that measure would shrink them."
+        )
+    origin = Origin(
+        "",
+        "",
+        data.source,
+        dates,
+        {item.name: unit_of(item, data) for item in observables},
+        {item.name: item.column for item in observables},
+        data.embedded.citations if data.embedded else (),
+        (*data.notes, *notes),
+        (*(data.embedded.warnings if data.embedded else ()), *data_doubts(observables, data, sample, setup)),
+    )
+    settings = {
+        "data": [
+            "DataFrame" if isinstance(item, pd.DataFrame) else item for item in as_list(job.content["data"])
+        ],
+        "source": job.text("source") or None,
+        "country": job.text("country") or None,
+        "frequency": FREQUENCIES[code],
+        "start": dates[0],
+        "end": dates[-1],
+        "projection_lags": sample.projection_lags,
+        "targets": statistics.names,
+        "untargeted": untargeted,
+    }
+    return Evidence(targets, observables, untargeted, origin, settings)
+
+
+def _typed(job: Table, setup: Setup, choices: Choices) -> Evidence:
+    if choices.columns:
+        raise SettingsError("--column does not apply, because this job's targets are typed in.")
+    targets = typed_targets(job)
+    used = targets.statistics.variables
+    observables = read_observables(job, setup, used, {}, choices.filter)
+    for item in observables:
+        if item.name not in used:
+            raise SettingsError(f"No target uses the observable {item.name}. Use it, or remove it.")
+    targets = subset(targets, _chosen(targets.statistics.names, choices))
+    observables = [item for item in observables if item.name in targets.statistics.variables]
+    period = job.choice("frequency", CODES)
+    filters = _filters(observables, CODES.get(period))
+    notes = tuple(
+        f"{item.name} in the targets is {item.in_model} in the model; filter: {filters[item.name].label}."
+        for item in observables
+    )
+    if any(filter.kind not in ("none", "demean") for filter in filters.values()):
+        targets = replace(targets, filters=filters)
+    entries = {
+        name: {"value": value} for name, value in zip(targets.statistics.names, targets.values, strict=True)
+    }
+    if targets.covariance is None and targets.errors is not None:
+        for entry, error in zip(entries.values(), targets.errors, strict=True):
+            entry["se"] = error
+    settings = {"frequency": period or None, "targets": entries, "covariance": targets.covariance}
+    return Evidence(targets, observables, (), Origin("", "", "typed-in targets", notes=notes), settings)
+
+
+def _chosen(own: Sequence[str], choices: Choices) -> list[str]:
+    """Among the targets given as an option, the word `default` stands for the job's own."""
+    return expand(
+        [name for item in choices.targets or own for name in (own if item == "default" else [item])]
+    )
+
+
+def _filters(observables: Sequence[Observable], code: str | None) -> dict[str, Filter]:
+    filters = {item.name: parse_filter(item.filter, PER_YEAR[code or "Y"]) for item in observables}
+    for item in observables:
+        if code is None and filters[item.name] != parse_filter(item.filter, PER_YEAR["Q"]):
+            raise SettingsError(
+                f"The filter '{item.filter}' depends on the length of a period. Write frequency = \"annual\" "
+                'or "quarterly", or give its numbers, as in hp:1600.'
+            )
+    return filters

@@ -1,0 +1,62 @@
+"""A job file's bytes, as the mapping that they spell in TOML."""
+
+import codecs
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from data_pipeline.errors import SettingsError, suggest
+
+LARGEST_FILE = 10 * 2**20
+
+# What a line that TOML refuses may look like, and the fix.
+_SLIPS = (
+    (r"[“”‘’]", "Use straight quotes."),
+    (r'"[^"]*\\', "Write paths with / instead of \\."),
+    (r"""^\s*[^"'=#\[]*\(.*=""", 'Put the name in quotes, as in "std(y)" = 1.5.'),
+    (r"[=\[,]\s*-?\.\d", "Write 0.5, not .5."),
+    (r"=\s*(True|False|TRUE|FALSE)\b", "Write true and false in lower case."),
+    (r"=\s*(\d{4}[Qq]\d|(?!true|false)[A-Za-z])", "Put text in quotes."),
+)
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    text = _decode(_read(path), path)
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        place = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(place[1]) - 1].strip()[:200] if place else ""
+        fix = next((fix for pattern, fix in _SLIPS if re.search(pattern, line)), "")
+        problem = f"{path} is not valid TOML: {error}. {fix}".strip()
+        raise SettingsError(f"{problem}\n    {line}" if line else problem) from None
+
+
+def _read(path: Path) -> bytes:
+    if path.suffix.lower() == ".mod":
+        raise SettingsError(f'{path} is a model. Name it in a job file: model = "{path.name}".')
+    try:
+        with path.open("rb") as file:
+            content = file.read(LARGEST_FILE + 1)
+    except FileNotFoundError:
+        nearby = sorted(str(other) for other in path.parent.glob("*.toml"))
+        advice = suggest(str(path), nearby) if nearby else "Check its path."
+        raise SettingsError(f"There is no job file {path}. {advice}") from None
+    except (OSError, ValueError) as error:
+        raise SettingsError(
+            f"Cannot read the job file {path}: {getattr(error, 'strerror', error)}."
+        ) from None
+    if len(content) > LARGEST_FILE:
+        raise SettingsError(f"{path} is over {LARGEST_FILE // 2**20} MB, so it is hardly a job file.")
+    return content
+
+
+def _decode(content: bytes, path: Path) -> str:
+    """Windows editors mark UTF-8, and PowerShell writes UTF-16. An unmarked code page cannot be known."""
+    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        return content.decode("utf-16" if wide else "utf-8-sig")
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise SettingsError(f"{path} is not UTF-8 text (see line {line}). Save it again as UTF-8.") from None

@@ -1,0 +1,126 @@
+"""Signs that the data and the model are not in the same units, which a fit would hide."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from data_pipeline.errors import SettingsError
+from data_pipeline.moments.statistics import Statistics
+from data_pipeline.moments.targets import Sample
+from data_pipeline.readers.periods import FREQUENCIES, frequency
+from dsgefit.jobfile.observables import Observable
+from dsgefit.jobfile.parameters import Setup
+from dsgefit.jobfile.series import US_QUARTERLY, JobData
+from estimation.solver.compiled import CompiledModel
+from estimation.solver.load import built_in_models
+from estimation.study import Study
+
+# Percent against fractions is a factor of 100, of which a rough first guess may hide a part.
+FAR_APART = 20
+
+_US_UNITS = {
+    "inflation": "percent a year",
+    "fed_funds": "percent a year",
+    "FEDFUNDS": "percent a year",
+    "output_gap": "percent",
+}
+_ANNUALISED = re.compile(r"annual|a year|p\.a\.|infl|interest|yield|funds|t.?bill|tb3ms|policy.rate", re.I)
+_GROWTH = re.compile(r"^(d|g|p[ih]|.*_g\b)|growth|infl|change|diff|return", re.I)
+_RESCALE = (
+    "model_scale = 4 if the model has a quarterly rate in percent, 400 if it has one as a fraction, or 1 if "
+    "the two are alike"
+)
+
+
+def unit_of(item: Observable, data: JobData) -> str:
+    """Empty unless it is known."""
+    if item.transform == "level" and not item.divide_by:
+        return _us_unit(item, data) if item.scale == 1 else ""
+    quarterly_growth = item.transform == "growth" and frequency(data.frame.index) == "Q"
+    return {100.0: "percent", 400.0: "percent a year" * quarterly_growth}.get(item.scale, "")
+
+
+def data_doubts(
+    observables: Sequence[Observable], data: JobData, sample: Sample, setup: Setup
+) -> Iterator[str]:
+    """Warnings from the data and the names alone."""
+    name, code = setup.settings["model"], frequency(data.frame.index)
+    if name in built_in_models() and (own := "Y" if name.startswith("soe") else "Q") != code:
+        yield (
+            f"The data are {FREQUENCIES[code]}, but the values in {name} are {FREQUENCIES[own]}. Check "
+            "frequency, or give every parameter a value for the data's period."
+        )
+    for item in observables:
+        if item.link is None:
+            continue
+        if code == "Q" and item.transform == "level" and not (item.scaled or item.divide_by):
+            yield from _annualised(item, data)
+        if item.transform == "growth" and not any(map(_GROWTH.search, _names(item.link.variable, setup))):
+            yield (
+                f"{item.name} is a growth rate in the data, and is compared with {item.in_model} itself, not "
+                'with its growth. If that is a level, write transform = "log" and filter = "difference", '
+                "which differences both sides."
+            )
+        series = sample.series[item.name]
+        if sample.filters[item.name].kind in ("none", "demean") and _is_mostly_trend(series):
+            yield f"{item.name} is mostly a trend, and no filter removes it. Give it one, such as hp."
+
+
+def size_doubts(study: Study) -> Iterator[str]:
+    """A warning if, at the first guesses, the model's moments are of another order than the data's.
+
+    After the fit it is too late to look: an estimated shock size absorbs the error.
+    """
+    targets, sample = study.targets, study.targets.sample
+    if sample is not None:
+        names = [name for name in targets.statistics.variables if name in study.links]
+        targets = sample.targets(Statistics([f"std({name})" for name in names]))
+    model = study.moments(targets.statistics)(study.params[None])[0][0]
+    for name, (data_size, model_size) in _sizes(
+        targets.statistics, np.array([targets.values, model])
+    ).items():
+        if min(data_size, model_size) > 0 and not 1 / FAR_APART < data_size / model_size < FAR_APART:
+            larger, smaller = ("data", "model") if data_size > model_size else ("model", "data")
+            factor = float(f"{max(data_size / model_size, model_size / data_size):.2g}")
+            yield (
+                f"At the first guesses, {name} moves about {factor:g} times as much in the {larger} as in "
+                f"the {smaller}. If one is in percent and the other in fractions, the estimates are wrong: "
+                "check its scale and model_scale. If not, give better guesses."
+            )
+
+
+def _sizes(statistics: Statistics, values: np.ndarray) -> dict[str, np.ndarray]:
+    """The largest standard deviation or response of each series, in each row of values[rows, k]."""
+    sizes: dict[str, np.ndarray] = {}
+    for name, column in zip(statistics.names, np.abs(values).T, strict=True):
+        if found := re.fullmatch(r"(std|var|irf)\((\w+)[\w,]*\)", name):
+            size = np.sqrt(column) if found[1] == "var" else column
+            sizes[found[2]] = np.maximum(sizes.get(found[2], 0), size)
+    return sizes
+
+
+def _annualised(item: Observable, data: JobData) -> Iterator[str]:
+    if _us_unit(item, data) == "percent a year":
+        raise SettingsError(
+            f"{item.column} is in percent a year, and the model's period is a quarter. Add to "
+            f"observables.{item.name}: {_RESCALE}."
+        )
+    name = data.table.find(item.column)
+    column = data.table.columns[name]
+    if _ANNUALISED.search(" ".join([name, *column.labels, column.remark])):
+        yield f"{item.column} may be an annual rate. Say so in observables.{item.name}: {_RESCALE}."
+
+
+def _us_unit(item: Observable, data: JobData) -> str:
+    name = data.table.find(item.column)
+    return _US_UNITS.get(name, "") if US_QUARTERLY in data.table.columns[name].origin else ""
+
+
+def _names(variable: str, setup: Setup) -> list[str]:
+    labels = setup.model.labels if isinstance(setup.model, CompiledModel) else {}
+    return [variable, *([labels[variable].long_name] if variable in labels else [])]
+
+
+def _is_mostly_trend(series: np.ndarray) -> bool:
+    return bool(series.std() > 0 and np.corrcoef(series, np.arange(len(series)))[0, 1] ** 2 > 0.85)
