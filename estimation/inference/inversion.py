@@ -20,9 +20,9 @@ from estimation.search.multistart import Fit
 
 # Distances from the estimate, in the search's coordinates. The last always reaches the bound.
 _LADDER = np.array([0.002, 0.008, 0.02, 0.045, 0.08, 0.13, 0.2, 0.3, 0.45, 0.7, np.inf])
-_SAMPLES = 299
+_SAMPLES = 199
 _REFINEMENTS, _POINTS_BETWEEN = 2, 2
-_HOPELESS = 30  # times the cut-off at the estimate: such a rise is rejected without simulating
+_NEGLIGIBLE = 1e-6  # of one target's sampling noise
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ def invert(fit: Fit, resampled: Floats, level: float, workers: Workers) -> Inver
     floor = np.array(
         [_rise_over(own[owner == j], rise[owner == j], resampled[:, j], level) for j in range(p)]
     )
-    cutoff = np.maximum(floor[owner], _simulated_cutoffs(fit, grid, owner, rise, floor, level, workers))
+    cutoff = _cutoffs(fit, grid, owner, floor[owner], level, workers)
 
     ends, is_open = space.bounds.T.copy(), np.ones((p, 2), dtype=bool)
     brackets, places = [], []
@@ -95,30 +95,29 @@ def _rise_over(values: Floats, rise: Floats, estimates: Floats, level: float) ->
     return float(np.quantile(np.interp(estimates, values[known], np.sqrt(rise[known])), level) ** 2)
 
 
-def _simulated_cutoffs(
-    fit: Fit, grid: Points, owner: Ints, rise: Floats, floor: Floats, level: float, workers: Workers
-) -> Floats:
-    """Simulated only where the verdict is in doubt; elsewhere, the value at the nearest point that was."""
+def _cutoffs(fit: Fit, grid: Points, owner: Ints, floor: Floats, level: float, workers: Workers) -> Floats:
+    """Simulate outwards from the estimate, from the first point above the floor to the first rejected.
+
+    Any other point takes the cut-off of the nearest one that was simulated.
+    """
     if not fit.study.can_simulate:
-        return np.zeros(len(grid))
-    null, cutoff = Null(fit, _SAMPLES), np.full(len(grid), np.nan)
-
-    def simulate(rows: Ints) -> None:
-        if len(rows):
-            held, free = np.moveaxis(null.distances(grid[rows], workers), 1, 0)
-            cutoff[rows] = np.nan_to_num(np.quantile(held - free, level, axis=1))
-
-    centres = np.flatnonzero((grid.u == fit.best.u)[np.arange(len(grid)), owner])
-    simulate(centres)
-    typical = np.maximum(floor, cutoff[centres])[owner]
-    doubtful = rise > np.maximum(floor[owner], typical / 10)
-    doubtful[1:-1] |= doubtful[2:] | doubtful[:-2]
-    simulate(np.flatnonzero(doubtful & (rise < _HOPELESS * typical) & np.isnan(cutoff)))
-    for j in range(len(centres)):
-        rows = np.flatnonzero(owner == j)
-        known = rows[~np.isnan(cutoff[rows])]
-        cutoff[rows] = np.interp(rows, known, cutoff[known])
-    return cutoff
+        return floor
+    null, rise, simulated = Null(fit, _SAMPLES), grid.distance - fit.objective, np.full(len(grid), np.nan)
+    own, centre = grid.u[np.arange(len(grid)), owner], fit.best.u[0, owner]
+    doubtful = np.isfinite(rise) & (rise > np.maximum(floor, _NEGLIGIBLE * fit.noise))
+    queues = [
+        list(np.flatnonzero(doubtful & (owner == j) & (side * (own - centre) > 0))[::side])
+        for j in range(grid.u.shape[1])
+        for side in (-1, 1)
+    ]
+    while queues := [queue for queue in queues if queue]:
+        rows = np.array([queue.pop(0) for queue in queues])
+        simulated[rows] = np.nan_to_num(null.cutoffs(grid[rows], level, workers))
+        queues = [queue for queue, row in zip(queues, rows, strict=True) if rise[row] <= simulated[row]]
+    for j in np.unique(owner[np.isfinite(simulated)]):
+        known = (owner == j) & np.isfinite(simulated)
+        simulated[owner == j] = np.interp(own[owner == j], own[known], simulated[known])
+    return np.fmax(floor, simulated)
 
 
 def _crossings(fit: Fit, grid: Points, cutoff: Floats, brackets: Ints, workers: Workers) -> Floats:

@@ -1,51 +1,74 @@
 """How the distance would behave if the model were true at a given θ.
 
-Samples like the data are simulated from the model, and each is measured and weighted as the data were.
-Each is then fitted with the moments linearised about θ, within the bounds.
+Samples like the data are simulated from the model, and each is measured, weighted and fitted as the data
+were. Under SMM that would take simulations within simulations, so there the moments are linearised about θ.
 """
+
+from dataclasses import replace
 
 import numpy as np
 
-from data_pipeline.arrays import Floats
+from data_pipeline.arrays import Floats, Ints
 from estimation.parallel import Workers, split
 from estimation.search.distance import Points, squared_norm, weighted
-from estimation.search.least_squares import bounded_step
+from estimation.search.least_squares import bounded_step, minimise, piece_size
 from estimation.search.multistart import Fit
+
+_TOLERANCE, _ITERATIONS = 1e-2, 15  # enough for a quantile of a few hundred samples
 
 
 class Null:
+    """The same shocks are used at every θ. A result is NaN where the model cannot be simulated."""
+
     def __init__(self, fit: Fit, samples: int) -> None:
-        self._fit = fit
+        self._fit, self._samples = fit, samples
         self._model = fit.study.simulated(fit.study.targets.statistics, samples, "null")
 
-    def distances(self, points: Points, workers: Workers) -> Floats:
-        """[B, 2, samples]: the least distance with the held parameters held, and with all free.
+    def distances(self, point: Points) -> Floats:
+        """The least distance in each sample simulated at one point."""
+        return self._fitted(point, self._problems(point), np.arange(self._samples)).distance
 
-        NaN where the model cannot be simulated.
-        """
-        pieces = [(points[rows.start : rows.stop],) for rows in split(len(points), self._model.batch)]
-        return np.concatenate(workers.run(self._piece, pieces))
+    def cutoffs(self, points: Points, level: float, workers: Workers) -> Floats:
+        """For each point, a quantile of the rise in the least distance that its held parameters cause."""
+        ranges = split(
+            len(points), min(self._model.batch, 2 * piece_size(self._fit.distance) // self._samples)
+        )
+        return np.concatenate(workers.run(self._cutoffs, [(points[r.start : r.stop], level) for r in ranges]))
 
-    def _piece(self, points: Points) -> Floats:
-        distance, held = self._fit.distance, points.held
+    def _cutoffs(self, points: Points, level: float) -> Floats:
+        count, rank = len(points), min(int(np.ceil(level * (self._samples + 1))), self._samples) - 1
+        held = self._fitted(points, self._problems(points), np.arange(count * self._samples))
+        free = replace(held, u=self._fit.distance.space.encode(held.params), held=np.zeros_like(held.held))
+        # A rise is at most the held distance, so only the largest need the second fit.
+        rise = np.where(np.isfinite(held.distance), held.distance, np.nan).reshape(count, -1)
+        pending = np.isfinite(rise)
+        while (pending & (rise >= (quantile := np.sort(rise, axis=1)[:, [rank]]))).any():
+            rows = np.flatnonzero(pending & (rise >= quantile / 2.5))
+            rise.flat[rows] -= np.minimum(self._fitted(points, free, rows).distance, rise.flat[rows])
+            pending.flat[rows] = False
+        return np.asarray(quantile[:, 0])
+
+    def _problems(self, points: Points) -> Points:
+        """Each point's problem once for each sample, with that sample's targets and weights."""
         series, status = self._model.samples(points.params)
         values, covariance = self._model.measurement.measure(series)
-        roots = self._fit.weighting.roots(covariance)
-        gaps = (values - points.moments[:, None]) * np.sqrt(self._fit.study.estimator.variance_factor)
+        values[status != 0] = np.nan
+        centre = points.moments[:, None]
+        targets = centre + (values - centre) * np.sqrt(self._fit.study.estimator.variance_factor)
+        k = targets.shape[-1]
+        roots = self._fit.weighting.roots(covariance.reshape(-1, k, k))
+        problems = points[np.repeat(np.arange(len(points)), self._samples)]
+        return replace(problems, targets=targets.reshape(-1, k), roots=roots)
 
-        u = distance.space.encode(points.params)
+    def _fitted(self, points: Points, problems: Points, rows: Ints) -> Points:
+        distance, problems = self._fit.distance, problems[rows]
+        if self._fit.study.estimator.method == "gmm":
+            return minimise(distance, problems, _TOLERANCE, _ITERATIONS)
+        u, held = distance.space.encode(points.params), points.held
         G = distance.jacobian(u, points.params, held, points.moments)
         G += distance.jacobian(u, points.params, ~held, points.moments)
-        J, r = roots @ G[:, None], weighted(roots, gaps)
-        count, samples, k, p = J.shape
-        J, r = J.reshape(-1, k, p), r.reshape(-1, k)
-        H, g = np.swapaxes(J, 1, 2) @ J, (r[:, None] @ J)[:, 0]
-        least = np.empty((count, 2, samples))
-        for case, free in enumerate((~held, np.ones_like(held))):
-            room = (
-                np.repeat((end - u) * free, samples, axis=0)
-                for end in (distance.space.lower, distance.space.upper)
-            )
-            least[:, case] = squared_norm(r - weighted(J, bounded_step(H, g, *room))).reshape(count, samples)
-        least[(status != 0)[:, None, None] | np.isinf(least)] = np.nan
-        return least
+        owner = rows // self._samples
+        J, r = problems.roots @ G[owner], weighted(problems.roots, problems.targets - problems.moments)
+        room = ((end - u[owner]) * ~problems.held for end in (distance.space.lower, distance.space.upper))
+        step = bounded_step(np.swapaxes(J, 1, 2) @ J, (r[:, None] @ J)[:, 0], *room)
+        return replace(problems, distance=squared_norm(r - weighted(J, step)))

@@ -9,7 +9,7 @@ from estimation.inference.null import Null
 from estimation.parallel import Workers
 from estimation.search.multistart import Fit
 
-_SAMPLES = 999
+_SAMPLES = 499
 _RESAMPLES = 199
 
 
@@ -30,7 +30,7 @@ def specification_test(fit: Fit, resampling: str, workers: Workers) -> Specifica
         return None
     if study.can_simulate:
         method = "samples simulated from the fitted model"
-        null = Null(fit, _SAMPLES).distances(fit.best, workers)[0, 1]
+        null = Null(fit, _SAMPLES).distances(fit.best)
     else:
         method = "a recentred bootstrap"
         null = bootstrap(fit, _RESAMPLES, resampling, workers, recentred=True).distance

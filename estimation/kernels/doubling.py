@@ -24,6 +24,8 @@ from estimation.status import UNIT_TOLERANCE, Status
 UNDECIDED = -1
 
 _RESIDUAL = 1e-11
+# Where the rank condition fails, rounding error alone yields a huge rule with a small residual.
+_LARGEST_RULE = 1e6
 _INSIDE, _ON, _OUTSIDE = 1.0, 2.0, 3.0
 _OK, _UNIT_ROOT = int(Status.OK), int(Status.UNIT_ROOT)
 _NO_SOLUTION, _INDETERMINATE = int(Status.NO_STABLE_SOLUTION), int(Status.INDETERMINATE)
@@ -199,7 +201,7 @@ def _error(residual: Floats, entries: Floats, pattern: Ints, F: Floats, ahead: F
         for i in range(n):
             size = larger(size, magnitude(get(F, i, j)))
             error += magnitude(get(residual, i, j))
-        total += error / size
+        total += where((size > _LARGEST_RULE) & (spread(j) < ns + nf), math.inf, error / size)
     return total
 
 

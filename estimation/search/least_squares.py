@@ -12,10 +12,9 @@ from estimation.search.distance import Distance, Points, squared_norm, weighted
 ROUGH, FINE = 1e-5, 1e-13
 
 _LONGEST_STEP = 0.3
-_ITERATIONS = 300
 
 
-def minimise(distance: Distance, points: Points, tolerance: float = ROUGH) -> Points:
+def minimise(distance: Distance, points: Points, tolerance: float = ROUGH, iterations: int = 300) -> Points:
     """Descend from each point until steps gain less than `tolerance` of the distance.
 
     Where no θ fits, J'J lacks the curvature that the residuals bring, and is singular at the minimum.
@@ -30,7 +29,7 @@ def minimise(distance: Distance, points: Points, tolerance: float = ROUGH) -> Po
     damping, growth = value.copy(), np.full(count, 2.0)
     use_secant, stalls = np.zeros(count, dtype=bool), np.zeros(count, dtype=int)
     rows = moved = np.flatnonzero(np.isfinite(value) & (value > negligible))
-    for _ in range(_ITERATIONS):
+    for _ in range(iterations):
         if not len(rows):
             break
         if len(moved):
