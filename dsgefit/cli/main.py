@@ -21,6 +21,7 @@ from dsgefit.cli.estimate import estimate
 from dsgefit.cli.learning import learn
 from dsgefit.cli.output import tell
 from dsgefit.cli.report import report
+from dsgefit.cli.sensitivity import sensitivity
 from dsgefit.cli.solve import solve
 from dsgefit.invocation import ARGUMENTS
 
@@ -39,6 +40,7 @@ app.command()(calibrate)
 app.command()(moments)
 app.command()(reproduce)
 app.command()(atlas)
+app.command()(sensitivity)
 app.command()(solve)
 app.command()(estimate)
 app.command()(learn)

@@ -5,7 +5,7 @@ Without an exact fit, G'WG is not that Hessian, and with as many targets as para
 results are the usual sandwich, and the sensitivity of Andrews, Gentzkow and Shapiro (2017).
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +15,7 @@ from estimation.search.multistart import Fit
 
 _STEP = 2e-4  # in the search's coordinates, or relative to a fixed parameter
 _FLAT = 1e-7
+_NOTICEABLE = 1e-7  # a relative change of a moment that rounding error does not blur
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class Local:
     jacobian: Floats  # dm/dθ, [k, p]
     to_moments: Floats  # dθ/dm*, [p, k]; NaN for the parameters in `flat`
     to_fixed: Floats  # dθ/d(the fixed parameters asked for), [p, f]
+    hessian: Floats  # of half the objective, [n, n], among the n parameters that are not on a bound
     flat: tuple[str, ...]  # parameters along which, together, the objective does not curve upwards
 
 
@@ -31,27 +33,23 @@ def local_analysis(fit: Fit, fixed: Sequence[str] = ()) -> Local:
     space, root, p = fit.distance.space, fit.weighting.root, len(fit.theta)
     others = [fit.study.model.parameters.index(name) for name in fixed]
     columns = np.array([*space.columns, *others])
-    steps = np.concatenate([_steps(fit), _STEP * np.maximum(np.abs(fit.params[others]), 0.01)])
+    steps = np.concatenate([_steps(fit), [_fixed_step(fit, column) for column in others]])
     inside = np.flatnonzero(fit.sides == 0)
     moving = np.concatenate([inside, np.arange(p, len(columns))])
 
-    slopes, curvatures = _differences(fit, columns[moving], steps[moving])
+    free = len(inside)
+    slopes, curvatures = _differences(fit, columns[moving], steps[moving], free)
     G = root @ slopes
     pull = root.T @ root @ (fit.study.targets.values - fit.best.moments[0])
-    hessian = G.T @ G - curvatures @ pull
-    free = len(inside)
-    inverse, flat = _inverse(hessian[:free, :free], np.linalg.norm(G[:, :free], axis=0))
+    hessian = G[:, :free].T @ G - curvatures @ pull
+    inverse, flat = _inverse(hessian[:, :free], np.linalg.norm(G[:, :free], axis=0))
     to_moments, to_fixed = np.zeros((p, len(root))), np.zeros((p, len(others)))
     to_moments[inside] = steps[inside, None] * (inverse @ G[:, :free].T @ root)
-    to_fixed[inside] = -steps[inside, None] * (inverse @ hessian[:free, free:]) / steps[p:]
+    to_fixed[inside] = -steps[inside, None] * (inverse @ hessian[:, free:]) / steps[p:]
 
-    jacobian = np.empty((len(root), p))
-    jacobian[:, inside] = slopes[:, :free] / steps[inside]
-    for j in np.flatnonzero(fit.sides):
-        inward = -fit.sides[j] * steps[j] / 100
-        nudged = fit.params + inward * (np.arange(len(fit.params)) == columns[j])
-        jacobian[:, j] = (fit.distance.moments(nudged[None])[0][0] - fit.best.moments[0]) / inward
-    return Local(jacobian, to_moments, to_fixed, tuple(space.names[j] for j in inside[flat]))
+    jacobian = moment_slopes(fit, lambda params: fit.distance.moments(params)[0])
+    per_unit = hessian[:, :free] / np.outer(steps[inside], steps[inside])
+    return Local(jacobian, to_moments, to_fixed, per_unit, tuple(space.names[j] for j in inside[flat]))
 
 
 def propagated_errors(fit: Fit, sensitivity: Floats) -> Floats:
@@ -70,6 +68,17 @@ def propagated_errors(fit: Fit, sensitivity: Floats) -> Floats:
     return np.asarray(errors * np.sqrt(fit.study.estimator.variance_factor))
 
 
+def moment_slopes(fit: Fit, moments: Callable[[Floats], Floats]) -> Floats:
+    """dm/dθ [k, p] of any function from params[B, P] to values[B, k]; one-sided on a bound."""
+    p, sides = len(fit.theta), fit.sides
+    steps = _steps(fit) / np.where(sides == 0, 1, 100)
+    up, down = steps * (sides <= 0), steps * (sides >= 0)
+    rows = np.tile(fit.params, (2, p, 1))
+    rows[:, np.arange(p), fit.distance.space.columns] += [up, -down]
+    above, below = np.split(moments(rows.reshape(2 * p, -1)), 2)
+    return np.asarray((above - below).T / (up + down))
+
+
 def _steps(fit: Fit) -> Floats:
     """A small change of each parameter that keeps an interior one inside its bounds."""
     space, p = fit.distance.space, len(fit.theta)
@@ -79,20 +88,31 @@ def _steps(fit: Fit) -> Floats:
     return np.where(fit.sides == 0, np.minimum(up, down), np.maximum(up, down))
 
 
-def _differences(fit: Fit, columns: Floats, steps: Floats) -> tuple[Floats, Floats]:
-    """Central differences of the moments, per step: the first [k, n] and the second [n, n, k]."""
+def _fixed_step(fit: Fit, column: int) -> float:
+    """In proportion to the parameter, unless it is so near zero that the moments would not notice."""
+    value = abs(float(fit.params[column]))
+    nudged = fit.params + _STEP * value * (np.arange(len(fit.params)) == column)
+    moments = fit.best.moments[0]
+    noticed = np.abs(fit.distance.moments(nudged[None])[0][0] - moments) > _NOTICEABLE * np.abs(moments)
+    return _STEP * (value if noticed.any() else max(value, 0.01))
+
+
+def _differences(fit: Fit, columns: Floats, steps: Floats, free: int) -> tuple[Floats, Floats]:
+    """Central differences of the moments, per step: the first [k, n] and the second [free, n, k]."""
     n, k = len(columns), len(fit.weighting.root)
     if not n:
         return np.empty((k, 0)), np.empty((0, 0, k))
     moves = np.zeros((n, len(fit.params)))
     moves[np.arange(n), columns] = steps / 2
     i, j = np.triu_indices(n)
+    needed = (i < free) | (i == j)
+    i, j = i[needed], j[needed]
     both, apart = moves[i] + moves[j], moves[i] - moves[j]
     values = fit.distance.moments(fit.params + np.concatenate([both, -both, apart, -apart]))[0]
     up, down, left, right = values.reshape(4, len(i), k)
     second = np.empty((n, n, k))
     second[i, j] = second[j, i] = up + down - left - right
-    return ((up - down)[i == j] / 2).T, second
+    return ((up - down)[i == j] / 2).T, second[:free]
 
 
 def _inverse(hessian: Floats, sizes: Floats) -> tuple[Floats, Floats]:

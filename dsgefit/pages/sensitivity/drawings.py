@@ -1,0 +1,195 @@
+"""The figures of a sensitivity report. Each takes its numbers first, and the figure to draw on last."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from data_pipeline.arrays import Floats
+from dsgefit.report.document import Symbol, Text
+from dsgefit.report.notation import as_unicode
+from dsgefit.report.numbers import format_number
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
+    from matplotlib.figure import Figure
+
+Row = Mapping[str, Any]
+
+_REACH = 1.645  # standard errors
+_WIDE = 30  # values that differ by more than this factor get a log scale
+
+
+class Shades(NamedTuple):
+    unit: str
+    darkest: float  # the size from which a cell has its full colour
+    decimals: int
+
+
+def heat_map(values: Mapping[str, Mapping[str, float | None]], shades: Shades, figure: "Figure") -> None:
+    """Every cell carries its number, so that the colours only guide the eye."""
+    from matplotlib.colors import LinearSegmentedColormap
+
+    from dsgefit.report import plots
+
+    columns = list(next(iter(values.values())))
+    cells = np.array([list(row.values()) for row in values.values()], dtype=float)
+    shape = plots.Grid(height=0.21 * len(values), left=plots.room_for(list(values)))
+    (axes,) = plots.panels(figure, [""], x=f"{shades.unit}: blue for a rise, orange for a fall", grid=shape)
+    colours = LinearSegmentedColormap.from_list("signs", [plots.COLOURS[1], "white", plots.COLOURS[0]])
+    depth = np.clip(np.nan_to_num(cells) / shades.darkest, -1, 1)
+    depth = np.sign(depth) * np.abs(depth) ** 0.7
+    edges = (np.arange(len(names) + 1) - 0.5 for names in (columns, values))
+    axes.pcolormesh(*edges, depth, cmap=colours, vmin=-1, vmax=1, edgecolors="white", linewidth=1)
+    for (row, column), value in np.ndenumerate(cells):
+        text = format_number(value, 2, shades.decimals if abs(value) < 1e4 else None).replace("-", "−")
+        colour = "white" if depth[row, column] > 0.6 else "black"
+        axes.text(column, row, text, ha="center", va="center", fontsize=7, color=colour)
+    plots.name_rows(axes, [Symbol(name) for name in values])
+    axes.set_xticks(range(len(columns)), [plots.label(Symbol(name)) for name in columns])
+    axes.tick_params(axis="x", length=0, labelsize=8.5 if max(map(len, columns)) * len(columns) < 70 else 5.5)
+    axes.grid(visible=False)
+    axes.spines[:].set_visible(False)
+
+
+def curves(name: str, estimate: float, curve: Row, moments: Sequence[Row], figure: "Figure") -> None:
+    from dsgefit.report import plots
+
+    titles: list[Text] = [[Symbol(row["name"]), " (target)" * row["targeted"]] for row in moments]
+    shape = plots.Grid(4, 0.72, 0.56) if len(moments) > 9 else None
+    grid, values = plots.panels(figure, titles, x=Symbol(name), grid=shape), np.array(curve["values"])
+    for axes, row in zip(grid, moments, strict=True):
+        path = np.array(curve["moments"][row["name"]], dtype=float)
+        if reach := _REACH * (row["data_se"] or 0):
+            style = {"color": plots.COLOURS[1], "alpha": 0.16, "linewidth": 0}
+            axes.axhspan(row["data"] - reach, row["data"] + reach, label="90% sampling band", **style)
+        axes.axhline(row["data"], label="data", linewidth=1, **plots.line(1))
+        axes.plot(values, path, label="model", **plots.line(0))
+        axes.plot(estimate, row["model"], label="at the estimate", **plots.points(2) | {"marker": "o"})
+        axes.set_ylabel(row["unit"] or "units of the data")
+        _span(axes.xaxis, values, estimate)
+    plots.legend(figure)
+
+
+def spectrum(found: Row, figure: "Figure") -> None:
+    from dsgefit.report import plots
+
+    x, shape = "direction, strongest first", plots.Grid(height=1.7)
+    (axes,) = plots.panels(figure, [""], x=x, y="value, log scale", grid=shape)
+    styles = {"jacobian": ("scaled Jacobian", 8, "none"), "curvature": ("full Hessian", 4, "full")}
+    for index, (key, (label, size, fill)) in enumerate(styles.items()):
+        values = [direction["value"] or np.nan for direction in found[key]]
+        places = np.arange(1, len(values) + 1)
+        axes.plot(places, values, label=label, markersize=size, fillstyle=fill, **plots.points(index))
+    axes.set(yscale="log", xticks=places[:: 1 + len(places) // 20])
+    axes.margins(0.1)
+    axes.yaxis.set_major_formatter("{x:g}")
+    axes.minorticks_off()
+    axes.grid(axis="y")
+    plots.legend(figure)
+
+
+def profiles(rows: Sequence[Row], figure: "Figure") -> None:
+    """Profiles that have no cut-off."""
+    from dsgefit.report import plots
+
+    grid = plots.panels(figure, [Symbol(row["name"]) for row in rows], x="value", y="rise in the objective")
+    for axes, row in zip(grid, rows, strict=True):
+        axes.plot(row["values"], np.array(row["rise"], dtype=float), label="rise", **plots.line(0))
+        axes.axvline(row["estimate"], label="estimate", linewidth=1.1, **plots.line(2))
+        _span(axes.xaxis, np.array(row["values"]), row["estimate"])
+    plots.legend(figure)
+
+
+def contour(found: Row, estimate: Sequence[float], figure: "Figure") -> None:
+    from matplotlib.colors import to_rgba
+
+    from dsgefit.report import plots
+
+    first, second = map(Symbol, found["parameters"])
+    (axes,) = plots.panels(figure, [""], x=first, y=second, grid=plots.Grid(height=3.2, left=0.85))
+    x, y, rise = (np.array(found[key], dtype=float) for key in ("x", "y", "rise"))
+    _span(axes.xaxis, x, estimate[0])
+    _span(axes.yaxis, y, estimate[1])
+    # The root of the rise is nearly linear between grid points.
+    root, levels = np.sqrt(np.maximum(rise, 0)), _levels(rise)
+    if np.isnan(rise).any():
+        axes.patch.set(hatch="///", edgecolor="#cccccc")
+    shades = [
+        1 - alpha * (1 - np.array(to_rgba(plots.COLOURS[3])))
+        for alpha in np.linspace(0.8, 0, len(levels) + 1)
+    ]
+    axes.contourf(x, y, root, [-1, *np.sqrt(levels), np.finfo(float).max], colors=shades)
+    lines = axes.contour(x, y, root, np.sqrt(levels), colors=plots.COLOURS[0], linewidths=0.8)
+    axes.clabel(lines, fmt=lambda level: f"{level**2:.2g}", fontsize=7)
+    axes.plot(*estimate, label="estimate", clip_on=False, zorder=4, **plots.points(2) | {"marker": "o"})
+    plots.legend(figure)
+
+
+def reruns(labels: Sequence[Text], level: str, rows: Sequence[Row], figure: "Figure") -> None:
+    """A panel for each parameter. The panels of a row share the names on their left."""
+    from dsgefit.report import plots
+
+    columns, left = min(len(rows), 3), 0.15 + 0.055 * max(len(as_unicode(label)) for label in labels)
+    shape = plots.Grid(columns, 0.15 * len(labels) + 0.1)
+    grid = plots.panels(figure, [Symbol(row["name"]) for row in rows], grid=shape)
+    width = (plots.WIDTH - left) / columns
+    for index, (axes, row) in enumerate(zip(grid, rows, strict=True)):
+        box, column = axes.get_position(), index % columns
+        axes.set_position(
+            ((left + column * width) / plots.WIDTH, box.y0, (width - 0.25) / plots.WIDTH, box.height)
+        )
+        if ends := [end for end in row["interval"] if end is not None]:
+            axes.axvspan(
+                *ends, color=plots.COLOURS[3], alpha=0.25, linewidth=0, label=f"this fit's {level} interval"
+            )
+        axes.axvline(row["estimate"], color=plots.GREY, linewidth=0.7)
+        axes.plot(row["values"], range(len(labels)), label="estimate", clip_on=False, **plots.points(0))
+        plots.name_rows(axes, labels)
+        axes.set_yticklabels([plots.label(label) * (column == 0) for label in labels])
+        values = np.array([*row["values"], *ends])
+        logs = values.min() > 0 and values.max() > _WIDE * values.min()
+        _ticks(axes.xaxis, logs)
+        axes.set_xlabel("value, log scale" if logs else "value")
+    plots.legend(figure)
+
+
+def impact(found: Row, figure: "Figure") -> None:
+    from dsgefit.report import plots
+
+    shape = plots.Grid(height=2.0)
+    (axes,) = plots.panels(figure, [""], x=Symbol("rho"), y="tb/y, points of output", grid=shape)
+    axes.plot(found["rho"], np.array(found["impact"], dtype=float), label="impact response", **plots.line(0))
+    axes.plot(found["own_rho"], found["own_impact"], label="this fit", **plots.points(1))
+    plots.zero_line(axes)
+    plots.legend(figure)
+
+
+def _span(axis: "Axis", values: Floats, estimate: float) -> None:
+    """Show rising `values`. On a log scale, a bound such as 1e-12 that stands for zero is left off."""
+    low, high = values[0], values[-1]
+    is_zero = 0 < low < 1e-3 * values[1]
+    logs = low > 0 and high > _WIDE * values[int(is_zero)] and not (is_zero and estimate < values[1])
+    logs = logs and values[len(values) // 2] < high / 5
+    _ticks(axis, logs)
+    limits = (values[1] if logs and is_zero else low, high)
+    axes: Axes = axis.axes
+    axes.set(**{f"{axis.axis_name}lim": limits})  # type: ignore[attr-defined]
+
+
+def _ticks(axis: "Axis", logs: bool) -> None:
+    from matplotlib.ticker import LogLocator, NullLocator
+
+    if logs:
+        axis.axes.set(**{f"{axis.axis_name}scale": "log"})  # type: ignore[attr-defined]
+        axis.set_major_locator(LogLocator(numticks=4))
+        axis.set_minor_locator(NullLocator())
+    axis.set_major_formatter(lambda value, _: f"{value:.4g}".replace("e-0", "e-").replace("-", "−"))
+
+
+def _levels(rise: Floats) -> Floats:
+    """Six round heights, up to one that most of the grid lies below."""
+    top = max(float(np.nanquantile(rise, 0.85)), 1e-12)
+    steps = np.outer(10.0 ** (np.floor(np.log10(top)) + np.arange(-3, 1)), [1, 2, 5]).ravel()
+    return np.asarray(steps[steps <= top][-6:])

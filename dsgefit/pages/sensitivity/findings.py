@@ -1,0 +1,130 @@
+"""The few sentences that open the page, from the result's own numbers."""
+
+from collections.abc import Iterator, Mapping
+
+from data_pipeline.prose import listed
+from dsgefit.pages.parts.common import Content, Words, counted, percent, with_symbols
+from dsgefit.pages.sensitivity.effects import (
+    Matrix,
+    comparable_names,
+    fixed_effects,
+    has_errors,
+    target_effects,
+)
+from dsgefit.pages.sensitivity.reruns import outside_interval
+from dsgefit.report.numbers import format_number
+
+_PART_OF_A_COMBINATION = 0.2  # of the largest loading
+_MOST_NAMED = 6
+
+
+def findings(content: Content) -> list[Words]:
+    names = [*content["parameters"], *content["fixed"], *(row["name"] for row in content["moments"])]
+    parts = (_identification, _bounds, _targets, _fixed, _reruns, _trade_balance)
+    known = [*names, *comparable_names(content), "rho"]
+    return [with_symbols(sentence, known) for part in parts for sentence in part(content)]
+
+
+def _identification(content: Content) -> Iterator[str]:
+    if not (found := content["identification"]):
+        return
+    weakest, strongest = found["curvature"][-1], found["curvature"][0]
+    move = _combination(weakest["loadings"])
+    if found["verdict"] == "flat":
+        yield (
+            f"The targets do not identify {listed(found['flat'])}: the objective is flat if {move}. The values "
+            "shown are one choice among many that fit as well."
+        )
+        return
+    rise = format_number((weakest["value"] / 10) ** 2, 2)
+    if len(weakest["loadings"]) == 1:
+        yield f"Moving {next(iter(weakest['loadings']))} by 10% raises the objective by about {rise}."
+    else:
+        yield (
+            f"The targets notice least if {move}. A move of 10% that way raises the objective by {rise}, "
+            f"against {format_number((strongest['value'] / 10) ** 2, 2)} in the best determined direction."
+        )
+    if found["verdict"] == "misfit":
+        yield (
+            f"The Jacobian is singular (its smallest singular value is {found['jacobian'][-1]['value']:.0e}), "
+            "but the objective is not flat: it curves upwards in every direction. That is the mark of a model "
+            "that cannot match every target, and not of parameters that are unidentified."
+        )
+
+
+def _combination(loadings: Mapping[str, float]) -> str:
+    """As in "phi rises by 10% while psi falls by 4%"."""
+    (first, largest), *rest = sorted(loadings.items(), key=lambda item: -abs(item[1]))
+    others = [
+        f"{name} {'rises' if value > 0 else 'falls'} by {10 * abs(value) / largest:.0f}%"
+        for name, value in rest[: _MOST_NAMED - 1]
+        if abs(value) >= _PART_OF_A_COMBINATION * largest
+    ]
+    return f"{first} rises by 10% while {listed(others)}" if others else f"{first} moves, nearly on its own"
+
+
+def _bounds(content: Content) -> Iterator[str]:
+    if bound := [name for name, row in content["parameters"].items() if row["at_bound"]]:
+        verb, them = ("is", "it") if len(bound) == 1 else ("are", "them")
+        yield (
+            f"{listed(bound)} {verb} on a bound. No small change moves {them}, so derivatives of zero are no "
+            f"sign of a firm estimate, and all other derivatives hold {them} there."
+        )
+
+
+def _targets(content: Content) -> Iterator[str]:
+    effects = target_effects(content)
+    leaders = {name: top for name in content["parameters"] if (top := _largest(effects, [name]))}
+    ranked = sorted(leaders.values(), key=lambda top: -abs(top[2]))[:_MOST_NAMED]
+    if ranked:
+        step = "one standard error" if has_errors(content) else "a tenth"
+        pairs = listed(f"{cause} for {name} ({change:+.0f}%)" for cause, name, change in ranked)
+        yield f"The target that moves each estimate most, when it rises by {step}: {pairs}."
+
+
+def _fixed(content: Content) -> Iterator[str]:
+    if top := _largest(fixed_effects(content), comparable_names(content)):
+        cause, name, change = top
+        step = content["fixed_steps"][cause]
+        size = f"one standard error ({step['step']:.2g})" if step["is_error"] else "a tenth"
+        yield f"Of the fixed parameters, {cause} matters most: a rise of {size} moves {name} by {change:+.2g}%."
+
+
+def _largest(effects: Matrix, names: list[str]) -> tuple[str, str, float] | None:
+    """The cause, the estimate among `names`, and the change."""
+    cells = [(cause, name, x) for cause, row in effects.items() for name in names if (x := row[name])]
+    return max(cells, key=lambda cell: abs(cell[2]), default=None)
+
+
+def _reruns(content: Content) -> Iterator[str]:
+    runs = [run for run in content["reestimates"] if not run["failure"]]
+    failed = len(content["reestimates"]) - len(runs)
+    tail = f" Another {failed} could not be estimated." * bool(failed)
+    if not runs or not has_errors(content):
+        return
+    level = percent(content["inference"]["level"])
+    moved = {run["label"]: names for run in runs if (names := outside_interval(run, content))}
+    if not moved:
+        yield f"No estimate leaves its {level} interval in {counted(len(runs), 'other way')} of estimating.{tail}"
+        return
+    ranked = sorted(moved, key=lambda label: -len(moved[label]))[:3]
+    most = "; ".join(f"{label} ({listed(moved[label], _MOST_NAMED)})" for label in ranked)
+    yield (
+        f"An estimate leaves its {level} interval in {len(moved)} of {counted(len(runs), 'other way')} of "
+        f"estimating{', most of all' * (len(moved) > len(ranked))}: {most}.{tail}"
+    )
+
+
+def _trade_balance(content: Content) -> Iterator[str]:
+    if not (impact := content["trade_balance_impact"]) or impact["own_impact"] is None:
+        return
+    turns = listed(f"{rho:.2f}" for rho in impact["sign_changes"])
+    sign = (
+        f"changes sign at rho = {turns}"
+        if turns
+        else f"has that sign for any rho up to {impact['rho'][-1]:.2f}"
+    )
+    yield (
+        f"At rho = {impact['own_rho']:.2f}, a productivity shock moves tb/y by {impact['own_impact']:+.2f} points "
+        f"on impact. The response {sign}."
+    )

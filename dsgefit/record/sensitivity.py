@@ -1,0 +1,172 @@
+"""The fields of a sensitivity result that describe one fit and its neighbourhood."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from data_pipeline.arrays import Bools, Floats
+from data_pipeline.moments.statistics import Statistics
+from dsgefit.record.data import other_targets
+from dsgefit.record.fit import model_values
+from dsgefit.workflows.job import Job
+from estimation.inference.local import Local, local_analysis, moment_slopes
+from estimation.inference.uncertainty import Uncertainty
+from estimation.moments.analytic import AnalyticMoments
+from estimation.parallel import Workers
+from estimation.search.multistart import Fit
+from estimation.sensitivity.identification import Directions, identify, weakest_pair
+from estimation.sensitivity.scales import grids, near_zero, one_at_a_time, parameter_sizes, target_steps
+from estimation.sensitivity.surface import contour, profiled_rises
+from estimation.solver.compiled import CompiledModel
+
+Content = Mapping[str, Any]
+
+_CURVE_POINTS = 41
+_GRID_POINTS = {"gmm": 25, "smm": 11}  # each point of a profile or contour is a search of its own
+_SMALL_CORRELATION = 0.1
+_PERSISTENCE = np.arange(96) / 100
+
+
+def derivative_fields(job: Job, fit: Fit, uncertainty: Uncertainty, content: Content) -> dict[str, Any]:
+    """How the moments respond to the parameters, and the estimates to the targets and fixed parameters."""
+    names, targets = fit.distance.space.names, job.study.targets.statistics.names
+    local = local_analysis(fit, [item.parameter for item in job.fixed])
+    fixed, small = [item.name for item in job.fixed], near_zero(fit, local.jacobian)
+    errors = (content["bootstrap"] or {}).get("fixed_se", {})
+    steps = {item.name: errors.get(item.name, np.nan) for item in job.fixed}
+    products = _product_responses(job, fit, local)
+    return {
+        "to_moments": _labelled(names, targets, local.to_moments),
+        "to_fixed": _labelled(names, fixed, local.to_fixed),
+        "scale_free": {name: row | products[name] for name, row in content["scale_free"].items()},
+        "sizes": dict(zip(names, parameter_sizes(fit, small), strict=True)),
+        "target_steps": dict(zip(targets, target_steps(job.study.targets), strict=True)),
+        "fixed_steps": {
+            name: {"step": step if step > 0 else abs(content["fixed"][name]) / 10, "is_error": step > 0}
+            for name, step in steps.items()
+        },
+        **_moment_responses(job, fit, uncertainty, content["moments"], small),
+    }
+
+
+def shape_fields(fit: Fit, uncertainty: Uncertainty, content: Content, workers: Workers) -> dict[str, Any]:
+    """The shape of the objective: its directions at the estimate, its profiles, and one contour."""
+    space = fit.distance.space
+    found = identify(fit, uncertainty.local, np.array(list(content["sizes"].values())))
+    u = grids(fit, uncertainty.ends, _GRID_POINTS[fit.study.estimator.method])
+    fields: dict[str, Any] = {"identification": None, "contour": None}
+    if found:
+        inside = [space.names[j] for j in found.inside]
+        fields["identification"] = {
+            "verdict": found.verdict,
+            "flat": uncertainty.local.flat,
+            "jacobian": _directions(found.jacobian, inside),
+            "curvature": _directions(found.curvature, inside),
+        }
+    if len(pair := weakest_pair(fit, found)) == 2:
+        names = [space.names[j] for j in pair]
+        fields["contour"] = {"parameters": names, **asdict(contour(fit, pair, u, workers))}
+    if not uncertainty.inversion:
+        rows, rises = one_at_a_time(fit, u), profiled_rises(fit, u, workers)
+        fields["profiles"] = {
+            name: {"values": rows[j, :, space.columns[j]], "rise": rises[j], "cutoff": None}
+            for j, name in enumerate(space.names)
+        }
+    return fields
+
+
+def impact_fields(fit: Fit) -> dict[str, Any] | None:
+    """The response of tb/y on impact to the productivity shock as ρ varies, if the model has all three."""
+    from scipy.optimize import brentq
+
+    model, links = fit.study.model, fit.study.links
+    assert isinstance(model, CompiledModel)
+    if "rho" not in model.parameters or "tby" not in links or "e" not in model.shocks:
+        return None
+    response, column = AnalyticMoments(model, Statistics(["irf(tby,e,0)"]), links), model.position("rho")
+
+    def impact(rho: Floats | float) -> Floats:
+        rows = np.tile(fit.params, (np.size(rho), 1))
+        rows[:, column] = rho
+        return np.asarray(response(rows)[0][:, 0])
+
+    own = fit.params[column]
+    rho = np.union1d(_PERSISTENCE, own)
+    values = impact(rho)
+    changes = np.flatnonzero(values[:-1] * values[1:] < 0)
+    return {
+        "rho": rho,
+        "impact": values,
+        "own_rho": own,
+        "own_impact": impact(own)[0],
+        "sign_changes": [brentq(lambda x: impact(x)[0], rho[i], rho[i + 1], xtol=1e-8) for i in changes],
+    }
+
+
+def _moment_responses(
+    job: Job, fit: Fit, uncertainty: Uncertainty, moments: Sequence[Content], small: Bools
+) -> dict[str, Any]:
+    space, names = fit.distance.space, [row["name"] for row in moments]
+    others = partial(model_values, job.study, other_targets(job.study.targets.sample, job.untargeted))
+
+    def every_moment(params: Floats) -> Floats:
+        return np.hstack([fit.distance.moments(params)[0], others(params)])
+
+    rows = one_at_a_time(fit, grids(fit, uncertainty.ends, _CURVE_POINTS))
+    curves = every_moment(np.concatenate(rows)).reshape(*rows.shape[:2], -1)
+    slopes = moment_slopes(fit, every_moment)
+    vanishing = np.array([_is_near_zero(row, curves[..., i]) for i, row in enumerate(moments)])
+    levels = np.where(vanishing, np.nan, [row["model"] for row in moments])
+    elasticities = slopes * np.where(small, np.nan, fit.theta) / levels[:, None]
+    return {
+        "slopes": _labelled(names, space.names, slopes),
+        "elasticities": _labelled(names, space.names, elasticities),
+        "near_zero": {"parameters": np.array(space.names)[small], "moments": np.array(names)[vanishing]},
+        "curves": {
+            name: {
+                "values": rows[j, :, space.columns[j]],
+                "moments": dict(zip(names, curves[j].T, strict=True)),
+            }
+            for j, name in enumerate(space.names)
+        },
+    }
+
+
+def _is_near_zero(moment: Content, curves: Floats) -> bool:
+    """A small standard deviation has a sound elasticity. A moment that is about to change sign has none."""
+    if moment["unit"] == "correlation":
+        return bool(abs(moment["model"]) < _SMALL_CORRELATION)
+    error = moment["data_se"] if moment["data_se"] > 0 else abs(moment["data"]) / 10
+    return bool((curves <= 0).any() and (curves >= 0).any() and abs(moment["model"]) <= error)
+
+
+def _product_responses(job: Job, fit: Fit, local: Local) -> dict[str, dict[str, Any]]:
+    """The same responses for the likes of φ k, whose steady-state factor moves too: by the chain rule."""
+    space, others = fit.distance.space, [job.study.model.parameters.index(f.parameter) for f in job.fixed]
+
+    def products(params: Floats) -> Floats:
+        return np.asarray(params[:, space.columns] * space.scales(params))
+
+    slopes = moment_slopes(fit, products)
+    steps = 1e-6 * np.maximum(np.abs(fit.params[others]), 0.01)
+    moves = np.eye(len(fit.params))[others] * steps[:, None]
+    up, down = np.split(products(fit.params + np.vstack([moves, -moves])), 2)
+    to_moments, to_fixed = slopes @ local.to_moments, slopes @ local.to_fixed + (up - down).T / (2 * steps)
+    by_target = _labelled(space.names, job.study.targets.statistics.names, to_moments)
+    by_fixed = _labelled(space.names, [item.name for item in job.fixed], to_fixed)
+    return {name: {"to_moments": by_target[name], "to_fixed": by_fixed[name]} for name in space.names}
+
+
+def _directions(directions: Directions, names: Sequence[str]) -> list[dict[str, Any]]:
+    return [
+        {"value": value, "loadings": dict(zip(names, loadings, strict=True))}
+        for value, loadings in zip(directions.strengths, directions.loadings, strict=True)
+    ]
+
+
+def _labelled(rows: Sequence[str], columns: Sequence[str], values: Floats) -> dict[str, dict[str, float]]:
+    # Adding zero turns -0.0 into 0.0.
+    return {name: dict(zip(columns, row + 0.0, strict=True)) for name, row in zip(rows, values, strict=True)}

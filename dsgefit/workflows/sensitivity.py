@@ -1,0 +1,77 @@
+"""How much a fit owes to each parameter, target and choice."""
+
+import os
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from data_pipeline.prose import listed
+from dsgefit.record.cautions import fit_warnings, inference_warnings
+from dsgefit.record.data import data_fields
+from dsgefit.record.fit import inference_fields, moment_fields, parameter_fields
+from dsgefit.record.sensitivity import derivative_fields, impact_fields, shape_fields
+from dsgefit.results.sensitivity import Sensitivity
+from dsgefit.settings import Machine
+from dsgefit.workflows.country_job import CountryJob, country_job
+from dsgefit.workflows.estimation import job_provenance
+from dsgefit.workflows.job import Job
+from dsgefit.workflows.machine import working
+from dsgefit.workflows.sensitivity_reruns import reestimates
+from estimation.inference.uncertainty import assess
+from estimation.search.multistart import Fit, fit
+
+
+def sensitivity(country: str | os.PathLike[str] | None = None, **options: Any) -> Sensitivity:
+    """Analyse the fit for a country such as "ARG", for `data=`, or for a job file such as "job.toml".
+
+    The options are those of `calibrate`, or with a job file those of `estimate`.
+    """
+    return analyse(*sensitivity_job(country, options))
+
+
+def sensitivity_job(
+    subject: str | os.PathLike[str] | None, options: Mapping[str, Any]
+) -> tuple[Job, Machine]:
+    if subject is not None and Path(subject).suffix.lower() == ".toml":
+        from dsgefit.jobfile.job import file_job
+
+        return file_job(Path(subject), options)
+    return country_job({"country": subject, **options})
+
+
+def analyse(job: Job, machine: Machine) -> Sensitivity:
+    with working(machine) as workers:
+        found = fit(job.study, workers)
+        uncertainty = assess(found, job.inference, workers)
+        content = {
+            "model": job.study.model.name,
+            **data_fields(job.origin, job.study.targets, job.fixed),
+            **parameter_fields(found, uncertainty),
+            "moments": moment_fields(job, found),
+            "objective": found.objective,
+            **inference_fields(job, found, uncertainty),
+        }
+        content |= derivative_fields(job, found, uncertainty, content)
+        content |= shape_fields(found, uncertainty, content, workers)
+        content["reestimates"] = reestimates(job, found, workers)
+        content["trade_balance_impact"] = impact_fields(found) if isinstance(job, CountryJob) else None
+    warnings = [*fit_warnings(job, found), *inference_warnings(job, found, uncertainty)]
+    return Sensitivity(
+        content
+        | {
+            "warnings": [*warnings, *_own_warnings(found, content)],
+            "settings": job.settings,
+            "provenance": job_provenance(job, "sensitivity"),
+        }
+    )
+
+
+def _own_warnings(found: Fit, content: Mapping[str, Any]) -> Iterator[str]:
+    lowest = content["contour"]["rise"].min() if content["contour"] else 0
+    if lowest < -0.01 * found.noise:
+        yield (
+            f"The contour found an objective lower by {-lowest:.3g} than the search did, so the estimates are "
+            "not the best. Raise --starts."
+        )
+    if failed := [run["label"] for run in content["reestimates"] if run["failure"]]:
+        yield f"Some re-estimates could not be made: {listed(failed)}. The report gives the reasons."

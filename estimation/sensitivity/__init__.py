@@ -1,0 +1,1 @@
+"""How a fit responds to its parameters, its targets and the choices behind it."""
