@@ -209,21 +209,24 @@ def _error(residual: Floats, entries: Floats, pattern: Ints, F: Floats, ahead: F
 def _radius(M: Floats, square: Floats) -> Any:
     """Place the spectral radius ρ against the unit circle, by |tr M^N| / n <= ρ^N <= ‖M^N‖; 0 if unproven."""
     n = len(M)
-    found = spread(0.0)
-    low, high = 1 - UNIT_TOLERANCE, 1 + UNIT_TOLERANCE
-    for _ in range(27):
+    # Scaled so that the inner edge of the band of unit roots is at one, and its powers cannot underflow.
+    for i in range(n):
+        for j in range(n):
+            put(M, i, j, get(M, i, j) * (1 / (1 - UNIT_TOLERANCE)))
+    found, edge = spread(0.0), (1 + UNIT_TOLERANCE) / (1 - UNIT_TOLERANCE)
+    for _ in range(42):
         upper, trace = norm(M, _0), spread(0.0)
         for i in range(n):
             trace += get(M, i, i)
         lower = magnitude(trace) / n
-        proven = where((high > upper) & (lower > low), _ON, 0.0)
-        proven = where(low > upper, _INSIDE, where((lower > high) & (math.inf > lower), _OUTSIDE, proven))
+        proven = where((upper < edge) & (lower > 1.0), _ON, 0.0)
+        proven = where(upper < 1.0, _INSIDE, where((lower > edge) & (lower < math.inf), _OUTSIDE, proven))
         found = where(found == 0.0, proven, found)
-        if not any_lane((found == 0.0) & (math.inf > upper)):
+        if not any_lane((found == 0.0) & (upper < math.inf)):
             break
         multiply(square, M, _0, M, _0)
         copy(M, square)
-        low, high = low * low, high * high
+        edge *= edge
     return found
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from data_pipeline.arrays import Floats, Ints
+from data_pipeline.arrays import Bools, Floats, Ints
 from data_pipeline.errors import SettingsError, suggest
 from estimation.kernels.lyapunov import covariance_rows
 from estimation.solver.batch import StateSpace, solve_batch
@@ -54,10 +54,24 @@ class ObservedSystem:
         if len(self._logs):
             levels = space.steady_state[:, self._logs, None]
             observed[:, self._logs] /= np.where(levels > 0, levels, np.nan)
-        for row in (space.status == _UNIT_ROOT).nonzero()[0]:
+            solved = (space.status == 0) | (space.status == _UNIT_ROOT)
+            space.status[solved & (levels <= 0).any(axis=(1, 2))] = Status.UNDEFINED_MOMENT
+        rows = (space.status == _UNIT_ROOT).nonzero()[0]
+        for row in rows[~_never_returns(space, rows)] if stationary and len(rows) else rows:
             if not stationary or _remove_unit_roots(space, row):
                 space.status[row] = Status.OK
         return space
+
+
+def _never_returns(space: StateSpace, rows: Ints) -> Bools:
+    """Whether a shock plainly still shows a million periods on: a quick way to spare most Schur forms."""
+    P, R = space.P[rows], space.R[rows]
+    power = np.linalg.matrix_power(space.T[rows], 2**20)
+    late = np.abs(P @ power @ R).sum(axis=2)
+    early = (np.abs(P) @ np.abs(R) + np.abs(space.Z[rows])).sum(axis=2)
+    # Powers of a repeated root magnify rounding error.
+    single = np.abs(np.trace(power, axis1=1, axis2=2)) < 1.001
+    return np.asarray(single & (late > 1e-4 * early).any(axis=1))
 
 
 def _remove_unit_roots(space: StateSpace, row: int) -> bool:

@@ -99,7 +99,7 @@ class Space:
         ends = np.stack([self.lower + insets[:, None], self.upper - insets[:, None]])  # [side, inset, p]
         moved = np.where(np.eye(p, dtype=bool)[:, None, :], ends[:, :, None, None, :], u)
         share = feasible(moved.reshape(-1, p)).reshape(moved.shape[:-1]).mean(axis=-1)
-        enough = share >= 0.9 * share[:, -1:]
+        enough = share >= share[:, -1:]
         trimmed = copy(self)
         trimmed.lower, trimmed.upper = np.take_along_axis(ends, enough.argmax(axis=1)[:, None], axis=1)[:, 0]
         return trimmed
