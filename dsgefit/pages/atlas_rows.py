@@ -32,7 +32,7 @@ class Country:
     def heading(self, name: str) -> Text:
         """Of `estimate(name)`, such as φk."""
         times = self.result["scale_free"].get(name, {}).get("times")
-        return [Symbol(name), Symbol(_SCALES.get(times, f" × {times}"))] if times else Symbol(name)
+        return Symbol(f"{name}·{_SCALES.get(times, times)}") if times else Symbol(name)
 
     def moment(self, name: str, field: str) -> float | None:
         """None if the country has no such moment."""

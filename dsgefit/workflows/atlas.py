@@ -10,7 +10,7 @@ from data_pipeline.errors import DataError, ModelError, SettingsError
 from data_pipeline.sources.names import find_code
 from data_pipeline.sources.panels import Panel, load_panel
 from dsgefit.results.atlas import Atlas
-from dsgefit.settings import COUNTRY_GROUPS, Machine, as_flags, as_json, group_options
+from dsgefit.settings import COUNTRY_GROUPS, Machine, as_flags, group_options
 from dsgefit.stored import provenance
 from dsgefit.workflows.atlas_checkpoints import Checkpoints
 from dsgefit.workflows.atlas_task import Task, attempt, prepare, reason, rehearse
@@ -18,6 +18,8 @@ from dsgefit.workflows.country_job import pinned_source
 from dsgefit.workflows.machine import map_tasks
 
 Content = dict[str, Any]
+
+_OF_ONE_COUNTRY = {"country", "data", "columns"}
 
 
 def atlas(
@@ -31,7 +33,7 @@ def atlas(
     A country that fails is listed in `skipped` with its reason. If `checkpoints` names a folder, each
     country is saved there when it is done, and a later call with the same data and options reuses it.
     """
-    if own := {"country", "data", "columns"} & set(options):
+    if own := _OF_ONE_COUNTRY & set(options):
         raise SettingsError(
             f"The atlas has no option '{min(own)}'. Choose among the published countries with countries=."
         )
@@ -46,8 +48,8 @@ def atlas(
     if not results:
         raise ModelError(_nothing_left(failed))
 
-    flags, settings = as_flags(*groups), as_json(*groups)
-    pinned = pinned_source(groups[0], next(iter(results.values()))["sample"]["source"])
+    first, flags = next(iter(results.values())), as_flags(*groups)
+    pinned = pinned_source(groups[0], first["sample"]["source"])
     return Atlas(
         {
             "countries": results,
@@ -57,7 +59,7 @@ def atlas(
                 for code, why in sorted((failed | skipped if named else failed).items())
             ],
             "settings": {"countries": named or None}
-            | {name: value for name, value in settings.items() if name not in ("country", "data", "columns")},
+            | {name: value for name, value in first["settings"].items() if name not in _OF_ONE_COUNTRY},
             "provenance": provenance([] if flags is None else ["atlas", *named, *flags, *pinned]),
         }
     )

@@ -1,10 +1,12 @@
 """A Dask cluster as a joblib backend."""
 
+import logging
 import re
+import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from joblib.parallel import ParallelBackendBase
@@ -24,6 +26,8 @@ def cluster(address: str) -> Iterator[Any]:
         from distributed import KilledWorker
 
         _check_workers(client, address)
+        finished = threading.Event()
+        threading.Thread(target=_watch, args=(client, address, finished), daemon=True).start()
         try:
             yield _Backend(client)
         except KilledWorker as error:
@@ -35,6 +39,8 @@ def cluster(address: str) -> Iterator[Any]:
             if client.status == "running" and not isinstance(error, CancelledError):
                 raise
             raise DsgefitError(f"Lost the Dask scheduler at {address}. Restart it, and run again.") from error
+        finally:
+            finished.set()
 
 
 def _connect(address: str) -> Any:
@@ -66,11 +72,23 @@ def _check_workers(client: Any, address: str) -> None:
             )
         time.sleep(0.1)
     for worker, failure in sorted(client.run(_sealed(bool), on_error="return").items()):
-        if isinstance(failure, ImportError):
+        if isinstance(failure, Exception):
             raise SettingsError(_cannot_work(worker, failure))
 
 
-def _cannot_work(worker: str, failure: ImportError) -> str:
+def _watch(client: Any, address: str, finished: threading.Event) -> None:
+    """Without workers a run waits, since a batch queue may bring more, but not in silence."""
+    with suppress(Exception):  # the run itself reports a lost scheduler
+        while not finished.wait(PATIENCE):
+            if not client.nthreads():
+                logging.getLogger("dsgefit").warning(
+                    f"The Dask scheduler at {address} has lost all its workers. Waiting for more: "
+                    "start some, or stop with Ctrl-C."
+                )
+                return
+
+
+def _cannot_work(worker: str, failure: Exception) -> str:
     return (
         f"The Dask worker {worker} lacks this version of dsgefit ({failure}). "
         "Install the same code on every worker, and restart them."
