@@ -9,6 +9,7 @@ from dsgefit.pages.drawings.estimates import intervals
 from dsgefit.pages.parts.common import (
     Content,
     Words,
+    exact_note,
     figures,
     given_cell,
     objective_cell,
@@ -93,7 +94,7 @@ def _estimates(runs: Runs) -> Table:
         "Free of units": [
             [
                 product_symbol(name, times),
-                *(r["scale_free"].get(name, {}).get("estimate") for r in runs.values()),
+                *(_product(run, name) for run in runs.values()),
             ]
             for name, times in products.items()
         ],
@@ -122,6 +123,11 @@ def _value(run: Content, name: str) -> Cell:
     return given_cell(run["fixed"][name]) if name in run["fixed"] else None
 
 
+def _product(run: Content, name: str) -> Cell:
+    row = run["scale_free"].get(name)
+    return Number(row["estimate"], at_bound=run["parameters"][name]["at_bound"]) if row else None
+
+
 def _caveats(runs: Runs, estimated: Sequence[str]) -> Words:
     words: Words = []
     for name in estimated:
@@ -133,7 +139,8 @@ def _caveats(runs: Runs, estimated: Sequence[str]) -> Words:
     }
     if len(problems) > 1:
         words.append("The targets or their weights differ, so a lower objective need not be a better fit.")
-    return words
+    exact = (exact_note([run["objective"]], run) for run in runs.values())
+    return [*words, max(exact)]
 
 
 def _intervals(runs: Runs) -> list[Block]:

@@ -2,7 +2,8 @@
 
 from dsgefit.pages.parts.common import Content, span
 from dsgefit.pages.parts.data import series_section, source_sections
-from dsgefit.pages.parts.moments import first_moments_table, moment_figures, moment_tables
+from dsgefit.pages.parts.moment_figures import moment_figures
+from dsgefit.pages.parts.moments import first_moments_table, moment_tables
 from dsgefit.pages.parts.parameters import calibration_tables
 from dsgefit.report.document import Cell, Document, Section, Symbol, Table, Warnings
 

@@ -1,7 +1,9 @@
 """The files of one run, made in memory so that nothing on disk changes until all are ready."""
 
+import gc
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import TypeVar
 
 from dsgefit.report.document import Document, Figure, Table
@@ -19,6 +21,19 @@ def run_files(result_json: str, document: Document, *, report: bool) -> dict[str
     return files | _report_files(document) if report else files
 
 
+@contextmanager
+def _collection_paused() -> Iterator[None]:
+    """Matplotlib makes so many objects that looking for garbage among them takes a fifth of the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_collection_paused()
 def _report_files(document: Document) -> dict[str, bytes]:
     from dsgefit.report.formats.html import report_html
     from dsgefit.report.formats.latex import as_latex

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from data_pipeline.errors import SettingsError
+from data_pipeline.prose import listed
 from dsgefit.report.folder import RESULT_FILE
 from dsgefit.results.comparison import Comparison
 from dsgefit.stored import Stored, load_result, provenance
@@ -32,17 +33,15 @@ def compare(*runs: Run, names: Sequence[str] | None = None) -> Comparison:
     elif isinstance(names, str) or not len(runs) == len(names) == len(set(names)):
         raise SettingsError(f"Give a different name for each of the {len(runs)} runs, or no names.")
     named = dict(zip(names, contents, strict=True))
+    warned = [name for name, content in named.items() if content["warnings"]]
     paths = [os.fspath(run) for run in runs if not isinstance(run, Stored)]
     words = ["compare", *paths, *(word for name in names for word in ("--name", name))]
     return Comparison(
         {
             "runs": {name: {key: content[key] for key in _KEPT} for name, content in named.items()},
             "differences": _differences(named),
-            "warnings": [
-                f"{name} came with warnings ({len(content['warnings'])}). The report lists them."
-                for name, content in named.items()
-                if content["warnings"]
-            ],
+            "warnings": [f"Runs with warnings of their own: {listed(warned)}. The report lists them."]
+            * bool(warned),
             "provenance": provenance(words if len(paths) == len(runs) else []),
         }
     )

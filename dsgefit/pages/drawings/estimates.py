@@ -28,8 +28,11 @@ class _Scale:
     logs: bool
 
     @classmethod
-    def between(cls, low: float, high: float, lower_bound: float) -> "_Scale":
-        return cls(min(low, lower_bound) > 0 and high > _WIDE * low)
+    def suiting(cls, values: ArrayLike, lower_bound: float | None) -> "_Scale":
+        """A bound such as 1e-12 stands for zero, so a value on it is no reason for logs."""
+        numbers, floor = np.asarray(values, dtype=float), lower_bound or 0
+        inside = numbers[numbers > 1.01 * floor]
+        return cls(floor > 0 and len(inside) > 0 and inside.max() > _WIDE * inside.min())
 
     def __call__(self, values: ArrayLike) -> Floats:
         numbers = np.asarray(values, dtype=float)
@@ -55,7 +58,7 @@ def profiles(level: str, rows: Sequence[Row], figure: "Figure") -> None:
     grid = plots.panels(figure, [Symbol(row["name"]) for row in rows], y="rise in the objective")
     for axes, row in zip(grid, rows, strict=True):
         ends = [row["estimate"] if end is None else end for end in row["interval"]]
-        scale = _Scale.between(ends[0], ends[1], row["bounds"][0] or 0)
+        scale = _Scale.suiting([*ends, row["estimate"]], row["bounds"][0])
         values, (low, high) = scale(row["values"]), scale(ends)
         rise, cutoff = np.array([row["rise"], row["cutoff"]], dtype=float)
         axes.plot(values, rise, label="rise", marker="o", markersize=2.2, **plots.line(0))
@@ -75,12 +78,9 @@ def distributions(level: str, rows: Sequence[Row], figure: "Figure") -> None:
     for axes, row in zip(
         plots.panels(figure, [Symbol(row["name"]) for row in rows], y="draws"), rows, strict=True
     ):
-        first, last = (
-            np.quantile(row["draws"], 0.01, method="lower"),
-            np.quantile(row["draws"], 0.99, method="higher"),
-        )
-        ends = [min(first, row["estimate"]), max(last, row["estimate"])]
-        scale = _Scale.between(ends[0], ends[1], row["bounds"][0] or 0)
+        draws, tail = sorted(row["draws"]), len(row["draws"]) // 100
+        ends = [min(draws[tail], row["estimate"]), max(draws[-1 - tail], row["estimate"])]
+        scale = _Scale.suiting([*ends, np.median(row["draws"]), row["estimate"]], row["bounds"][0])
         low, high = scale(ends)
         # Draws that all sit on a bound still need bars of some width.
         width = max(high - low, 1e-3 * abs(high)) or 1
@@ -103,7 +103,7 @@ def intervals(
     for axes, (_, found) in zip(grid, rows, strict=True):
         values = np.array([[r["estimate"], *r["interval"]] if r else [None] * 3 for r in found], dtype=float)
         floor = min(row["bounds"][0] or 0 for row in found if row)
-        scale = _Scale.between(np.nanmin(values), np.nanmax(values), floor)
+        scale = _Scale.suiting(values, floor)
         values, places = scale(values), np.arange(len(runs))
         axes.hlines(places, values[:, 1], values[:, 2], color=plots.COLOURS[0], label="interval")
         axes.plot(values[:, 0], places, label="estimate", **plots.points(0))

@@ -44,26 +44,23 @@ def moments(groups: Sequence[tuple[str, Sequence[Row]]], figure: "Figure") -> No
     plots.legend(figure)
 
 
-def matched_responses(
-    period: str, paths: Sequence[tuple[tuple[str, str], Mapping[int, Row]]], figure: "Figure"
-) -> None:
-    """A panel for each ((variable, shock), its moments by horizon)."""
+def paths(x: str, panels: Sequence[tuple[Text, Mapping[int, Row]]], figure: "Figure") -> None:
+    """A panel for each (title, moments by their place on the axis `x`)."""
     from dsgefit.report import plots
 
-    titles: list[Text] = [[Symbol(name), " after ", Symbol(shock)] for (name, shock), _ in paths]
-    grid = plots.panels(figure, titles, x=f"{period}s after the shock")
-    for axes, (_, path) in zip(grid, paths, strict=True):
-        horizons = sorted(path)
-        rows = [path[horizon] for horizon in horizons]
+    grid = plots.panels(figure, [title for title, _ in panels], x=x)
+    for axes, (_, path) in zip(grid, panels, strict=True):
+        steps = sorted(path)
+        rows = [path[step] for step in steps]
         data, reach = _column(rows, "data"), _REACH * _column(rows, "data_se")
         if np.isfinite(reach).any():
-            plots.band(axes, horizons, data - reach, data + reach, label=_BAND)
-        axes.plot(horizons, data, label="data", marker="o", markersize=2.5, **plots.line(0))
+            plots.band(axes, steps, data - reach, data + reach, label=_BAND)
+        axes.plot(steps, data, label="data", marker="o", markersize=2.5, **plots.line(0))
         if "model" in rows[0]:
-            axes.plot(horizons, _column(rows, "model"), label="model", **plots.line(1))
+            axes.plot(steps, _column(rows, "model"), label="model", **plots.line(1))
         axes.locator_params(axis="x", integer=True)
         plots.zero_line(axes)
-    plots.name_units(grid, [next(iter(path.values()))["unit"] for _, path in paths])
+    plots.name_units(grid, [next(iter(path.values()))["unit"] for _, path in panels])
     plots.legend(figure)
 
 

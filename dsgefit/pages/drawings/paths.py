@@ -31,7 +31,7 @@ def series(dates: Sequence[int | str], period: str, rows: Sequence[Row], figure:
         left.plot(time, level, label="data", linewidth=1.1, **plots.line(0))
         # Differences leave the last period's level behind, which is no trend.
         if not np.array_equal(level, cycle) and "difference" not in row["filter"]:
-            left.plot(time, level - cycle, label="trend", **plots.line(1))
+            left.plot(time, level - cycle, label="trend: the data less the cycle", **plots.line(1))
         right.plot(time, cycle, linewidth=1.1, **plots.line(0))
         plots.zero_line(right)
         right.set_xlim(left.get_xlim())

@@ -41,6 +41,10 @@ def objective_cell(value: float | None, content: Content) -> Number:
     return Number(value, decimals=0) if is_negligible(value, content) else Number(value)
 
 
+def exact_note(objectives: Iterable[float | None], content: Content) -> str:
+    return " An objective of 0 is an exact fit." * any(is_negligible(x, content) for x in objectives)
+
+
 def is_negligible(objective: float | None, content: Content) -> bool:
     size = sum(row["weight"] * row["data"] ** 2 for row in content["moments"] if row["targeted"])
     return objective is not None and objective <= _NEGLIGIBLE * size

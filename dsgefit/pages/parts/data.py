@@ -15,8 +15,8 @@ def series_section(content: Content) -> Section:
     values, dates = series["values"], series["dates"]
     shown = [row | {"level_unit": _level_unit(name, content)} for name, row in values.items()]
     filters = ", ".join(dict.fromkeys(row["filter"] for row in shown))
-    caption = f"The series, and the cycles whose moments are measured ({filters})."
-    caption += " A trend is the data less the cycle."
+    caption = f"The series, and the cycles whose moments are measured. Filter: {filters}."
+    caption += " Under Baxter-King, the trend also keeps the fastest movements." * ("Baxter" in filters)
     draw = partial(paths.series, dates, period_name(content["sample"]))
     rows: list[list[Cell]] = [
         [date, *(row["cycle"][t] for row in values.values())] for t, date in enumerate(dates)

@@ -4,7 +4,15 @@ from functools import partial
 
 from data_pipeline.prose import listed
 from dsgefit.pages.drawings import estimates as drawings
-from dsgefit.pages.parts.common import Content, counted, figures, is_negligible, objective_cell, percent
+from dsgefit.pages.parts.common import (
+    Content,
+    counted,
+    exact_note,
+    figures,
+    is_negligible,
+    objective_cell,
+    percent,
+)
 from dsgefit.pages.parts.parameters import bootstrap_name
 from dsgefit.report.document import Block, Cell, Figure, Number, Paragraph, Symbol, Table
 
@@ -74,6 +82,7 @@ def _minima(content: Content, report_only: bool) -> Table:
         if index < _MOST_MINIMA or row["rival"]
     ]
     note = f"result.json has all {len(minima)}." * (len(rows) < len(minima))
+    note = (note + exact_note([minima[0]["objective"]], content)).strip()
     columns = ["minimum", "objective", "starts"]
     title = "The minima that the starts found"
     return Table("minima", title, [*columns, *map(Symbol, names)], rows, note, report_only=report_only)

@@ -1,19 +1,14 @@
-"""The moments of data and model, side by side."""
+"""The moments of data and model, side by side in tables."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 
-from dsgefit.pages.drawings import moments as drawings
-from dsgefit.pages.parts.common import Content, counted, figures, is_negligible, period_name
+from dsgefit.pages.parts.common import Content, counted, is_negligible
 from dsgefit.record.assessment import misfit
-from dsgefit.report.document import Block, Cell, Figure, Group, Number, Paragraph, Symbol, Table, Text
+from dsgefit.report.document import Block, Cell, Group, Number, Paragraph, Symbol, Table, Text
 from dsgefit.report.numbers import format_number
 
 _TERMINAL_ROWS, _WORST = 24, 10
-_ROWS_IN_A_PANEL = 18
-_RESPONSE = re.compile(r"irf\((\w+),(\w+),(\d+)\)")
 
 
 def moment_tables(content: Content) -> list[Block]:
@@ -23,8 +18,8 @@ def moment_tables(content: Content) -> list[Block]:
     if len(rows) <= _TERMINAL_ROWS or "objective" not in content:
         return [table]
     worst = sorted(rows, key=lambda row: (-abs(_misfit(row) or 0), -_contribution(row)))[:_WORST]
-    title = f"The {_WORST} largest misses of {len(rows)} moments; moments.csv has them all"
-    largest = replace(_table("largest_misses", content, worst), title=title)
+    largest = _table("largest_misses", content, worst)
+    largest = replace(largest, title=f"{largest.title}. The {_WORST} largest misses of {len(rows)}")
     return [largest, replace(table, report_only=True)]
 
 
@@ -43,26 +38,6 @@ def objective_sentence(content: Content) -> Paragraph:
             f"p = {test['p_value']:.3f}, from {test['method']}."
         )
     return Paragraph(text)
-
-
-def moment_figures(content: Content) -> list[Figure]:
-    """Responses at several horizons are drawn as paths, and every other moment as a point."""
-    paths: dict[tuple[str, str], dict[int, Content]] = {}
-    for row in content["moments"]:
-        if match := _RESPONSE.fullmatch(row["name"]):
-            paths.setdefault((match[1], match[2]), {})[int(match[3])] = row
-    paths = {pair: path for pair, path in paths.items() if len(path) > 1}
-    drawn = {row["name"] for path in paths.values() for row in path.values()}
-    points = _by_unit([row for row in content["moments"] if row["name"] not in drawn])
-    banded = any(row["data_se"] for row in content["moments"])
-    band = " Bands are 1.645 standard errors either side of the data." * banded
-    subject = "The data and the model" if "objective" in content else "The data"
-    draw_paths = partial(drawings.matched_responses, period_name(content["sample"]))
-    caption = f"{subject}: responses to a shock of one standard deviation.{band}"
-    return [
-        *figures("matched_responses", caption, draw_paths, list(paths.items())),
-        *figures("moments", f"{subject}, moment by moment.{band}", drawings.moments, points, most=4),
-    ]
 
 
 def first_moments_table(content: Content) -> list[Table]:
@@ -122,16 +97,3 @@ def _misfit(row: Content) -> float | None:
 
 def _contribution(row: Content) -> float:
     return float(row["weight"] * (row["model"] - row["data"]) ** 2) if row["targeted"] else 0.0
-
-
-def _by_unit(rows: Sequence[Content]) -> list[tuple[str, Sequence[Content]]]:
-    """Panels of moments that can share an axis."""
-    groups: dict[str, list[Content]] = {}
-    for row in rows:
-        pure = row["unit"] in ("correlation", "ratio")
-        groups.setdefault("correlation or ratio" if pure else row["unit"], []).append(row)
-    return [
-        (unit or "units of the data", members[first : first + _ROWS_IN_A_PANEL])
-        for unit, members in groups.items()
-        for first in range(0, len(members), _ROWS_IN_A_PANEL)
-    ]

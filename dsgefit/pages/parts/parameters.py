@@ -3,7 +3,15 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from dsgefit.pages.parts.common import Content, Words, given_cell, objective_cell, percent, product_symbol
+from dsgefit.pages.parts.common import (
+    Content,
+    Words,
+    exact_note,
+    given_cell,
+    objective_cell,
+    percent,
+    product_symbol,
+)
 from dsgefit.report.document import Cell, Group, Interval, Number, Symbol, Table, Text
 
 _MOST_FIXED = 10  # more than these get a table of their own, so as not to bury the estimates
@@ -70,7 +78,7 @@ def conventions_table(content: Content) -> list[Table]:
     note = (
         "Filtered: the model's series pass through the data's filter, in a sample of the same length. "
         "Population: the textbook's unfiltered moments, which bias the estimates in short samples."
-    )
+    ) + exact_note((fit["objective"] for fit in conventions.values()), content)
     columns = ["parameter", f"{own} (this run)", other]
     return [Table("conventions", "Estimates with filtered and with population moments", columns, rows, note)]
 
