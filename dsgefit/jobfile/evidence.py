@@ -8,16 +8,18 @@ import pandas as pd
 
 from data_pipeline.errors import SettingsError
 from data_pipeline.moments.filters import Filter, parse_filter
-from data_pipeline.moments.statistics import Statistics
+from data_pipeline.moments.statistics import Response, Statistics
 from data_pipeline.moments.targets import Sample, Targets
 from data_pipeline.readers.join import PER_YEAR
 from data_pipeline.readers.periods import FREQUENCIES, frequency
 from dsgefit.jobfile.observables import Observable, read_observables
 from dsgefit.jobfile.parameters import Setup
-from dsgefit.jobfile.series import CODES, load_data
+from dsgefit.jobfile.series import CODES, JobData, load_data
 from dsgefit.jobfile.table import DATA_KEYS, TYPED_KEYS, Table, as_list
 from dsgefit.jobfile.targets import expand, subset, typed_targets
 from dsgefit.jobfile.units import data_doubts, unit_of
+from dsgefit.settings import CountryData
+from dsgefit.workflows.country_job import pinned_source
 from dsgefit.workflows.job import Origin, usual_moments
 
 
@@ -35,6 +37,7 @@ class Evidence(NamedTuple):
     untargeted: tuple[str, ...]
     origin: Origin  # without its title and code
     settings: dict[str, Any]
+    pins: Sequence[str] = ()  # words that keep a repeated command on the same vintage
 
 
 def gather(job: Table, setup: Setup, choices: Choices) -> Evidence:
@@ -66,49 +69,61 @@ def _measured(job: Table, setup: Setup, choices: Choices) -> Evidence:
     )
     targets = sample.targets(statistics)
     if "untargeted" in job:
-        if others.names:
-            sample.targets(others)  # an error now, where the result would leave the moment out
-        untargeted = tuple(
-            n for n, f in zip(others.names, others.formulas, strict=True) if f not in statistics.formulas
-        )
+        untargeted = _beside(targets, others, sample)
+    elif all(isinstance(primitive, Response) for primitive in statistics.primitives):
+        untargeted = ()  # the usual ones depend on shocks that response matching leaves alone
     else:
         untargeted = usual_moments([item.name for item in observables if item.link], statistics)
-    dates = [period.year if code == "Y" else str(period) for period in data.frame.index]
-    notes = [
-        f"{item.name} is {item.in_data} in the data and {item.in_model} in the model; "
-        f"filter: {sample.filters[item.name].label}."
-        for item in observables
-    ]
-    if statistics.shocks:
-        notes.append(
-            f"Responses in the data are local projections with {sample.projection_lags} lags, per standard "
-            "deviation of the measured shock. Noise in that measure would shrink them."
-        )
-    origin = Origin(
-        "",
-        "",
-        data.source,
-        dates,
-        {item.name: unit_of(item, data) for item in observables},
-        {item.name: item.column for item in observables},
-        data.embedded.citations if data.embedded else (),
-        (*data.notes, *notes),
-        (*(data.embedded.warnings if data.embedded else ()), *data_doubts(observables, data, sample, setup)),
-    )
-    settings = {
-        "data": [
-            "DataFrame" if isinstance(item, pd.DataFrame) else item for item in as_list(job.content["data"])
-        ],
+    origin = _origin(observables, data, sample, setup)
+    files = as_list(job.content["data"])
+    settings: dict[str, Any] = {
+        "data": ["DataFrame" if isinstance(item, pd.DataFrame) else item for item in files],
         "source": job.text("source") or None,
         "country": job.text("country") or None,
         "frequency": FREQUENCIES[code],
-        "start": dates[0],
-        "end": dates[-1],
+        "start": origin.dates[0],
+        "end": origin.dates[-1],
         "projection_lags": sample.projection_lags,
         "targets": statistics.names,
         "untargeted": untargeted,
     }
-    return Evidence(targets, observables, untargeted, origin, settings)
+    pins = (
+        pinned_source(CountryData(source=settings["source"]), data.embedded.source) if data.embedded else []
+    )
+    return Evidence(targets, observables, untargeted, origin, settings, pins)
+
+
+def _beside(targets: Targets, others: Statistics, sample: Sample) -> tuple[str, ...]:
+    """Those that are not targets. One that the data do not define is an error, not left out."""
+    if others.names:
+        sample.targets(others)
+    pairs = zip(others.names, others.formulas, strict=True)
+    return tuple(name for name, formula in pairs if formula not in targets.statistics.formulas)
+
+
+def _origin(observables: Sequence[Observable], data: JobData, sample: Sample, setup: Setup) -> Origin:
+    notes = [
+        f"{item.name} is {item.in_data} in the data and {item.in_model} in the model "
+        f"({sample.filters[item.name].label})."
+        for item in observables
+    ]
+    if not all(item.link for item in observables):
+        notes.append(
+            f"Responses in the data are local projections with {sample.projection_lags} lags, per standard "
+            "deviation of the measured shock. Noise in that measure would shrink them."
+        )
+    annual, embedded = frequency(data.frame.index) == "Y", data.embedded
+    return Origin(
+        title="",
+        code="",
+        source=data.source,
+        dates=[period.year if annual else str(period) for period in data.frame.index],
+        units={item.name: unit_of(item, data) for item in observables},
+        labels={item.name: item.column for item in observables},
+        citations=embedded.citations if embedded else (),
+        notes=(*data.table.notes, *notes),
+        warnings=(*(embedded.warnings if embedded else ()), *data_doubts(observables, data, sample, setup)),
+    )
 
 
 def _typed(job: Table, setup: Setup, choices: Choices) -> Evidence:
@@ -125,7 +140,7 @@ def _typed(job: Table, setup: Setup, choices: Choices) -> Evidence:
     period = job.choice("frequency", CODES)
     filters = _filters(observables, CODES.get(period))
     notes = tuple(
-        f"{item.name} in the targets is {item.in_model} in the model; filter: {filters[item.name].label}."
+        f"{item.name} in the targets is {item.in_model} in the model ({filters[item.name].label})."
         for item in observables
     )
     if any(filter.kind not in ("none", "demean") for filter in filters.values()):

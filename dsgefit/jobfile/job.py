@@ -1,7 +1,8 @@
 """Any model on any data or typed-in targets, as a job."""
 
 import os
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import fields, make_dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,7 @@ from dsgefit.jobfile.parameters import Setup, model_setup
 from dsgefit.jobfile.series import US_QUARTERLY
 from dsgefit.jobfile.table import JOB_KEYS, OPTION_GROUPS, OPTIONS, Table, as_list
 from dsgefit.jobfile.text import read_toml
-from dsgefit.jobfile.units import size_doubts
+from dsgefit.jobfile.units import model_doubts
 from dsgefit.settings import CountryData, CountryModel, Machine, as_flags, as_json, group_options
 from dsgefit.workflows.job import Job, with_ordered_weights
 from estimation.solver.compiled import CompiledModel
@@ -51,7 +52,7 @@ def file_job(source: JobSource, options: Mapping[str, Any]) -> tuple[Job, Machin
         evidence.origin,
         title=job.text("title", code),
         code=code,
-        warnings=(*evidence.origin.warnings, *size_doubts(study)),
+        warnings=(*evidence.origin.warnings, *model_doubts(study, evidence.observables)),
     )
     settings = {
         "format_version": FORMAT_VERSION,
@@ -62,10 +63,9 @@ def file_job(source: JobSource, options: Mapping[str, Any]) -> tuple[Job, Machin
         "observables": {item.name: item.settings("data" in job) for item in evidence.observables},
         **as_json(estimator, inference, display),
     }
-    arguments = _arguments(path, given, "(bundled)" in origin.source and "source" not in job)
-    return Job(
-        study, origin, setup.fixed, evidence.untargeted, inference, display.horizon, settings, arguments
-    ), machine
+    words = _arguments(path, given, evidence.pins)
+    ready = Job(study, origin, setup.fixed, evidence.untargeted, inference, display.horizon, settings, words)
+    return ready, machine
 
 
 def _path(source: Any) -> Path:
@@ -105,6 +105,12 @@ def _located(keys: Mapping[str, Any], folder: Path) -> dict[str, Any]:
         is_path = isinstance(item, os.PathLike) or (
             isinstance(item, str) and item.strip() and item not in embedded
         )
+        if is_path and re.search(
+            r"[\0-\x1f]", str(item)
+        ):  # TOML reads the \n of files\new.csv as a line break
+            raise SettingsError(
+                f"The path {str(item)!r} has a control code. Write paths with / instead of \\."
+            )
         return (folder / _path(item)).as_posix() if is_path else item
 
     located = dict(keys)
@@ -128,14 +134,12 @@ def _option_groups(job: Table, setup: Setup, evidence: Evidence) -> list[Any]:
     return group_options(defaults | chosen, *OPTION_GROUPS)
 
 
-def _arguments(path: Path | None, given: Mapping[str, Any], pin_source: bool) -> list[str] | None:
+def _arguments(path: Path | None, given: Mapping[str, Any], pins: Sequence[str]) -> list[str] | None:
     """The words after the subcommand that run this job again; None if there can be none."""
     flags = {name: tuple(value) if isinstance(value, list) else value for name, value in given.items()}
     if path is None or flags.keys() - set(_FLAGS) or isinstance(flags.get("targets"), Mapping):
         return None
     if not isinstance(flags.get("weights", ""), str):
         return None
-    if pin_source:
-        flags["source"] = "bundled"
     words = as_flags(make_dataclass("Flags", [(name, Any, None) for name in flags])(**flags))
-    return None if words is None else [str(path), *words]
+    return None if words is None else [str(path), *words, *pins]

@@ -1,13 +1,13 @@
 """Observables: how each series is made from the data, and what in the model it is compared with."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from data_pipeline.errors import SettingsError, suggest
-from dsgefit.jobfile.parameters import Setup
+from dsgefit.jobfile.parameters import JobModel, Setup
 from dsgefit.jobfile.table import Table
 from estimation.moments.observed import Link
 from estimation.solver.compiled import CompiledModel
@@ -21,7 +21,7 @@ MODEL_SIDE = ("variable", "model_log", "model_scale")
 class Observable:
     """`scale` × transform(`column` / `divide_by`) in the data is `link` in the model.
 
-    A measured shock has no link. `scaled` says that the job states a scale on either side, even 1.
+    A measured shock has no link. `stated` has the keys that the job gives, as against defaults.
     """
 
     name: str
@@ -31,7 +31,7 @@ class Observable:
     scale: float
     filter: str
     link: Link | None
-    scaled: bool
+    stated: frozenset[str]
 
     @property
     def in_data(self) -> str:
@@ -48,8 +48,11 @@ class Observable:
     def settings(self, has_data: bool) -> dict[str, Any]:
         keys = {key: getattr(self, key) or None for key in DATA_SIDE} if has_data else {}
         if self.link:
-            link = asdict(self.link)
-            keys |= {"variable": link["variable"], "model_log": link["log"], "model_scale": link["scale"]}
+            keys |= {
+                "variable": self.link.variable,
+                "model_log": self.link.log,
+                "model_scale": self.link.scale,
+            }
         return keys | {"filter": self.filter}
 
 
@@ -66,8 +69,7 @@ def read_observables(
     for name in names:
         if name in described and not isinstance(described.content[name], Mapping):
             raise described.wrong(name, 'a table such as { column = "gdp", transform = "log" }')
-        keys = (*DATA_SIDE, *MODEL_SIDE, "filter")
-        entry = described.table(name, keys)
+        entry = described.table(name, (*DATA_SIDE, *MODEL_SIDE, "filter"))
         is_shock = name in setup.model.shocks and "variable" not in entry
         _check_sides(entry, is_shock, "data" in job)
         own_filter = entry.text("filter", "none" if is_shock else job.text("filter", "none"))
@@ -80,10 +82,16 @@ def read_observables(
                 _scale(entry, "scale"),
                 filter if filter and not is_shock else own_filter,
                 None if is_shock else _link(entry, name, setup, names),
-                "scale" in entry or "model_scale" in entry,
+                frozenset(entry.content),
             )
         )
     return observables
+
+
+def description(model: JobModel, variable: str) -> str:
+    """The variable's `long_name`, or nothing."""
+    label = model.labels.get(variable) if isinstance(model, CompiledModel) else None
+    return label.long_name if label else ""
 
 
 def _check_sides(entry: Table, is_shock: bool, has_data: bool) -> None:
@@ -128,8 +136,7 @@ def _default_log(entry: Table, model: CompiledModel, variable: str, steady: floa
     data_in_logs = entry.choice("transform", TRANSFORMS, "level") != "level"
     if model.requested.loglinear:
         return data_in_logs or "divide_by" not in entry
-    labelled_log = variable in model.labels and "(log)" in model.labels[variable].long_name
-    if not data_in_logs or labelled_log or np.round(steady, 10) <= 0:
+    if not data_in_logs or "(log)" in description(model, variable) or np.round(steady, 10) <= 0:
         return False
     raise SettingsError(
         f"{entry.place} takes logs of the data, and {model.name} does not say whether {variable} is a level "

@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping
 from math import isfinite, nan
+from os.path import isfile
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from data_pipeline.arrays import Floats
-from data_pipeline.errors import SettingsError
+from data_pipeline.errors import ModelError, SettingsError, suggest
 from dsgefit.jobfile.table import JOB_KEYS, Table, is_number
 from dsgefit.settings import CountryModel
 from dsgefit.workflows.country_job import free_parameters
@@ -46,7 +47,8 @@ def model_setup(job: Table, changes: CountryModel) -> Setup:
     usual = [name for name in entries.content if name not in fixed]
     chosen = choose_free(usual, changes.free, changes.set)
     values = {name: fixed.number(name) for name in fixed.content} | dict(changes.set)
-    bounds, guesses = {}, {}
+    bounds: dict[str, Bounds] = {}
+    guesses: dict[str, float] = {}
     for name, given in chosen.items():
         bounds[name], guess = _bounds_and_guess(model, entries, name, given)
         guesses |= {name: guess} if isfinite(guess) and name not in values else {}
@@ -68,7 +70,7 @@ def _model(job: Table, changed: Mapping[str, str]) -> tuple[JobModel, dict[str, 
     defines = _defines(job.table("defines")) | dict(changed)
     settings: dict[str, Any] = {"model": name, "defines": defines, "learning": None}
     if "learning" not in job:
-        return load(name if name in built_in_models() else Path(name), defines), settings
+        return load(_found(name), defines), settings
     if defines:
         raise SettingsError("The models with learning have no macro variables. Remove the defines.")
     table = job.table("learning", _LEARNING_KEYS)
@@ -77,6 +79,14 @@ def _model(job: Table, changed: Mapping[str, str]) -> tuple[JobModel, dict[str, 
         raise table.wrong("knots", "a list of numbers")
     model = LearningModel(name, **table.content)
     return model, settings | {"learning": {**vars(model.scheme), "burn_in": model.burn_in}}
+
+
+def _found(name: str) -> str:
+    """A misspelt built-in name arrives here with the job's folder in front of it."""
+    if name in built_in_models() or name.endswith(".mod") or any(map(isfile, (name, f"{name}.mod"))):
+        return name
+    near = suggest(Path(name).name, built_in_models())
+    raise ModelError(f"{name} is neither a built-in model nor a .mod file. {near}")
 
 
 def _defines(table: Table) -> dict[str, str]:

@@ -27,7 +27,6 @@ class JobData(NamedTuple):
     table: SeriesTable  # what it was made from
     embedded: UsQuarterly | None
     source: str
-    notes: tuple[str, ...]
 
 
 def load_data(job: Table, observables: Sequence[Observable]) -> JobData:
@@ -48,7 +47,7 @@ def load_data(job: Table, observables: Sequence[Observable]) -> JobData:
     for item in observables:
         _check_complete(item, frame[item.name], table)
     sources = [embedded.source if embedded and us else t.origin for t, us in zip(tables, is_us, strict=True)]
-    return JobData(frame, table, embedded, "; ".join(sources), table.notes)
+    return JobData(frame, table, embedded, "; ".join(sources))
 
 
 def _us_table(embedded: UsQuarterly) -> SeriesTable:

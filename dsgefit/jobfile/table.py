@@ -108,7 +108,9 @@ def as_list(value: Any) -> list[Any]:
 
 
 def is_number(value: Any) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and abs(value) < 1e300
+    """Finite, and not true or false, which Python counts as numbers."""
+    size: Any = abs(value) if isinstance(value, Real) and not isinstance(value, bool) else np.inf
+    return bool(size < 1e300)
 
 
 def shown(value: Any) -> str:

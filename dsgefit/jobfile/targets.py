@@ -42,7 +42,8 @@ def _expand(text: str) -> list[str]:
     ranges = set(_RANGE.findall(compact))
     if len(ranges) > 1:
         raise SettingsError(f"The ranges in '{text}' differ. They move together, so they must be the same.")
-    return [_RANGE.sub(str(step), compact) for step in _steps(*ranges.pop(), text)] if ranges else [text]
+    steps = [step for first, last in ranges for step in _steps(first, last, text)]
+    return [_RANGE.sub(str(step), compact) for step in steps] or [text]
 
 
 def _steps(first: str, last: str, text: str) -> range:
@@ -129,7 +130,7 @@ def _matrix(job: Table, key: str, names: Sequence[str]) -> Floats:
         raise SettingsError(f"{key} must be symmetric.")
     if np.linalg.eigvalsh(scaled)[0] < -1e-10:
         raise SettingsError(f"{key} is not positive semi-definite. Check its entries, or give more digits.")
-    return (matrix + matrix.T) / 2
+    return np.asarray((matrix + matrix.T) / 2)
 
 
 def _in_order(frame: pd.DataFrame, key: str, names: Sequence[str]) -> Any:

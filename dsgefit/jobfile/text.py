@@ -56,7 +56,11 @@ def _decode(content: bytes, path: Path) -> str:
     """Windows editors mark UTF-8, and PowerShell writes UTF-16. An unmarked code page cannot be known."""
     wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
-        return content.decode("utf-16" if wide else "utf-8-sig")
+        text = content.decode("utf-16" if wide else "utf-8-sig")
+        fault = content.find(0) if "\0" in text else None  # UTF-16 without its mark
     except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise SettingsError(f"{path} is not UTF-8 text (see line {line}). Save it again as UTF-8.") from None
+        fault = error.start
+    if fault is not None:
+        line = content.count(b"\n", 0, fault) + 1
+        raise SettingsError(f"{path} is not UTF-8 text (see line {line}). Save it again as UTF-8.")
+    return re.sub(r"\r\n?", "\n", text)

@@ -5,11 +5,13 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from data_pipeline.arrays import Floats
 from data_pipeline.errors import SettingsError
 from data_pipeline.moments.statistics import Statistics
 from data_pipeline.moments.targets import Sample
+from data_pipeline.prose import listed
 from data_pipeline.readers.periods import FREQUENCIES, frequency
-from dsgefit.jobfile.observables import Observable
+from dsgefit.jobfile.observables import Observable, description
 from dsgefit.jobfile.parameters import Setup
 from dsgefit.jobfile.series import US_QUARTERLY, JobData
 from estimation.solver.compiled import CompiledModel
@@ -26,7 +28,7 @@ _US_UNITS = {
     "output_gap": "percent",
 }
 _ANNUALISED = re.compile(r"annual|a year|p\.a\.|infl|interest|yield|funds|t.?bill|tb3ms|policy.rate", re.I)
-_GROWTH = re.compile(r"^(d|g|p[ih]|.*_g\b)|growth|infl|change|diff|return", re.I)
+_GROWTH = re.compile(r"^([dg]\w|pi|\w+_g\b)|growth|infl|change|diff|return", re.I)
 _RESCALE = (
     "model_scale = 4 if the model has a quarterly rate in percent, 400 if it has one as a fraction, or 1 if "
     "the two are alike"
@@ -36,7 +38,7 @@ _RESCALE = (
 def unit_of(item: Observable, data: JobData) -> str:
     """Empty unless it is known."""
     if item.transform == "level" and not item.divide_by:
-        return _us_unit(item, data) if item.scale == 1 else ""
+        return _us_unit(item, data) * (item.scale == 1)
     quarterly_growth = item.transform == "growth" and frequency(data.frame.index) == "Q"
     return {100.0: "percent", 400.0: "percent a year" * quarterly_growth}.get(item.scale, "")
 
@@ -54,9 +56,14 @@ def data_doubts(
     for item in observables:
         if item.link is None:
             continue
-        if code == "Q" and item.transform == "level" and not (item.scaled or item.divide_by):
+        if (
+            code == "Q"
+            and item.transform == "level"
+            and not {"scale", "model_scale", "divide_by"} & item.stated
+        ):
             yield from _annualised(item, data)
-        if item.transform == "growth" and not any(map(_GROWTH.search, _names(item.link.variable, setup))):
+        words = f"{item.link.variable} {description(setup.model, item.link.variable)}"
+        if item.transform == "growth" and not _GROWTH.search(words):
             yield (
                 f"{item.name} is a growth rate in the data, and is compared with {item.in_model} itself, not "
                 'with its growth. If that is a level, write transform = "log" and filter = "difference", '
@@ -67,32 +74,55 @@ def data_doubts(
             yield f"{item.name} is mostly a trend, and no filter removes it. Give it one, such as hp."
 
 
-def size_doubts(study: Study) -> Iterator[str]:
-    """A warning if, at the first guesses, the model's moments are of another order than the data's.
+def model_doubts(study: Study, observables: Sequence[Observable]) -> Iterator[str]:
+    """Warnings from the model's side, whether the targets are measured or typed in."""
+    model, filters = study.model, study.targets.filters
+    yield from _far_apart(study)
+    differenced = [name for name, filter in filters.items() if filter.kind == "difference"]
+    if differenced and study.estimator.model_moments == "population":
+        yield (
+            f"Population moments are unfiltered, so changes in {listed(differenced)} are compared with the "
+            "model's levels. Use filtered model moments."
+        )
+    if not isinstance(model, CompiledModel):
+        return
+    if not filters and model.requested.filter != "none":
+        yield (
+            f"{model.name} reports its moments under the filter {model.requested.filter}, but the job names "
+            "no filter, so the targets are compared with unfiltered moments."
+        )
+    for item in observables:
+        if item.link and not item.link.log and not {"model_log", "divide_by"} & item.stated:
+            variable = item.link.variable
+            steady = model.steady_values([variable], study.params[None])[0, 0]
+            # Below this range lie net rates and logs; around 1, a level and its log move alike.
+            if steady > 0.1 and abs(steady - 1) > 0.02 and "(log)" not in description(model, variable):
+                yield (
+                    f"{variable} has a steady state of {steady:.3g}, and enters the moments as it stands. If "
+                    f"it is a level and {item.name} is a relative deviation, add model_log = true to "
+                    f"observables.{item.name}. If not, add model_log = false."
+                )
 
-    After the fit it is too late to look: an estimated shock size absorbs the error.
-    """
+
+def _far_apart(study: Study) -> Iterator[str]:
+    """Sizes are compared at the first guesses: after the fit, an estimated shock size hides the error."""
     targets, sample = study.targets, study.targets.sample
-    if sample is not None:
-        names = [name for name in targets.statistics.variables if name in study.links]
-        targets = sample.targets(Statistics([f"std({name})" for name in names]))
-    model = study.moments(targets.statistics)(study.params[None])[0][0]
-    for name, (data_size, model_size) in _sizes(
-        targets.statistics, np.array([targets.values, model])
-    ).items():
-        if min(data_size, model_size) > 0 and not 1 / FAR_APART < data_size / model_size < FAR_APART:
-            larger, smaller = ("data", "model") if data_size > model_size else ("model", "data")
-            factor = float(f"{max(data_size / model_size, model_size / data_size):.2g}")
+    if sample is not None and not targets.statistics.shocks:
+        targets = sample.targets(Statistics([f"std({name})" for name in targets.statistics.variables]))
+    both = np.array([targets.values, study.moments(targets.statistics)(study.params[None])[0][0]])
+    for name, (data, model) in _sizes(targets.statistics, both).items():
+        if data > 0 and model > 0 and (factor := max(data / model, model / data)) > FAR_APART:
+            larger, smaller = ("data", "model") if data > model else ("model", "data")
             yield (
-                f"At the first guesses, {name} moves about {factor:g} times as much in the {larger} as in "
-                f"the {smaller}. If one is in percent and the other in fractions, the estimates are wrong: "
-                "check its scale and model_scale. If not, give better guesses."
+                f"At the first guesses, {name} moves {factor:.0f} times as much in the {larger} as in the "
+                f"{smaller}. If one is in percent and the other in fractions, the estimates are wrong: check "
+                "its scale and model_scale. If not, give better guesses."
             )
 
 
-def _sizes(statistics: Statistics, values: np.ndarray) -> dict[str, np.ndarray]:
+def _sizes(statistics: Statistics, values: Floats) -> dict[str, Floats]:
     """The largest standard deviation or response of each series, in each row of values[rows, k]."""
-    sizes: dict[str, np.ndarray] = {}
+    sizes: dict[str, Floats] = {}
     for name, column in zip(statistics.names, np.abs(values).T, strict=True):
         if found := re.fullmatch(r"(std|var|irf)\((\w+)[\w,]*\)", name):
             size = np.sqrt(column) if found[1] == "var" else column
@@ -117,10 +147,5 @@ def _us_unit(item: Observable, data: JobData) -> str:
     return _US_UNITS.get(name, "") if US_QUARTERLY in data.table.columns[name].origin else ""
 
 
-def _names(variable: str, setup: Setup) -> list[str]:
-    labels = setup.model.labels if isinstance(setup.model, CompiledModel) else {}
-    return [variable, *([labels[variable].long_name] if variable in labels else [])]
-
-
-def _is_mostly_trend(series: np.ndarray) -> bool:
+def _is_mostly_trend(series: Floats) -> bool:
     return bool(series.std() > 0 and np.corrcoef(series, np.arange(len(series)))[0, 1] ** 2 > 0.85)
