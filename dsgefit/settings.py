@@ -1,7 +1,6 @@
 """Options in small groups, each checked once, whether it came from Python, the command line or a job file."""
 
 import math
-import numbers
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
@@ -78,7 +77,7 @@ _COUNTS = {
     "seed": (0, 2**63),
     "start": (0, 9999),
     "end": (0, 9999),
-    "jobs": (-1, 4096),
+    "jobs": (1, 4096),
 }
 _FLAGS = {"targets": "--target", "columns": "--column", "defines": "-D"}
 
@@ -137,25 +136,24 @@ def _checked(name: str, value: Any) -> Any:
         raise SettingsError(f"{name} cannot be {value!r}. {suggest(str(value), _CHOICES[name])}")
     if name in _RULES:
         rule = str(value).replace("labor", "labour").replace("_", "-")
-        return (
-            rule
-            if rule in _RULES[name]
-            else finite_number(value, name, f"{', '.join(_RULES[name])} or a number")
-        )
+        expected = f"{', '.join(_RULES[name])} or a number"
+        return rule if rule in _RULES[name] else finite_number(value, name, expected)
     if name in _COUNTS:
-        least, most = _COUNTS[name]
-        if (
-            not isinstance(value, numbers.Integral)
-            or not least <= int(value) <= most
-            or (name, value) == ("jobs", 0)
-        ):
-            raise SettingsError(f"{name} must be a whole number from {abs(least)} to {most}, not {value!r}.")
-        return int(value)
+        return _count(name, value)
     if name == "level":
         if not 0.5 <= finite_number(value, name) <= 0.995:
             raise SettingsError(f"level must be a fraction from 0.5 to 0.995, such as 0.90, not {value!r}.")
         return float(value)
     return _collection(name, value)
+
+
+def _count(name: str, value: Any) -> int:
+    least, most = _COUNTS[name]
+    is_whole = isinstance(value, int | np.integer) and not isinstance(value, bool)
+    # To joblib, and so to many users, -1 jobs means every core.
+    if is_whole and (least <= int(value) <= most or (name == "jobs" and value == -1)):
+        return int(value)
+    raise SettingsError(f"{name} must be a whole number from {least} to {most}, not {value!r}.")
 
 
 def _collection(name: str, value: Any) -> Any:
@@ -167,7 +165,7 @@ def _collection(name: str, value: Any) -> Any:
             for key, item in value.items()
         }
     if name in ("data", "free", "targets"):
-        items = value if isinstance(value, list | tuple) else [value]
+        items = value if isinstance(value, list | tuple | pd.Index) else [value]
         return tuple(
             item if name == "data" and isinstance(item, pd.DataFrame) else _text(item) for item in items
         )

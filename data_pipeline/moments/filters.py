@@ -103,7 +103,7 @@ def parse_filter(text: str, periods_per_year: int = 1) -> Filter:
 
 
 def _valid(kind: str, options: tuple[float, ...]) -> bool:
-    if not all(0 < option < np.inf for option in options):
+    if not all(1e-100 < option < np.inf for option in options):
         return False
     if kind == "bk":
         return 2 <= options[0] < options[1] and options[2].is_integer()
@@ -117,8 +117,9 @@ def _matrix(filter: Filter, periods: int) -> Floats:
     if filter.kind == "difference":
         return np.diff(identity, axis=0)
     if filter.kind == "hp":
-        curvature = np.diff(identity, 2, axis=0)
-        return np.asarray(identity - np.linalg.inv(identity + filter.options[0] * curvature.T @ curvature))
+        # I - (I + λ D'D)^-1, in the form that stays accurate however large λ is.
+        D = np.diff(identity, 2, axis=0)
+        return np.asarray(D.T @ np.linalg.solve(D @ D.T + identity[2:, 2:] / filter.options[0], D))
     if filter.kind == "bk":
         weights = _band_pass(*filter.options)
         rows = periods - len(weights) + 1

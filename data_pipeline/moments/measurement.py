@@ -68,7 +68,7 @@ class Measurement:
     def from_terms(self, terms: Floats) -> Measured:
         """The statistics, with their Newey-West covariance by the delta method."""
         primitives = terms.mean(axis=-1)
-        with np.errstate(invalid="ignore"):
+        with np.errstate(invalid="ignore", over="ignore"):
             influence = self.statistics.gradient(primitives) @ (terms - primitives[..., None])
             return Measured(self.statistics.evaluate(primitives), newey_west(influence))
 
@@ -81,7 +81,7 @@ class Measurement:
         n = self.observations
         pairs = (p for p in self.statistics.primitives if isinstance(p, Covariance))
         sums = [np.vecdot(cycles[x][..., lag:], cycles[y][..., : n - lag]) for x, y, lag in pairs]
-        return np.stack(sums, axis=-1) / n
+        return np.asarray(np.stack(sums, axis=-1) / n)
 
     def _projection(self, response: Response, series: Mapping[str, Floats]) -> Floats:
         """A local projection, per standard deviation of the shock: its estimate plus its influence.

@@ -1,6 +1,7 @@
 """Other samples that history might have dealt, and the targets that they would have given."""
 
 from collections.abc import Mapping
+from math import sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +21,7 @@ class Draws(NamedTuple):
 
 
 def block_length(observations: int) -> int:
-    return round(observations**0.5)
+    return round(sqrt(observations))
 
 
 class Resampler:

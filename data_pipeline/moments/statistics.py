@@ -110,10 +110,12 @@ def _leaves(formula: _Formula) -> list[Primitive]:
 
 def _parse(text: str) -> _Formula:
     # Python's parser only reads the text. The prefix lets a variable be called `lambda` or `in`.
-    prefixed = re.sub(r"(?<![\w.])(?=[^\W\d])", "_", text.strip()).replace("^", "**")
+    prefixed = re.sub(r"(?<![\w.])(?=[^\W\d])", "_", " ".join(text.split())).replace("^", "**")
     try:
         if len(text) > _LONGEST_TEXT:
             raise ValueError(f"It is longer than {_LONGEST_TEXT} characters.")
+        if re.search(r"[^\w\s(),.+*/^-]|(?<!\w)\d[\d.]*[a-df-z]", text):  # Python has uses for these
+            raise SyntaxError
         formula = _formula(ast.parse(prefixed, mode="eval").body)
         if not _leaves(formula):
             raise ValueError("It names no variable. Write a statistic such as std(y).")

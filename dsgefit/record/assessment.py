@@ -11,11 +11,12 @@ Content = Mapping[str, Any]
 
 _EXACT, _NOTABLE = 1e-3, 1.645  # in standard errors of the data
 _SHARE_GAP = 0.05
+_BAND = "the data's 90% sampling band"
 
 
 def misfit(row: Content) -> float:
     """The model's moment less the data's, in standard errors of the data's; NaN if there is none."""
-    return float((row["model"] - row["data"]) / row["data_se"]) if row["data_se"] > 0 else np.nan
+    return float((row["model"] - row["data"]) / row["data_se"]) if _has_error(row) else np.nan
 
 
 def fit_sentences(content: Content) -> list[str]:
@@ -26,10 +27,15 @@ def fit_sentences(content: Content) -> list[str]:
 
 
 def is_exact(targeted: list[Content]) -> bool:
-    scales = [row["data_se"] if row["data_se"] > 0 else abs(row["data"]) / 10 for row in targeted]
+    scales = [row["data_se"] if _has_error(row) else abs(row["data"]) / 10 for row in targeted]
     return all(
         abs(row["model"] - row["data"]) <= _EXACT * scale for row, scale in zip(targeted, scales, strict=True)
     )
+
+
+def _has_error(row: Content) -> bool:
+    """More than rounding, which is all that the correlation of two proportional series has."""
+    return bool(row["data_se"] > 1e-10 * abs(row["data"]))
 
 
 def _against(row: Content) -> str:
@@ -38,26 +44,18 @@ def _against(row: Content) -> str:
 
 def _targets(rows: list[Content]) -> str:
     if is_exact(rows):
-        return (
-            f"The model matches all {len(rows)} targets exactly."
-            if len(rows) > 1
-            else "The model matches the target exactly."
-        )
+        return f"The model matches {f'all {len(rows)} targets' if len(rows) > 1 else 'the target'} exactly."
+    opening = "No parameter values were found that match every target"
     gaps = np.abs([misfit(row) for row in rows])
     if np.isnan(gaps).any():
         worst = max(rows, key=lambda row: abs(row["model"] - row["data"]))
-        return f"No parameter values match every target. The largest miss: {_against(worst)}."
+        return f"{opening}. The largest miss: {_against(worst)}."
     missed = int((gaps > _NOTABLE).sum())
-    verdict = (
-        f"{missed} of {len(rows)} lie outside"
-        if missed > 1
-        else "one lies outside"
-        if missed
-        else "all lie within"
-    )
+    verdict = {0: "all lie within", 1: "one lies outside"}.get(missed, f"{missed} of {len(rows)} lie outside")
+    size = f"{gaps.max():.1f}" if gaps.max() >= 0.1 else "less than 0.1"
     return (
-        f"No parameter values were found that match every target; {verdict} the data's 90% sampling band. "
-        f"The largest miss: {_against(rows[int(gaps.argmax())])}, {gaps.max():.1f} standard errors away."
+        f"{opening}; {verdict} {_BAND}. "
+        f"The largest miss: {_against(rows[int(gaps.argmax())])}, {size} standard errors away."
     )
 
 
@@ -71,11 +69,11 @@ def _untargeted(rows: list[Content]) -> Iterator[str]:
     known = sorted((row for row in rows if np.isfinite(misfit(row))), key=lambda row: -abs(misfit(row)))
     if missed := [row["name"] for row in known if abs(misfit(row)) > _NOTABLE]:
         yield (
-            f"The model is outside the band for {len(missed)} of the {len(known)} moments that were not "
+            f"The model is outside {_BAND} for {len(missed)} of the {len(known)} moments that were not "
             f"targeted, and furthest off for {listed(missed[:3])}."
         )
     elif known:
-        yield f"All {len(known)} moments that were not targeted lie within the band."
+        yield f"Every moment that was not targeted lies within {_BAND}."
 
 
 def _shocks(shares: Content) -> Iterator[str]:
@@ -92,9 +90,14 @@ def _shocks(shares: Content) -> Iterator[str]:
 
 def cause_sentences(content: Content) -> Iterator[str]:
     """Why the small open economy misses its targets, where the numbers show it."""
-    moments = {row["name"]: row for row in content["moments"]}
+    yield from _investment(content)
+    yield from _hours(content)
+
+
+def _investment(content: Content) -> Iterator[str]:
     investment, fixed = content["first_moments"]["i/y"], content["fixed"]
-    if abs(investment["model"] - investment["data"]) > _SHARE_GAP and {"alpha", "rstar"} <= fixed.keys():
+    is_off = abs(investment["model"] - investment["data"]) > _SHARE_GAP and {"alpha", "rstar"} <= fixed.keys()
+    if is_off:
         yield (
             f"With alpha = {fixed['alpha']:.3g} and r* = {fixed['rstar']:.1%}, the model invests "
             f"{investment['model']:.0%} of output against {investment['data']:.0%} in the data. That share "
@@ -103,16 +106,26 @@ def cause_sentences(content: Content) -> Iterator[str]:
     if (other := content["other_alpha"]) and other["objective"] < content["objective"] / 2:
         yield (
             f"Taking alpha from the investment share (--alpha investment-share) gives {other['alpha']:.3g}, "
-            f"and lowers the objective from {content['objective']:.3g} to {other['objective']:.2g}."
+            f"and lowers the objective from {content['objective']:.3g} to {round(other['objective'], 9):.3g}."
         )
+    elif is_off and content["settings"]["alpha"] != "investment-share":
+        tried = f", with an objective of {other['objective']:.3g}" if other else ""
+        yield f"Taking alpha from the investment share (--alpha investment-share) closes that gap{tried}."
+
+
+def _hours(content: Content) -> Iterator[str]:
+    moments = {row["name"]: row for row in content["moments"]}
     omega = content["parameters"].get("omega")
-    if omega and {"std(h)", "std(y)"} <= moments.keys():
-        ratio = moments["std(h)"]["data"] / moments["std(y)"]["data"]
-        if ratio * omega["bounds"][0] > 1:
-            yield (
-                f"In the data, hours are {ratio:.2f} times as volatile as output. In the model that ratio is "
-                f"1/omega, at most {1 / omega['bounds'][0]:.2f}, so omega is pushed towards its lower bound."
-            )
+    if not (omega and {"std(h)", "std(y)"} <= moments.keys()):
+        return
+    data, model = (moments["std(h)"][side] / moments["std(y)"][side] for side in ("data", "model"))
+    lowest = omega["bounds"][0]
+    if data * lowest > 1 and np.isclose(model * omega["estimate"], 1):  # a user's model may differ
+        yield (
+            f"In the data, the volatility of {content['series']['values']['h']['label']} is {data:.2f} times "
+            f"that of output. In the model that ratio is 1/omega, at most {1 / lowest:.2f}, so omega is "
+            "pushed towards its lower bound."
+        )
 
 
 def consumption_sentences(content: Content) -> Iterator[str]:
@@ -122,9 +135,12 @@ def consumption_sentences(content: Content) -> Iterator[str]:
         direction = "too volatile" if misfit(ratio) > 0 else "too smooth"
         verdict = direction if abs(misfit(ratio)) > _NOTABLE else "about as volatile as it should be"
         yield f"The model's consumption is {verdict}: {_against(ratio)}."
-    if (share := content["first_moments"].get("c/y")) and np.isfinite(share["data"]):
+    shares = content["first_moments"]
+    if (share := shares.get("c/y")) and np.isfinite(share["data"] + share["model"]):
+        is_all = np.isclose(sum(shares[name]["model"] for name in ("c/y", "i/y", "tb/y")), 1)
+        aside = ", which has no government," if is_all else ""
         yield (
-            f"Consumption is {share['model']:.0%} of output in the model, which has no government, and "
+            f"Consumption is {share['model']:.0%} of output in the model{aside} and "
             f"{share['data']:.0%} in the data."
         )
     if (cycle := moments.get("corr(tby,y)")) and np.isfinite(cycle["model"]):
@@ -132,9 +148,5 @@ def consumption_sentences(content: Content) -> Iterator[str]:
             "countercyclical" if value < -0.1 else "procyclical" if value > 0.1 else "nearly acyclical"
             for value in (cycle["data"], cycle["model"])
         )
-        verdict = (
-            f"{data} in both data and model"
-            if data == model
-            else f"{data} in the data but {model} in the model"
-        )
-        yield f"The trade balance is {verdict}: {_against(cycle)}."
+        where = "in both data and model" if data == model else f"in the data but {model} in the model"
+        yield f"The trade balance is {data} {where}: {_against(cycle)}."

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from data_pipeline.moments.targets import Targets
 from data_pipeline.prose import listed
 from dsgefit.workflows.job import Job
 from dsgefit.workflows.solve import doubts
@@ -16,19 +17,31 @@ _FEW_DRAWS = 99
 
 def fit_warnings(job: Job, fit: Fit) -> list[str]:
     """About the data, the model file and the search."""
-    model, about_model = job.study.model, []
-    if isinstance(model, CompiledModel):
-        changed = [
-            item.parameter
-            for item in job.fixed
-            if item.value != model.defaults[model.position(item.parameter)]
-        ]
-        about_model = [*model.warnings, *doubts(model, [*fit.distance.space.names, *changed], ())]
-    return [*job.origin.warnings, *about_model, *fit.weighting.warnings, *_search(fit), *_bounds(fit)]
+    return [*job.origin.warnings, *_model(job), *fit.weighting.warnings, *_search(fit), *_bounds(fit)]
 
 
 def inference_warnings(job: Job, fit: Fit, uncertainty: Uncertainty) -> list[str]:
     return [*_intervals(job, fit, uncertainty), *_bootstrap(job, uncertainty)]
+
+
+def differenced(targets: Targets) -> list[str]:
+    """The targeted series that are first differences."""
+    kinds = {name: filter.kind for name, filter in targets.filters.items()}
+    return [name for name in targets.statistics.variables if kinds.get(name) == "difference"]
+
+
+def _model(job: Job) -> Iterator[str]:
+    study, model = job.study, job.study.model
+    if isinstance(model, CompiledModel):
+        own = dict(zip(model.parameters, model.defaults, strict=True))
+        changed = [item.parameter for item in job.fixed if item.value != own[item.parameter]]
+        yield from model.warnings
+        yield from doubts(model, [*(parameter.name for parameter in study.free), *changed], ())
+    if study.estimator.model_moments == "population" and (names := differenced(study.targets)):
+        yield (
+            f"The data on {listed(names)} are differenced, but population moments are those of the model's "
+            "levels, so the two are not comparable. Use filtered moments (--model-moments filtered)."
+        )
 
 
 def _search(fit: Fit) -> Iterator[str]:
@@ -42,12 +55,8 @@ def _search(fit: Fit) -> Iterator[str]:
         )
     if len(fit.rivals):
         rival = fit.minima[fit.rivals[:1]]
-        values = listed(
-            [
-                f"{name} = {value:.3g}"
-                for name, value in zip(space.names, rival.params[0, space.columns], strict=True)
-            ]
-        )
+        theta = zip(space.names, rival.params[0, space.columns], strict=True)
+        values = listed(f"{name} = {value:.3g}" for name, value in theta)
         others = f" There are {len(fit.rivals)} such minima." if len(fit.rivals) > 1 else ""
         yield (
             f"Other parameters fit about as well (objective {rival.distance[0]:.3g} against "
@@ -60,9 +69,9 @@ def _bounds(fit: Fit) -> Iterator[str]:
     for j in np.flatnonzero(fit.sides):
         side, bound = ("upper", space.bounds[1, j]) if fit.sides[j] > 0 else ("lower", space.bounds[0, j])
         exactly = np.isclose(fit.theta[j], bound, rtol=1e-4, atol=1e-10)
-        where = "on" if exactly else "as near as the model can be solved to"
+        where = "on" if exactly else f"at {fit.theta[j]:.6g}, as far as the search can go towards"
         yield (
-            f"{space.names[j]} is {where} its {side} bound, {bound:g}: the fit would go further if it could. "
+            f"{space.names[j]} is {where} its {side} bound, {bound:g}. "
             "Its interval is one-sided, and its standard error says little."
         )
 
@@ -70,9 +79,11 @@ def _bounds(fit: Fit) -> Iterator[str]:
 def _intervals(job: Job, fit: Fit, uncertainty: Uncertainty) -> Iterator[str]:
     names, method = np.array(fit.distance.space.names), uncertainty.interval_method
     if flat := uncertainty.local.flat:
+        direction = f"a combination of {listed(flat)}" if len(flat) > 1 else flat[0]
         yield (
-            f"The objective is flat along a combination of {listed(flat)}: the targets do not identify them "
-            "separately, and other values fit as well. Fix one, or add a target."
+            f"The objective is flat along {direction}, or cannot be computed there. Either the targets do "
+            "not identify it, or the estimates lie on the edge of where the model can be solved. Fix a "
+            "parameter, or add a target."
         )
     if method == "none":
         yield "The targets have no standard errors, so the estimates have none."

@@ -1,7 +1,7 @@
 """The data stage of a country run: series in percent, and the first-moment parameters."""
 
 from collections.abc import Container, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -47,55 +47,51 @@ def country_sample(
     filter, country = parse_filter(options.filter), _read(options)
     frame = {name: column.to_numpy() for name, column in country.frame.items()}
     years = [int(year) for year in country.frame.index]
-    series = {
-        name: 100 * (frame[name] if name == "tby" else np.log(frame[name]))
-        for name in LABELS
-        if name in frame
-    }
+    known = [name for name in LABELS if name in frame]
+    series = {name: 100 * (frame[name] if name == "tby" else np.log(frame[name])) for name in known}
     ratios = {f"{name}/y": frame[name] / frame["y"] for name in ("i", "c") if name in frame}
-    ratios |= {"tb/y": frame["tby"]} | (
-        {"labour share": frame["labour_share"]} if "labour_share" in frame else {}
-    )
+    ratios["tb/y"] = frame["tby"]
+    if "labour_share" in frame:
+        ratios["labour share"] = frame["labour_share"]
 
-    rule = FirstMomentRule(
-        options.alpha, options.rstar, values.get("tb_share", "trade-balance"), values["delta"]
-    )
+    tby = values.get("tb_share", "trade-balance")
+    rule = FirstMomentRule(options.alpha, options.rstar, tby, values["delta"])
     available = {
         "labour-share": ratios.get("labour share"),
         "investment-share": ratios["i/y"],
         "trade-balance": ratios["tb/y"],
     }
-    source, citations, warnings = country.source, country.citations, country.warnings
     if options.rstar == "fed":
         rate = real_rate(years, options.source)
         available["fed"] = rate.series.to_numpy()
-        source, citations, warnings = (
-            f"{source}; {rate.source}",
-            citations + rate.citations,
-            warnings + rate.warnings,
+        country = replace(
+            country,
+            source=f"{country.source}; {rate.source}",
+            citations=country.citations + rate.citations,
+            warnings=country.warnings + rate.warnings,
         )
-    used = {
-        name: np.asarray(available[name])
-        for name in (rule.alpha, rule.rstar, rule.tby)
-        if isinstance(name, str)
-    }
-    labels = LABELS | {"h": options.labour}
-    origin = Origin(
-        country.name,
-        country.code,
-        source,
-        years,
-        dict.fromkeys(series, "percent"),
-        labels,
-        citations,
-        country.notes,
-        warnings,
-    )
+    followed = [name for name in (rule.alpha, rule.rstar, rule.tby) if isinstance(name, str)]
+    used = {name: np.asarray(available[name]) for name in followed}
     means = {name: ratio.mean() for name, ratio in used.items()}
     fixed = tuple(f for f in _fixed(rule, means, f"{years[0]}-{years[-1]}") if f.parameter in wanted)
     first = FirstMoments(used, rule, tuple(f.parameter for f in fixed if f.from_data))
     sample = Sample(series, dict.fromkeys(series, filter), first if first.parameters else None)
-    return CountrySample(sample, origin, fixed, {name: float(ratio.mean()) for name, ratio in ratios.items()})
+    shares = {name: float(ratio.mean()) for name, ratio in ratios.items()}
+    return CountrySample(sample, _origin(country, years, options.labour), fixed, shares)
+
+
+def _origin(country: CountrySeries, years: list[int], labour: str) -> Origin:
+    return Origin(
+        country.name,
+        country.code,
+        country.source,
+        years,
+        units={name: "percent" for name in LABELS if name in country.frame},
+        labels=LABELS | {"h": labour},
+        citations=country.citations,
+        notes=country.notes,
+        warnings=country.warnings,
+    )
 
 
 def _read(options: CountryData) -> CountrySeries:

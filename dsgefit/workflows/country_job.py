@@ -1,6 +1,6 @@
 """The calibration of the small open economy, as a job."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from math import inf
 from pathlib import Path
@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from data_pipeline.arrays import Floats
 from data_pipeline.errors import SettingsError
 from data_pipeline.moments.statistics import Statistics
+from data_pipeline.prose import listed
 from dsgefit.settings import (
     COUNTRY_GROUPS,
     CountryData,
@@ -20,7 +21,7 @@ from dsgefit.settings import (
 )
 from dsgefit.workflows.country_data import CountrySample, country_sample
 from dsgefit.workflows.job import Fixed, Job, usual_moments, with_ordered_weights
-from dsgefit.workflows.parameters import Bounds, choose_free, other_fixed, parameter_row
+from dsgefit.workflows.parameters import OWN_VALUE, Bounds, choose_free, other_fixed, parameter_row
 from estimation.moments.observed import Link
 from estimation.search.space import FreeParameter
 from estimation.solver.compiled import CompiledModel
@@ -38,13 +39,14 @@ class _Range(NamedTuple):
     lower: float
     upper: float
     bounds: Bounds
+    advice: str = ""
 
 
 _RANGES = {
     "sigma": _Range(0, inf, (0.1, 20)),
     "delta": _Range(0, 1, (0.01, 0.5)),
     "alpha": _Range(0, 1, (0.05, 0.8)),
-    "rstar": _Range(0, 0.5, (0.001, 0.2)),
+    "rstar": _Range(0, 0.5, (0.001, 0.2), " A steady state needs r* > 0, and --rstar 0.04 means 4%."),
     "tb_share": _Range(-1, 1, (-0.2, 0.2)),
 }
 # Where starts are drawn from; for φ and ψ, in the products that are free of units.
@@ -78,15 +80,16 @@ def country_job(options: Mapping[str, Any]) -> tuple[CountryJob, Machine]:
     model, params, free, fixed, country = country_setup(data, chosen)
     targets = country.sample.targets(country_targets(chosen))
     links = {name: link for name, link in PERCENT.items() if name in model.variables}
-    flags = as_flags(*groups)
+    estimator, flags = with_ordered_weights(estimator, targets.statistics), as_flags(*groups)
+    warnings = (*country.origin.warnings, *_if_own_model(chosen), *_if_left_out(model, fixed, chosen))
     job = CountryJob(
-        Study(model, params, free, targets, links, with_ordered_weights(estimator, targets.statistics)),
-        replace(country.origin, warnings=country.origin.warnings + _if_own_model(chosen)),
+        Study(model, params, free, targets, links, estimator),
+        replace(country.origin, warnings=warnings),
         fixed,
         untargeted_moments([name for name in country.sample.series if name in links], targets.statistics),
         inference,
         display.horizon,
-        as_json(*groups),
+        as_json(data, chosen, estimator, inference, display),
         None if flags is None else flags + pinned_source(data, country.origin.source),
         country.shares,
         options,
@@ -112,7 +115,7 @@ def country_setup(data: CountryData, chosen: CountryModel) -> Setup:
     given = {
         name: getattr(data, name) for name in ("alpha", "rstar") if not isinstance(getattr(data, name), str)
     }
-    _check_ranges(model, values | given)
+    check_ranges(model, values | given)
 
     delta = float(model.defaults[model.position("delta")])
     country = country_sample(data, {"delta": delta} | values, set(model.parameters) - set(bounds))
@@ -148,6 +151,11 @@ def free_parameters(model: CompiledModel, chosen: Mapping[str, Bounds | None]) -
         model.position(name)
         if not (bounds := given or usual.get(name)):
             raise SettingsError(f"{name} has no bounds to be estimated within. Write --free {name}=LOW,HIGH.")
+        if (known := _RANGES.get(name)) and (bounds[0] < known.lower or bounds[1] > known.upper):
+            raise SettingsError(
+                f"The bounds of {name} are out of range: they must lie between {known.lower:g} and "
+                f"{known.upper:g}."
+            )
         typical, scale = _TYPICAL.get(name, (None, None))
         fits = typical and not given and bounds[0] < typical[0] and typical[1] < bounds[1]
         if fits and (scale is None or scale in model.steady_names):
@@ -168,31 +176,40 @@ def _with_given_values(
     for name in ("alpha", "rstar"):
         if name in values or name in free:
             if getattr(data, name) != getattr(CountryData(), name):
-                raise SettingsError(
-                    f"--{name} conflicts with --{'free' if name in free else 'set'} {name}. Keep one."
-                )
+                flag = "--free" if name in free else "--set"
+                raise SettingsError(f"--{name} conflicts with {flag} {name}. Keep one.")
             given: dict[str, Any] = {name: values.get(name, float(model.defaults[model.position(name)]))}
             data = replace(data, **given)
     return data
 
 
-def _check_ranges(model: CompiledModel, values: Mapping[str, float]) -> None:
+def check_ranges(model: CompiledModel, values: Mapping[str, float]) -> None:
     bounds = {item.name: (item.lower, item.upper) for item in model.estimated}
     for name, value in values.items():
         model.position(name)
         if name in _RANGES and not (known := _RANGES[name]).lower < value < known.upper:
-            advice = " With r* <= 0 there is no steady state. Give a fraction: --rstar 0.04 is 4%." * (
-                name == "rstar"
-            )
             raise SettingsError(
                 f"{name} = {value:g} is out of range: it must lie strictly between {known.lower:g} and "
-                f"{known.upper:g}.{advice}"
+                f"{known.upper:g}.{known.advice}"
             )
         lower, upper = bounds.get(name, (-inf, inf))
         if not lower - 1e-10 <= value <= upper:  # a bound such as 1e-12 stands for zero
             raise SettingsError(
                 f"{name} = {value:g} is out of range: it must lie between {lower:g} and {upper:g}."
             )
+
+
+def _if_left_out(model: CompiledModel, fixed: Sequence[Fixed], chosen: CountryModel) -> tuple[str, ...]:
+    """Naming one of the usual parameters in --free stops the others from being estimated."""
+    usual = {item.name for item in model.estimated}
+    left = [item for item in fixed if item.parameter in usual and item.rule == OWN_VALUE]
+    if not left:
+        return ()
+    whose = "the textbook's calibration for Canada" if chosen.model == "soe" else f"the file of {model.name}"
+    return (
+        f"Only the parameters named by --free are estimated. From {whose}, and not from these data, the run "
+        f"takes {listed(f'{item.name} = {item.value:g}' for item in left)}. Add --free or --set for each.",
+    )
 
 
 def _if_own_model(chosen: CountryModel) -> tuple[str, ...]:

@@ -6,7 +6,7 @@ from typing import Any
 
 from data_pipeline.errors import DsgefitError
 from dsgefit.record.assessment import fit_sentences
-from dsgefit.record.cautions import fit_warnings, inference_warnings
+from dsgefit.record.cautions import differenced, fit_warnings, inference_warnings
 from dsgefit.record.data import data_digest, data_fields
 from dsgefit.record.fit import (
     inference_fields,
@@ -55,10 +55,13 @@ def job_provenance(job: Job, command: str) -> dict[str, Any]:
 
 
 def _conventions(found: Fit, workers: Workers) -> dict[str, Any]:
-    """The estimates with the model's moments filtered as the data are, and with population moments."""
+    """The estimates with the model's moments filtered as the data are, and with population moments.
+
+    Differenced data get no such comparison: population moments are those of the levels.
+    """
     study, own = found.study, found.study.estimator.model_moments
     fits = {own: found}
-    if isinstance(study.model, CompiledModel) and study.can_simulate:
+    if isinstance(study.model, CompiledModel) and study.can_simulate and not differenced(study.targets):
         other = "population" if own == "filtered" else "filtered"
         estimator = replace(study.estimator, method="gmm", model_moments=other)
         with suppress(DsgefitError):  # only a comparison: Hamilton's filter has no analytic moments

@@ -68,8 +68,10 @@ def with_ordered_weights(estimator: Estimator, targets: Statistics) -> Estimator
     weights: Any = estimator.weights
     if not isinstance(weights, pd.DataFrame):
         return estimator
-    if not isinstance(weights.index, pd.RangeIndex):
-        weights = weights.rename(index=_compact, columns=_compact)
+    labelled = [axis for axis in weights.axes if not isinstance(axis, pd.RangeIndex)]
+    if labelled and len(weights.index) == len(weights.columns):
+        # Labels on one side serve for both.
+        weights = pd.DataFrame(weights.to_numpy(), labelled[0].map(_compact), labelled[-1].map(_compact))
         if not sorted(weights.index) == sorted(weights.columns) == sorted(targets.names):
             raise SettingsError(
                 f"The weighting matrix needs the targets as rows and columns: {', '.join(targets.names)}."

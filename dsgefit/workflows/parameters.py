@@ -13,6 +13,8 @@ from estimation.solver.compiled import CompiledModel
 
 Bounds = tuple[float, float]
 
+OWN_VALUE = "the model's own value"
+
 
 def position(model: CompiledModel | SimulatedModel, name: str) -> int:
     """The column of a parameter that may be set or estimated."""
@@ -53,9 +55,7 @@ def parameter_row(
         params[position(model, name)] = value
     for name, (lower, upper) in free.items():
         column = position(model, name)
-        params[column] = (
-            (lower + upper) / 2 if np.isnan(params[column]) else np.clip(params[column], lower, upper)
-        )
+        params[column] = np.nan_to_num(np.clip(params[column], lower, upper), nan=(lower + upper) / 2)
     needed = model.parameters_read() if isinstance(model, CompiledModel) else ()
     if unset := [model.parameters[column] for column in needed if np.isnan(params[column])]:
         raise SettingsError(f"{model.name} gives no value to {', '.join(unset)}. Set or estimate it.")
@@ -68,7 +68,7 @@ def other_fixed(
     """The parameters that are not `taken`. The likes of stderr(e) count only if `given` or not 1."""
     derived = model.derived if isinstance(model, CompiledModel) else ()
     return tuple(
-        Fixed(name, name, value, "given" if name in given else "the model's own value")
+        Fixed(name, name, value, "given" if name in given else OWN_VALUE)
         for name, value in zip(model.parameters, params.tolist(), strict=True)
         if name not in taken and name not in derived and np.isfinite(value)
         if name in given or name.isidentifier() or value != 1

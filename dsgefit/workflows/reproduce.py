@@ -10,7 +10,7 @@ from data_pipeline.moments.targets import Targets
 from dsgefit.results.reproduction import Reproduction
 from dsgefit.settings import CountryModel, Machine, as_flags, group_options
 from dsgefit.stored import provenance
-from dsgefit.workflows.country_job import PERCENT, TARGETS, free_parameters
+from dsgefit.workflows.country_job import PERCENT, TARGETS, check_ranges, free_parameters
 from dsgefit.workflows.machine import working
 from dsgefit.workflows.parameters import parameter_row
 from estimation.moments.analytic import AnalyticMoments
@@ -56,6 +56,7 @@ def reproduce(set: Mapping[str, float] | None = None) -> Reproduction:
     """
     (chosen,) = group_options({"set": set}, CountryModel)
     model = load("soe")
+    check_ranges(model, chosen.set)
     params = parameter_row(model, chosen.set, {})
     values = dict(zip(model.parameters, params.tolist(), strict=True))
     ours = AnalyticMoments(model, Statistics(list(_PUBLISHED)), PERCENT)(params[None])[0][0]
@@ -93,9 +94,8 @@ def reproduce(set: Mapping[str, float] | None = None) -> Reproduction:
 
 def _estimate(values: Mapping[str, float], tby: float) -> dict[str, Any]:
     model = load("soe", {"MATCH_TRADE_BALANCE": "1"})
-    params = parameter_row(
-        model, {name: v for name, v in values.items() if name != "dbar"} | {"tb_share": tby}, {}
-    )
+    given = {name: value for name, value in values.items() if name != "dbar"}
+    params = parameter_row(model, given | {"tb_share": tby}, {})
     targets = Targets(Statistics(TARGETS), np.array([_PUBLISHED[name][0] for name in TARGETS]))
     free = free_parameters(model, dict.fromkeys(_EXACT_FIT))
     with working(Machine()) as workers:
@@ -103,7 +103,7 @@ def _estimate(values: Mapping[str, float], tby: float) -> dict[str, Any]:
     return {
         "parameters": {
             name: {
-                "published": values[name],
+                "published": model.defaults[model.position(name)],
                 "estimate": estimate,
                 "expected": expected,
                 "matches": bool(abs(estimate / expected - 1) <= _RELATIVE),

@@ -12,6 +12,7 @@ from estimation.search.distance import Distance, Points, squared_norm, weighted
 ROUGH, FINE = 1e-5, 1e-13
 
 _LONGEST_STEP = 0.3
+_RETREATS = (0.03, 0.3, 1.0)
 
 
 def minimise(distance: Distance, points: Points, tolerance: float = ROUGH, iterations: int = 300) -> Points:
@@ -20,9 +21,9 @@ def minimise(distance: Distance, points: Points, tolerance: float = ROUGH, itera
     Where no θ fits, J'J lacks the curvature that the residuals bring, and is singular at the minimum.
     A secant estimate S of that part (Dennis, Gay and Welsch 1981) is added when it predicts better.
     """
-    points = distance.evaluate(points)
+    points = _feasible_starts(distance, points)
     space, (count, p) = distance.space, points.u.shape
-    u, params, moments, value = points.u.copy(), points.params, points.moments, points.distance
+    u, params, moments, value = points.u, points.params, points.moments, points.distance
     negligible = tolerance**2 * 1e-2 * squared_norm(weighted(points.roots, points.targets))
     J, S = np.zeros((count, moments.shape[1], p)), np.zeros((count, p, p))
     r, last = np.zeros(moments.shape), np.zeros((count, p))
@@ -71,7 +72,7 @@ def minimise(distance: Distance, points: Points, tolerance: float = ROUGH, itera
         rows, moved = rows[going], rows[going & better]
     converged = np.isfinite(value)
     converged[rows] = False
-    return replace(points, u=u, converged=converged)
+    return replace(points, converged=converged)
 
 
 def minimise_all(distance: Distance, points: Points, workers: Workers, label: str = "") -> Points:
@@ -83,9 +84,8 @@ def minimise_all(distance: Distance, points: Points, workers: Workers, label: st
 
 def piece_size(distance: Distance) -> int:
     """Problems to a piece: enough that Python's share of the time is small, within modest memory."""
-    return int(
-        np.clip(distance.moments.batch // 4, 8, 2**21 // len(distance.moments.statistics.names) ** 2 + 8)
-    )
+    targets = len(distance.moments.statistics.names)
+    return int(np.clip(distance.moments.batch // 4, 8, 2**21 // targets**2 + 8))
 
 
 def bounded_step(H: Floats, g: Floats, below: Floats, above: Floats, damping: Floats | float = 0.0) -> Floats:
@@ -93,8 +93,28 @@ def bounded_step(H: Floats, g: Floats, below: Floats, above: Floats, damping: Fl
     H, step = H.copy(), np.empty(g.shape)
     diagonal = np.einsum("bii->bi", H)
     diagonal += np.asarray(damping)[..., None] + 1e-13 * np.abs(diagonal) + 1e-100
-    minimise_quadratics(H, *(np.ascontiguousarray(a) for a in (g, below, above)), step)
+    g, below, above = (np.ascontiguousarray(a) for a in (g, below, above))
+    minimise_quadratics(H, g, below, above, step)
     return step
+
+
+def _feasible_starts(distance: Distance, points: Points) -> Points:
+    """The points, evaluated in arrays of their own. An infeasible one retreats towards the middle.
+
+    An estimate on the edge of what can be solved is often beyond that edge in a neighbouring problem.
+    """
+    points, space = distance.evaluate(replace(points, u=points.u.copy())), distance.space
+    middle = np.clip(space.first_start + 0.5, space.lower, space.upper)
+    for share in _RETREATS:
+        lost = np.flatnonzero(np.isinf(points.distance))
+        if not len(lost):
+            break
+        old = points[lost]
+        new = distance.evaluate(replace(old, u=old.u + share * (middle - old.u) * ~old.held))
+        found = np.isfinite(new.distance)
+        for name in ("u", "params", "moments", "distance"):
+            getattr(points, name)[lost[found]] = getattr(new, name)[found]
+    return points
 
 
 def _quadratic(M: Floats, x: Floats) -> Floats:

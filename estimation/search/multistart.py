@@ -1,12 +1,13 @@
 """The estimate: the best of many searches from Sobol points."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from data_pipeline.arrays import Floats, Ints
 from data_pipeline.errors import ModelError, SettingsError
+from data_pipeline.prose import listed
 from estimation.parallel import Workers
 from estimation.search.distance import Distance, Points, squared_norm, weighted
 from estimation.search.least_squares import FINE, minimise, minimise_all
@@ -54,16 +55,11 @@ class Fit:
     @property
     def noise(self) -> float:
         """What one target adds to the distance, on average, through sampling error alone."""
-        errors = self.study.targets.errors
-        if errors is None:
-            return self.objective + 1e-8 * float(
-                squared_norm(self.weighting.root @ self.study.targets.values)
-            )
-        covariance = self.study.targets.covariance
-        root = self.weighting.root
-        return float(
-            np.trace(root @ (np.diag(errors**2) if covariance is None else covariance) @ root.T) / len(root)
-        )
+        targets, root = self.study.targets, self.weighting.root
+        if targets.errors is None:
+            return self.objective + 1e-8 * float(squared_norm(root @ targets.values))
+        covariance = np.diag(targets.errors**2) if targets.covariance is None else targets.covariance
+        return float(np.trace(root @ covariance @ root.T) / len(root))
 
     @property
     def rivals(self) -> Ints:
@@ -82,9 +78,7 @@ def fit(study: Study, workers: Workers) -> Fit:
     u = _starting_points(space, study)
 
     def status_at(points: Floats) -> Ints:
-        return moments(space.decode(points, np.broadcast_to(study.params, (len(points), len(study.params)))))[
-            1
-        ]
+        return moments(space.decode(points, np.tile(study.params, (len(points), 1))))[1]
 
     status = status_at(u)
     infeasible = {Status(code).reason: count for code, count in Counter(status[status != 0]).most_common()}
@@ -100,12 +94,9 @@ def fit(study: Study, workers: Workers) -> Fit:
     starts = Points.start(u, study.params, study.targets.values, weighting.root)
     _check_every_parameter_matters(distance, starts[:8])
     ends = minimise_all(distance, starts, workers, "Searching")
-    ends = ends[np.argsort(ends.distance, kind="stable")]
-    minima, reached = _distinct(ends, np.ones(len(ends), dtype=np.int64), 3 * _MINIMA_KEPT)
-    minima = minimise(distance, minima, FINE)
-    order = np.argsort(minima.distance, kind="stable")
-    minima, reached = _distinct(minima[order], reached[order], _MINIMA_KEPT)
-    return Fit(study, distance, weighting, minima, reached, ends.distance, infeasible)
+    minima, reached = _distinct(space, ends, np.ones(len(ends), dtype=np.int64), 3 * _MINIMA_KEPT)
+    minima, reached = _distinct(space, minimise(distance, minima, FINE), reached, _MINIMA_KEPT)
+    return Fit(study, distance, weighting, minima, reached, np.sort(ends.distance), infeasible)
 
 
 def _starting_points(space: Space, study: Study) -> Floats:
@@ -128,20 +119,26 @@ def _check_every_parameter_matters(distance: Distance, starts: Points) -> None:
     change = np.abs(distance.evaluate(moved).moments - moved.moments) / (np.abs(moved.moments) + 1e-6)
     change = change.reshape(-1, p, change.shape[1])
     idle = ~(change > 1e-8).any(axis=(0, 2)) & np.isfinite(change).any(axis=(0, 2))
-    if idle.any():
-        names = ", ".join(name for name, is_idle in zip(space.names, idle, strict=True) if is_idle)
+    if names := [space.names[j] for j in np.flatnonzero(idle)]:
+        them = "them" if len(names) > 1 else "it"
         raise SettingsError(
-            f"No target depends on {names}, so the data cannot identify it: it is unidentified. "
-            "Fix its value, or add a target that it moves."
+            f"No target depends on {listed(names)}, which leaves {them} unidentified. "
+            f"Fix {them}, or add a target that responds to {them}."
         )
 
 
-def _distinct(points: Points, counts: Ints, most: int) -> tuple[Points, Ints]:
-    """Merge points, sorted by distance, that share a place or lie on one plateau of an inexact fit."""
+def _distinct(space: Space, points: Points, counts: Ints, most: int) -> tuple[Points, Ints]:
+    """Best first, after merging points that share a place or lie on one plateau of an inexact fit."""
+    order = np.argsort(points.distance, kind="stable")
+    points, counts = points[order], counts[order]
+    # The coordinate of a scaled parameter may have run on past the parameter's bound.
+    capped = points.params[:, space.columns] >= space.bounds[1]
+    points = replace(points, u=np.where(capped, np.fmin(points.u, space.encode(points.params)), points.u))
     fitted = weighted(points.roots, points.moments)
     exact = points.distance <= 1e-9 * squared_norm(fitted)
     left = np.isfinite(points.distance)
-    leaders, reached = [], []
+    leaders: list[int] = []
+    reached = []
     while left.any() and len(leaders) < most:
         leader = int(left.argmax())
         same = np.abs(points.u - points.u[leader]).max(axis=1) < _SAME_PLACE

@@ -71,9 +71,8 @@ class Space:
         return params
 
     def encode(self, params: Floats) -> Floats:
-        return np.clip(
-            self._coordinates(params[:, self.columns], self.scales(params)), self.lower, self.upper
-        )
+        u = self._coordinates(params[:, self.columns], self.scales(params))
+        return np.clip(u, self.lower, self.upper)
 
     def scales(self, params: Floats) -> Floats:
         """[B, p]: what makes each parameter free of units."""

@@ -34,12 +34,10 @@ class Weighting:
         precision = np.where(variances > 0, variances, np.nan)[..., None, :] ** -0.5
         if self.name == "diagonal":
             return np.asarray(np.eye(covariance.shape[-1]) * precision)
-        values, vectors = np.linalg.eigh(
-            np.nan_to_num(covariance * precision * np.swapaxes(precision, -1, -2))
-        )
-        return np.asarray(
-            np.swapaxes(vectors, -1, -2) / np.sqrt(np.maximum(values, _FLOOR))[..., None] * precision
-        )
+        correlation = np.nan_to_num(covariance * precision * np.swapaxes(precision, -1, -2))
+        values, vectors = np.linalg.eigh(correlation)
+        sizes = np.sqrt(np.maximum(values, _FLOOR))[..., None]
+        return np.asarray(np.swapaxes(vectors, -1, -2) / sizes * precision)
 
     def _covariance(self, targets: Targets) -> Floats:
         if self.name not in WEIGHTS:
