@@ -62,7 +62,7 @@ def _bounds(countries: Sequence[Country]) -> Iterator[Text]:
         parts: list[str | Symbol] = []
         for name, count in counts.most_common():
             parts += [", " if parts else "", Symbol(name), f" in {count}"]
-        total = sum("bound" in country.flags for country in countries)
+        total = sum("B" in country.flags for country in countries)
         yield [f"An estimate is on a bound in {_countries(total)}: ", *parts, "."]
 
 
@@ -81,9 +81,9 @@ def _consumption(countries: Sequence[Country]) -> Iterator[Text]:
 
 
 def _doubts(countries: Sequence[Country]) -> Iterator[Text]:
-    for flag in ("data", "rival", "search"):
+    for flag in "DLRS":
         if count := sum(flag in country.flags for country in countries):
-            yield f"In {_countries(count)}, {FLAGS[flag]} (flag: {flag})."
+            yield f"In {_countries(count)}, {FLAGS[flag]} (flag {flag})."
 
 
 def _table(countries: Sequence[Country]) -> Table:
@@ -91,7 +91,7 @@ def _table(countries: Sequence[Country]) -> Table:
     fixed = [name for name in _SHARED if name in first.result["fixed"]]
     free = list(first.result["parameters"])
     columns: list[Text] = ["code", "country", "start", "end", *map(Symbol, fixed), *map(first.heading, free)]
-    columns += ["objective", *([Symbol(CONSUMPTION), f", {side}"] for side in ("data", "model")), "flags"]
+    columns += ["objective", [Symbol(CONSUMPTION), ", data"], [Symbol(CONSUMPTION), ", model"], "flags"]
 
     def row(country: Country) -> list[Cell]:
         result = country.result
@@ -104,7 +104,7 @@ def _table(countries: Sequence[Country]) -> Table:
             *map(country.estimate, free),
             Number(result["objective"], decimals=2),
             *(Number(country.moment(CONSUMPTION, side), decimals=2) for side in ("data", "model")),
-            ", ".join(country.flags),
+            country.flags,
         ]
 
     scaled = "k and y are steady-state capital and output, which free a parameter of scale. "
@@ -131,8 +131,9 @@ def _sources(content: Mapping[str, Any], countries: Sequence[Country]) -> list[B
         return list(dict.fromkeys(item for country in countries for item in country.result[field]))
 
     command = content["provenance"]["command"]
+    again: list[Block] = [Paragraph("To run this again:"), Command(command)] if command else []
     return [
         Paragraph(f"Data: {countries[0].result['sample']['source']}."),
         Bullets([*distinct("notes"), *distinct("citations")]),
-        *([Paragraph("To run this again:"), Command(command)] if command else []),
+        *again,
     ]

@@ -1,10 +1,13 @@
 """Figures that compare countries, and stay legible when there are well over a hundred."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
+
+from data_pipeline.arrays import Floats
 from dsgefit.pages.atlas_rows import CONSUMPTION, Country
 from dsgefit.report.document import Figure, Symbol, Text
 
@@ -26,7 +29,7 @@ class _Point(NamedTuple):
 
 def parameter_figure(countries: Sequence[Country]) -> Figure:
     caption = (
-        "Estimates against the volatility of output. A triangle is an estimate on a bound, drawn at the edge "
+        "Estimates against the volatility of output. A square is an estimate on a bound, drawn at the edge "
         "if it lies beyond all the others. Countries are named where there is room."
     )
     return Figure("parameters", caption, partial(_draw_parameters, countries))
@@ -43,7 +46,7 @@ def fit_figures(countries: Sequence[Country]) -> list[Figure]:
 
 def consumption_figures(countries: Sequence[Country]) -> list[Figure]:
     known = [country for country in countries if country.moment(CONSUMPTION, "data") is not None]
-    caption = [
+    caption: Text = [
         Symbol(CONSUMPTION),
         " in the data, with one standard error either side, and in the model. To the right of the line, "
         "consumption is more volatile than output.",
@@ -56,10 +59,11 @@ def _draw_parameters(countries: Sequence[Country], figure: "Canvas") -> None:
 
     first = countries[0]
     names = list(first.result["parameters"])
-    across = [Symbol("std(y)"), " in the data, percent"]
+    across: Text = [Symbol("std(y)"), " in the data, percent"]
     grid = plots.panels(figure, [""] * len(names), x=across, grid=plots.Grid(columns=2, height=1.9))
     for axes, name in zip(grid, names, strict=True):
-        inside, bounded = [], []
+        inside: list[_Point] = []
+        bounded: list[_Point] = []
         for country in countries:
             x, estimate = country.moment("std(y)", "data"), country.estimate(name)
             if x is not None and estimate.value is not None:
@@ -68,9 +72,9 @@ def _draw_parameters(countries: Sequence[Country], figure: "Canvas") -> None:
         if logarithmic:
             _logarithmic(axes)
             bounded = _near(bounded, inside)
-        axes.set_ylabel(plots.label([*_parts(first.heading(name)), ", log scale" * logarithmic]))
+        axes.set_ylabel(plots.label([first.heading(name), ", log scale" * logarithmic]))
         _scatter(axes, inside, 0, "estimate")
-        _scatter(axes, bounded, 1, "on a bound", marker="^")
+        _scatter(axes, bounded, 1, "on a bound")
         _name_points(axes, inside + bounded)
     plots.legend(figure)
 
@@ -79,7 +83,7 @@ def _draw_targets(countries: Sequence[Country], figure: "Canvas") -> None:
     from dsgefit.report import plots
 
     targets = countries[0].targets
-    titles = [[Symbol(row["name"]), f", {row['unit']}" if row["unit"] else ""] for row in targets]
+    titles: list[Text] = [[Symbol(row["name"]), f", {row['unit']}" if row["unit"] else ""] for row in targets]
     grid = plots.panels(figure, titles, x="data", y="model", grid=plots.Grid(columns=2, height=1.9))
     for position, axes in enumerate(grid):
         rows = {country.code: country.targets[position] for country in countries}
@@ -96,10 +100,10 @@ def _draw_objectives(countries: Sequence[Country], figure: "Canvas") -> None:
     ranked = sorted(countries, key=lambda country: 0 if country.exact else country.result["objective"])
     largest = max(1.0, *(country.result["objective"] for country in countries))
     for axes, column in _columns(figure, ranked, "objective, log scale"):
-        for index, (label, marker) in enumerate((("no estimate on a bound", "o"), ("one on a bound", "^"))):
-            rows = [row for row, country in enumerate(column) if ("bound" in country.flags) == index]
+        for index, label in enumerate(("no estimate on a bound", "at least one on a bound")):
+            rows = [row for row, country in enumerate(column) if ("B" in country.flags) == index]
             values = [column[row].result["objective"] for row in rows]
-            axes.plot(values, rows, label=label, **plots.points(index) | {"marker": marker})
+            axes.plot(values, rows, label=label, markersize=3, **plots.points(index))
         axes.set_xscale("symlog", linthresh=_SMALL_OBJECTIVE, linscale=0.5)
         step = math.ceil((math.log10(largest) + 2) / 4)
         ticks = [0, *(10.0**power for power in range(-1, math.floor(math.log10(largest)) + 1, step))]
@@ -110,11 +114,9 @@ def _draw_objectives(countries: Sequence[Country], figure: "Canvas") -> None:
 
 
 def _draw_consumption(countries: Sequence[Country], figure: "Canvas") -> None:
-    import numpy as np
-
     from dsgefit.report import plots
 
-    def values(of: Sequence[Country], field: str) -> "np.ndarray[tuple[int, ...], np.dtype[np.float64]]":
+    def values(of: Sequence[Country], field: str) -> Floats:
         return np.array([country.moment(CONSUMPTION, field) for country in of], dtype=float)
 
     ranked = [countries[index] for index in np.argsort(values(countries, "data"), kind="stable")]
@@ -145,17 +147,17 @@ def _columns(figure: "Canvas", ranked: Sequence[Country], x: Text) -> list[tuple
     return list(zip(grid, columns, strict=True))
 
 
-def _scatter(axes: "Axes", points: Sequence[_Point], index: int, label: str = "", marker: str = "o") -> None:
+def _scatter(axes: "Axes", points: Sequence[_Point], index: int, label: str = "") -> None:
     from dsgefit.report import plots
 
     if points:
-        style: Mapping[str, object] = plots.points(index) | {"marker": marker, "markersize": 3}
+        style = plots.points(index) | {"markersize": 3}
         axes.plot([p.x for p in points], [p.y for p in points], label=label, markeredgewidth=0, **style)
 
 
 def _spans_orders(points: Sequence[_Point]) -> bool:
     values = [point.y for point in points]
-    return bool(values) and 0 < 12 * min(values) < max(values)
+    return bool(values) and 0 < 30 * min(values) < max(values)
 
 
 def _logarithmic(axes: "Axes") -> None:
@@ -172,20 +174,14 @@ def _near(bounded: list[_Point], inside: Sequence[_Point]) -> list[_Point]:
     return [point._replace(y=min(max(point.y, low), high)) for point in bounded]
 
 
-def _parts(text: Text) -> Sequence[str | Symbol]:
-    return [text] if isinstance(text, str | Symbol) else text
-
-
 def _name_points(axes: "Axes", points: Sequence[_Point]) -> None:
     """Write each code to the right or left of its point, unless it would cover a point or another code."""
-    import numpy as np
-
     if not points:
         return
     axes.margins(0.07)
     axes.autoscale_view()
     places = axes.transData.transform([point[1:] for point in points]) * 72 / axes.figure.dpi
-    half, gap = np.array([1.1 * _CODE_SIZE, 0.42 * _CODE_SIZE]), 2.2
+    half, gap = np.array([1.1 * _CODE_SIZE, 0.5 * _CODE_SIZE]), 2.2
     centres, sizes = places, np.full(places.shape, 1.2)
     left, right = axes.bbox.intervalx * 72 / axes.figure.dpi
     for index in np.argsort(-np.hypot(*(places - np.median(places, axis=0)).T), kind="stable"):
@@ -193,7 +189,9 @@ def _name_points(axes: "Axes", points: Sequence[_Point]) -> None:
             shift = side * (half[0] + gap)
             centre = places[index] + [shift, 0]
             within = left < centre[0] - half[0] and centre[0] < right
-            if within and not (np.abs(centres - centre) < sizes + half).all(axis=1).any():
+            # More room is kept at the far end, or the code would seem to belong to the next point.
+            covered = np.abs(centres - centre - [side * gap, 0]) < sizes + half + [gap, 0]
+            if within and not covered.all(axis=1).any():
                 code, x, y = points[index]
                 axes.annotate(
                     code, (x, y), (shift, -0.4), textcoords="offset points", ha="center", va="center",

@@ -5,14 +5,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from dsgefit.record.assessment import is_exact
-from dsgefit.report.document import Number, Symbol, Text
+from dsgefit.report.document import Number, Symbol
 
 CONSUMPTION = "std(c)/std(y)"
 FLAGS = {
-    "bound": "an estimate is on a bound",
-    "data": "a series looks interpolated, constant or implausible",
-    "rival": "other parameters fit about as well",
-    "search": "the search may have missed the minimum",
+    "B": "an estimate is on a bound",
+    "D": "a series looks interpolated, constant or implausible",
+    "L": "the labour share looks constant or filled in",
+    "R": "other parameters fit about as well",
+    "S": "the search may have missed the minimum",
 }
 
 _SCALES = {"capital": "k", "output": "y"}
@@ -29,7 +30,7 @@ class Country:
         value = self.result["scale_free"].get(name, parameter)["estimate"]
         return Number(value, at_bound=parameter["at_bound"])
 
-    def heading(self, name: str) -> Text:
+    def heading(self, name: str) -> Symbol:
         """Of `estimate(name)`, such as φk."""
         times = self.result["scale_free"].get(name, {}).get("times")
         return Symbol(f"{name}·{_SCALES.get(times, times)}") if times else Symbol(name)
@@ -47,12 +48,16 @@ class Country:
         return is_exact([{**row, "data_se": row["data_se"] or 0} for row in self.targets])
 
     @property
-    def flags(self) -> list[str]:
+    def flags(self) -> str:
+        """The letters of the FLAGS that apply."""
         warnings = " ".join(self.result["warnings"])
+        # Most countries' labour share is partly assumed, which would drown the doubts about other series.
+        about_share = warnings.count("Doubtful data: the labour share")
         raised = {
-            "bound": any(row["at_bound"] for row in self.result["parameters"].values()),
-            "data": "Doubtful data" in warnings,
-            "rival": any(minimum["rival"] for minimum in self.result["search"]["minima"]),
-            "search": "Raise --starts" in warnings or "The search stopped" in warnings,
+            "B": any(row["at_bound"] for row in self.result["parameters"].values()),
+            "D": warnings.count("Doubtful data") > about_share,
+            "L": about_share > 0,
+            "R": any(minimum["rival"] for minimum in self.result["search"]["minima"]),
+            "S": "Raise --starts" in warnings or "The search stopped" in warnings,
         }
-        return [flag for flag in FLAGS if raised[flag]]
+        return "".join(flag for flag in FLAGS if raised[flag])

@@ -5,7 +5,7 @@ import json
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -14,10 +14,12 @@ from threadpoolctl import threadpool_limits
 from data_pipeline.errors import DsgefitError, SettingsError
 from dsgefit.fingerprint import code_digest
 from dsgefit.record.assessment import cause_sentences, consumption_sentences, is_exact
+from dsgefit.record.data import data_digest
 from dsgefit.results.estimate import Result
+from dsgefit.stored import provenance
 from dsgefit.workflows.calibrate import _first_moments
 from dsgefit.workflows.country_job import CountryJob, country_job
-from dsgefit.workflows.estimation import job_provenance, run_job
+from dsgefit.workflows.estimation import run_job
 from estimation.parallel import Workers
 from estimation.search.multistart import fit
 
@@ -32,16 +34,23 @@ class Task:
     @cached_property
     def key(self) -> str:
         """A hash of all that the result depends on: code, libraries, model, options and data."""
-        inputs = [code_digest(), *(_inputs(job) for job in (self.job, self.other) if job)]
+        inputs = [code_digest(), _versions(), *(_inputs(job) for job in (self.job, self.other) if job)]
         text = json.dumps(inputs, default=lambda array: np.asarray(array).tolist())
         return hashlib.sha256(text.encode()).hexdigest()
+
+
+@cache
+def _versions() -> Any:
+    return provenance()["versions"]
 
 
 def _inputs(job: CountryJob) -> list[Any]:
     study = job.study
     return [
-        job_provenance(job, "calibrate"),
+        study.model.digest,
+        data_digest(study.targets),
         job.settings,
+        job.arguments,
         asdict(job.origin),
         asdict(study.estimator),
         job.shares,

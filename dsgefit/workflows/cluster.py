@@ -100,9 +100,9 @@ def _sealed(call: Callable[[], Any]) -> Callable[[], Any]:
 
     A nested function travels by value. It checks every time, because workers may join during a run.
     """
-    import cloudpickle
+    from distributed.protocol.pickle import dumps
 
-    payload, digest = cloudpickle.dumps(call), code_digest()
+    payload, digest = dumps(call), code_digest()
 
     def dsgefit_task() -> Any:
         import pickle
