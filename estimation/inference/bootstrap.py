@@ -13,7 +13,7 @@ from estimation.search.least_squares import minimise, piece_size
 from estimation.search.multistart import Fit
 from estimation.status import Status
 
-_STARTS = 2
+_WARM_STARTS = 4
 
 
 @dataclass(frozen=True)
@@ -49,10 +49,23 @@ def _piece(
     problems = Points.start(
         np.tile(fit.best.u, (count, 1)), params, targets, fit.weighting.roots(draws.covariance)
     )
-    starts = fit.warm_starts(_STARTS)
-    ends = minimise(fit.distance, problems.restarted(np.tile(starts, (count, 1, 1)))).best_of(len(starts))
+    ends = _search(fit, problems)
     status = np.zeros(count, dtype=np.int64)
     if (lost := ~np.isfinite(ends.distance)).any():
         status[lost] = fit.distance.moments(ends.params[lost])[1]
         status[lost & (status == 0)] = Status.UNDEFINED_MOMENT
     return ends.params, ends.distance, ends.converged, status
+
+
+def _search(fit: Fit, problems: Points) -> Points:
+    """Start from the estimate and its rivals, then once more from whichever far point suits the draw best.
+
+    A draw can open a minimum that the data lack, or make the estimate infeasible. The far points are the
+    extremes that other draws reached, and the middle of the starting range.
+    """
+    distance, count, warm = fit.distance, len(problems), fit.warm_starts(_WARM_STARTS)
+    first = minimise(distance, problems.restarted(np.tile(warm, (count, 1, 1)))).best_of(len(warm))
+    extremes = np.unique([first.u.argmin(axis=0), first.u.argmax(axis=0)])
+    far = np.vstack([first.u[extremes], distance.space.first_start + 0.5])
+    nearest = distance.evaluate(problems.restarted(np.tile(far, (count, 1, 1)))).best_of(len(far))
+    return first.or_better(minimise(distance, nearest))

@@ -40,6 +40,4 @@ def profile(fit: Fit, held: Bools, u: Floats, neighbours: Ints, workers: Workers
     """
     problems, starts = held_at(fit, held, u), fit.warm_starts(_STARTS)
     first = solve_from(fit, problems, np.tile(starts, (len(u), 1, 1)), workers, label)
-    second = solve_from(fit, problems, first.u[neighbours], workers, label)
-    rows = np.arange(len(u))
-    return Points.join([first, second])[np.where(second.distance < first.distance, rows + len(u), rows)]
+    return first.or_better(solve_from(fit, problems, first.u[neighbours], workers, label))

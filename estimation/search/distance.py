@@ -61,6 +61,10 @@ class Points:
         groups = self.distance.reshape(-1, size)
         return self[groups.argmin(axis=1) + size * np.arange(len(groups))]
 
+    def or_better(self, other: Self) -> Self:
+        """Row by row, the nearer of two points."""
+        return self.join([self, other])[np.arange(len(self)) + len(self) * (other.distance < self.distance)]
+
     def restarted(self, u: Floats) -> Self:
         """Each problem once for each of its starts u[B, starts, p]."""
         rows = np.repeat(np.arange(len(self)), u.shape[1])

@@ -1,0 +1,181 @@
+"""Standard errors, intervals and tests, against closed forms and the known traps."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.optimize import brentq
+from scipy.signal import lfilter
+from scipy.stats import chi2, norm
+
+from data_pipeline.moments.filters import parse_filter
+from data_pipeline.moments.statistics import Statistics
+from data_pipeline.moments.targets import Sample, Targets
+from dsgefit.workflows.country_job import country_job
+from estimation.inference.bootstrap import bootstrap
+from estimation.inference.null import Null
+from estimation.inference.profile import held_at
+from estimation.inference.uncertainty import Inference, assess
+from estimation.parallel import Workers
+from estimation.search.multistart import fit
+from estimation.search.space import FreeParameter
+from estimation.solver.load import load
+from estimation.study import Estimator, Study
+
+Z90 = norm.ppf(0.95)
+RHO, ETA = FreeParameter("rho", 0, 0.99), FreeParameter("eta", 0.1, 5)
+
+
+@pytest.fixture(scope="module")
+def ar1(tmp_path_factory):
+    path = tmp_path_factory.mktemp("model") / "ar1.mod"
+    text = (
+        "var x; varexo e; parameters rho eta; rho = 0.5; eta = 1; model(linear); x = rho*x(-1) + eta*e; end;"
+    )
+    path.write_text(text + " shocks; var e = 1; end;", encoding="utf-8")
+    return load(path)
+
+
+@pytest.fixture(scope="module")
+def argentina():
+    return fit(country_job({"country": "ARG", "starts": 32})[0].study, Workers())
+
+
+def fitted(model, targets, free=(RHO, ETA), **estimator):
+    return fit(
+        Study(model, model.defaults, free, targets, estimator=Estimator(starts=8, **estimator)), Workers()
+    )
+
+
+def typed(values, errors, correlation=None, names=("std(x)", "autocorr(x,1)")):
+    covariance = None if correlation is None else np.outer(errors, errors) * correlation
+    return Targets(Statistics(names), np.array(values), np.array(errors), covariance)
+
+
+def sampled(rho, periods, seed, names=("std(x)", "autocorr(x,1)"), moving_average=0.0):
+    x = lfilter([1, moving_average], [1, -rho], np.random.default_rng(seed).standard_normal(periods + 200))[
+        200:
+    ]
+    return Sample({"x": x}, {"x": parse_filter("demean")}).targets(Statistics(names))
+
+
+# At std = 2 and autocorr = 0.6, eta = std sqrt(1 - rho²) = 1.6, with slopes 0.8 and -1.5.
+
+
+def test_worst_case_errors_add_the_effects_of_the_targets(ar1):
+    found = assess(fitted(ar1, typed([2, 0.6], [0.1, 0.04])), Inference(), Workers())
+    assert (found.error_method, found.interval_method) == ("worst-case", "worst-case")
+    np.testing.assert_allclose(found.errors, [0.04, 0.8 * 0.1 + 1.5 * 0.04], rtol=1e-5)
+    np.testing.assert_allclose(found.ends[1], 1.6 + np.array([-Z90, Z90]) * 0.14, rtol=1e-5)
+
+
+@pytest.mark.parametrize("correlation", [-0.99, 0, 0.7])
+def test_sandwich_and_bootstrap_against_the_delta_method(ar1, correlation):
+    targets = typed([2, 0.6], [0.01, 0.004], np.array([[1, correlation], [correlation, 1]]))
+    found = assess(fitted(ar1, targets), Inference(), Workers())
+    expected = [0.004, np.sqrt(0.008**2 + 0.006**2 - 2 * correlation * 0.008 * 0.006)]
+    np.testing.assert_allclose(found.sandwich, expected, rtol=1e-4)
+    np.testing.assert_allclose(found.errors, expected, rtol=0.08)
+    # With errors this small the model is nearly linear, and every interval is the Wald one.
+    np.testing.assert_allclose(np.diff(found.ends)[:, 0] / 2, Z90 * np.array(expected), rtol=0.08)
+
+
+def test_interval_ends_are_where_the_profile_meets_the_cutoff(ar1):
+    found = assess(fitted(ar1, typed([2, 0.6], [0.3, 0.1], np.eye(2))), Inference(bootstrap=0), Workers())
+    cutoff, rho = found.inversion.curves[1].cutoff[0], np.linspace(0, 0.99, 20001)
+
+    def excess(eta):
+        return (((eta / np.sqrt(1 - rho**2) - 2) / 0.3) ** 2 + ((rho - 0.6) / 0.1) ** 2).min() - cutoff
+
+    assert cutoff == pytest.approx(chi2.ppf(0.9, 1), rel=0.1)
+    np.testing.assert_allclose(found.ends[1], [brentq(excess, 0.1, 1.6), brentq(excess, 1.6, 5)], rtol=1e-3)
+
+
+@pytest.mark.parametrize("interval", ["profile", "percentile", "wald"])
+def test_an_estimate_on_a_bound_has_a_one_sided_interval(ar1, interval):
+    on_bound = fitted(ar1, typed([1, -0.05], [0.1, 0.1], np.eye(2)))
+    found = assess(on_bound, Inference(bootstrap=199, interval=interval), Workers())
+    assert on_bound.sides.tolist() == [-1, 0] and np.isnan(found.sandwich[0])
+    assert found.open.tolist() == [[True, False], [False, False]]
+    assert found.ends[0, 0] == 0 and 0.05 < found.ends[0, 1] < 0.2
+
+
+def test_an_uninformative_target_gives_an_interval_to_the_bounds(ar1):
+    found = assess(fitted(ar1, typed([2, 0.5], [0.1, 5], np.eye(2))), Inference(bootstrap=0), Workers())
+    assert found.ends[0].tolist() == [0, 0.99] and found.open[0].all()
+
+
+@pytest.mark.parametrize("method", ["gmm", "smm"])
+def test_simulated_cutoffs_approach_the_chi_square_in_a_long_sample(ar1, method):
+    found = fitted(ar1, sampled(0.3, 400, 0), weights="optimal", method=method)
+    points = held_at(found, np.eye(2, dtype=bool), np.tile(found.best.u, (2, 1)))
+    np.testing.assert_allclose(Null(found, 999).cutoffs(points, 0.9, Workers()), chi2.ppf(0.9, 1), rtol=0.25)
+
+
+def test_simulated_cutoffs_exceed_the_chi_square_in_a_short_persistent_sample(ar1):
+    found = fitted(ar1, sampled(0.9, 40, 1), weights="optimal")
+    points = held_at(found, np.array([[True, False]]), found.best.u)
+    assert Null(found, 999).cutoffs(points, 0.9, Workers())[0] > 1.2 * chi2.ppf(0.9, 1)
+
+
+@pytest.mark.parametrize("weights", ["diagonal", "identity", "optimal"])
+def test_specification_test_under_any_weights(ar1, weights):
+    names, options = ("std(x)", "autocorr(x,1)", "autocorr(x,2)"), Inference(bootstrap=0, interval="wald")
+
+    def test(**process):
+        return assess(
+            fitted(ar1, sampled(0.3, 300, 2, names, **process), weights=weights), options, Workers()
+        ).test
+
+    assert test().spare_moments == 1
+    assert test().p_value > 0.05 > 0.01 > test(moving_average=0.9).p_value
+
+
+def test_specification_test_of_typed_targets_is_chi_square_under_optimal_weights(ar1):
+    names = ("std(x)", "autocorr(x,1)", "autocorr(x,2)")
+    found = fitted(ar1, typed([2, 0.6, 0.375], [0.1, 0.01, 0.01], np.eye(3), names), weights="optimal")
+    test = assess(found, Inference(bootstrap=0, interval="wald"), Workers()).test
+    assert test.p_value == pytest.approx(chi2.sf(test.statistic, 1), abs=0.08)
+
+
+def test_no_test_without_spare_moments(ar1):
+    assert assess(fitted(ar1, sampled(0.5, 60, 0)), Inference(0, interval="wald"), Workers()).test is None
+
+
+def test_omega_keeps_the_uncertainty_that_the_one_shock_model_lacks(argentina):
+    """In the model hours are exactly y/omega, so samples from it alone would pin omega down."""
+    held = np.arange(5)[None] == 0
+    from_model = Null(argentina, 199).cutoffs(held_at(argentina, held, argentina.best.u), 0.9, Workers())[0]
+    found = assess(argentina, Inference(bootstrap=199), Workers())
+    assert from_model < 0.1 < 1 < found.inversion.curves[0].cutoff.min()
+    assert found.errors[0] > 0.4 and np.diff(found.ends[0]) > 1.5
+
+
+def test_percentile_intervals_are_too_short_for_persistence(argentina):
+    profile, percentile = (
+        assess(argentina, Inference(199, interval=method), Workers()).ends
+        for method in ("profile", "percentile")
+    )
+    assert profile[3, 1] > percentile[3, 1] + 0.03
+    assert ((profile[:, 0] <= argentina.theta) & (argentina.theta <= profile[:, 1])).all()
+
+
+def test_failed_draws_are_counted_by_reason(argentina):
+    """Lower every real rate until about half of the resampled means are negative."""
+    targets = argentina.study.targets
+    first = targets.sample.first_moments
+    lowered = replace(first, series=first.series | {"fed": first.series["fed"] - first.series["fed"].mean()})
+    study = replace(
+        argentina.study, targets=replace(targets, sample=replace(targets.sample, first_moments=lowered))
+    )
+    draws = bootstrap(replace(argentina, study=study), 100, "block", Workers())
+    assert 30 < draws.failed["no steady state"] < 70
+    assert len(draws.params) + sum(draws.failed.values()) == 100
+
+
+def test_the_bootstrap_finds_the_minima_that_many_starts_find(argentina, monkeypatch):
+    few = bootstrap(argentina, 100, "block", Workers()).distance
+    starts = argentina.distance.space.first_start + np.random.default_rng(0).random((16, 5))
+    monkeypatch.setattr(type(argentina), "warm_starts", lambda *_: starts)
+    many = bootstrap(argentina, 100, "block", Workers()).distance
+    assert (few <= many * 1.001 + 1e-6).mean() >= 0.98
