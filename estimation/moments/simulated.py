@@ -35,9 +35,12 @@ class SimulatedModel(Protocol):
 
 
 class LinearSimulator:
-    """A `.mod` model as a simulated one. Each sample starts from the stationary distribution."""
+    """A `.mod` model as a simulated one. Each sample starts from the stationary distribution.
 
-    def __init__(self, model: CompiledModel, logs: Sequence[str] = ()) -> None:
+    `logs` are the places, among the variables asked for, of those in logs: one may be asked for both ways.
+    """
+
+    def __init__(self, model: CompiledModel, logs: Sequence[int] = ()) -> None:
         self._model, self._logs = model, logs
         self.name, self.digest, self.variables = model.name, model.digest, model.variables[: model.declared]
         self.parameters, self.defaults = model.parameters, model.defaults
@@ -46,7 +49,7 @@ class LinearSimulator:
         return rng.standard_normal((len(self._model.states) + periods * len(self._model.shocks), samples))
 
     def simulate(self, params: Floats, variables: Sequence[str], draws: Floats) -> tuple[Floats, Ints]:
-        links = [Link(name, log=name in self._logs) for name in variables]
+        links = [Link(name, log=place in self._logs) for place, name in enumerate(variables)]
         space = ObservedSystem(self._model, links).solve(params)
         variance, _ = second_moments(space, np.zeros((0, 2), dtype=np.int64), np.zeros((0, 1, 2)))
         space.matrix[space.status != 0] = variance[space.status != 0] = 0
@@ -86,7 +89,10 @@ class SimulatedMoments(MomentFunction):
         if self.statistics.shocks:
             raise SettingsError("Response targets are matched analytically. Use the method gmm.")
         if isinstance(model, CompiledModel):
-            model = LinearSimulator(model, [link.variable for link in links.values() if link.log])
+            logs = [
+                place for place, name in enumerate(measurement.names) if name in links and links[name].log
+            ]
+            model = LinearSimulator(model, logs)
         elif any(link.log for link in links.values()):
             raise SettingsError(f"The variables of {model.name} are deviations and have no logarithm.")
         self._model = model

@@ -44,6 +44,16 @@ def test_a_known_theta_is_recovered_from_responses():
     assert_recovers(result, {"rho": RHO, "stderr(e)": SIZE}, within=0.2)
 
 
+def test_one_variable_can_be_simulated_both_in_levels_and_in_logs():
+    both = {
+        "level": {"variable": "y", "column": "gdp"},
+        "logged": {"variable": "y", "column": "z", "model_log": True},
+    }
+    study = build(measured(observables=both, targets=["std(level)", "std(logged)"], method="smm")).study
+    level, logged = study.moments(study.targets.statistics)(study.params[None])[0][0]
+    assert level / logged == pytest.approx(3)  # the steady state
+
+
 def test_local_projections_match_statsmodels():
     import statsmodels.api as sm
 
