@@ -12,6 +12,8 @@ LARGEST_FILE = 10 * 2**20
 
 # What a line that TOML refuses may look like, and the fix.
 _SLIPS = (
+    (r"^```", "Delete the lines of backquotes."),
+    (r"[\u00a0\u202f\u200b]", "The line has an invisible no-break space. Type it again."),
     (r"[“”‘’]", "Use straight quotes."),
     (r'"[^"]*\\', "Write paths with / instead of \\."),
     (r"""^\s*[^"'=#\[]*\(.*=""", 'Put the name in quotes, as in "std(y)" = 1.5.'),
@@ -27,7 +29,7 @@ def read_toml(path: Path) -> dict[str, Any]:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         place = re.search(r"at line (\d+)", str(error))
-        line = text.split("\n")[int(place[1]) - 1].strip()[:200] if place else ""
+        line = text.split("\n")[int(place[1]) - 1].strip(" \t")[:200] if place else ""
         fix = next((fix for pattern, fix in _SLIPS if re.search(pattern, line)), "")
         problem = f"{path} is not valid TOML: {error}. {fix}".strip()
         raise SettingsError(f"{problem}\n    {line}" if line else problem) from None

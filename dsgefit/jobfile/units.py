@@ -28,7 +28,7 @@ _US_UNITS = {
     "output_gap": "percent",
 }
 _ANNUALISED = re.compile(r"annual|a year|p\.a\.|infl|interest|yield|funds|t.?bill|tb3ms|policy.rate", re.I)
-_GROWTH = re.compile(r"^([dg]\w|pi|\w+_g\b)|growth|infl|change|diff|return", re.I)
+_GROWTH = re.compile(r"^([dg](_|\w\b)|dl|pi|\w+_g\b)|growth|infl|change|diff|return", re.I)
 _RESCALE = (
     "model_scale = 4 if the model has a quarterly rate in percent, 400 if it has one as a fraction, or 1 if "
     "the two are alike"
@@ -110,6 +110,8 @@ def _far_apart(study: Study) -> Iterator[str]:
     if sample is not None and not targets.statistics.shocks:
         targets = sample.targets(Statistics([f"std({name})" for name in targets.statistics.variables]))
     both = np.array([targets.values, study.moments(targets.statistics)(study.params[None])[0][0]])
+    if not np.isfinite(both[1]).any():
+        yield "The model has no moments at the first guesses, so its units were not checked against the data's."
     for name, (data, model) in _sizes(targets.statistics, both).items():
         if data > 0 and model > 0 and (factor := max(data / model, model / data)) > FAR_APART:
             larger, smaller = ("data", "model") if data > model else ("model", "data")

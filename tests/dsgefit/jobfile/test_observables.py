@@ -75,6 +75,7 @@ def test_a_job_in_the_right_units_has_no_warning():
         (measured(observables={"z": {"scale": 100}}), "times as much in the data as in the model"),
         (measured(observables={"z": {"model_scale": 100}}), "times as much in the model as in the data"),
         (typed(targets={"var(z)": 9, "autocorr(z,1)": 0.6}), "z moves 130 times as much in the data"),
+        (typed(parameters={"rho": {"bounds": [0, 2], "guess": 1.5}}), "its units were not checked"),
         (typed(targets={"irf(z,e,0:1)": [2, 1]}), "z moves 100 times"),
         (typed(targets={"std(y)": 0.03, "autocorr(y,1)": 0.6}), "y has a steady state of 3"),
         (measured(observables={"z": {"column": "gdp", "transform": "growth"}}), "differences both sides"),

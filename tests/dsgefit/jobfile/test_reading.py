@@ -145,6 +145,8 @@ def test_files_saved_on_other_systems(tmp_path, encode):
         (rb'data = "files\new.csv"', "with / instead"),
         ("model = “soe”".encode(), "straight quotes"),
         (b"[targets]\nstd(y) = 1", "Put the name in quotes"),
+        ('model =\u00a0"soe"'.encode(), "no-break space"),
+        (b"```toml", "backquotes"),
         (b"level = .9", "Write 0.5"),
         (b"a = " + b"[" * 5000, "not valid TOML"),
         (b"format_version = 2\nnew_key = 1", "format 2.*Upgrade"),
