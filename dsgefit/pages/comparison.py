@@ -35,7 +35,7 @@ from dsgefit.report.document import (
 
 Runs = Mapping[str, Content]
 
-_TERMINAL_MOMENTS = 24
+_TERMINAL_ROWS = 24
 _CONSEQUENCES = {"data_hash": "the data's values", "model_hash": "the model's text"}
 
 
@@ -73,9 +73,12 @@ def _differences(differences: Content, runs: Runs) -> list[Block]:
     rows: list[list[Cell]] = [
         [key, *(_setting(key, values[run]) for run in runs)] for key, values in differences.items()
     ]
+    topics = dict.fromkeys(_CONSEQUENCES.get(key, key.partition(".")[0]) for key in differences)
     return [
-        Paragraph(f"The runs differ in {listed(_CONSEQUENCES.get(key, key) for key in differences)}."),
-        Table("differences", "What differs", ["setting", *runs], rows),
+        Paragraph(f"The runs differ in {listed(topics)}."),
+        Table(
+            "differences", "What differs", ["setting", *runs], rows, report_only=len(rows) > _TERMINAL_ROWS
+        ),
     ]
 
 
@@ -182,7 +185,7 @@ def _moments(runs: Runs) -> Table:
         name: ", ".join(dict.fromkeys(row["filter"] for row in run["moments"])) for name, run in runs.items()
     }
     note = _by_run("The data's filter", filters)
-    long = len(found) > _TERMINAL_MOMENTS
+    long = len(found) > _TERMINAL_ROWS
     return Table(
         "moments", "Moments of the data and the model", columns, _grouped(groups), note, report_only=long
     )

@@ -36,8 +36,10 @@ def estimate_page(content: Content) -> Document:
 
 
 def _subtitle(content: Content) -> str:
-    method = "simulated moments" if content["settings"].get("method") == "smm" else "the method of moments"
-    return f"{span(content['sample'])}. The model {content['model']}, fitted by {method}."
+    settings = content["settings"]
+    model = content["model"] + " with learning" * bool(settings.get("learning"))
+    method = "simulated moments" if settings["method"] == "smm" else "the method of moments"
+    return f"{span(content['sample'])}. The model {model}, fitted by {method}."
 
 
 def _sentences(sentences: Sequence[str], content: Content) -> list[Words]:

@@ -89,7 +89,7 @@ def _differences(runs: Mapping[str, Content]) -> dict[str, dict[str, Any]]:
 
 
 def _facts(content: Content) -> Iterator[tuple[str, Any]]:
-    yield from _flat(content["settings"], "")
+    yield from (fact for fact in _flat(content["settings"], "") if fact[0] not in ("format_version", "title"))
     yield from _flat({key: content["sample"][key] for key in ("start", "end", "source")}, "sample.")
     made = content["provenance"]
     yield from ((key, made[key]) for key in ("data_hash", "model_hash"))

@@ -56,6 +56,9 @@ def paths(x: str, panels: Sequence[tuple[Text, Mapping[int, Row]]], figure: "Fig
         if np.isfinite(reach).any():
             plots.band(axes, steps, data - reach, data + reach, label=_BAND)
         axes.plot(steps, data, label="data", marker="o", markersize=2.5, **plots.line(0))
+        if len(others := np.flatnonzero(_column(rows, "targeted") == 0)):
+            hollow: dict[str, Any] = {"markersize": 3.6, "markerfacecolor": "white", **plots.points(0)}
+            axes.plot(np.take(steps, others), data[others], label="not targeted", **hollow)
         if "model" in rows[0]:
             axes.plot(steps, _column(rows, "model"), label="model", **plots.line(1))
         axes.locator_params(axis="x", integer=True)

@@ -35,7 +35,7 @@ def moment_figures(content: Content) -> list[Figure]:
             "autocovariances",
             f"{subject}: the covariance of each series with the past of another, or its own.{band}",
             partial(drawings.paths, f"lag, in {period}s"),
-            covariances,
+            sorted(covariances, key=lambda path: str(path[0])),  # a row of panels for each series
         ),
         *figures("moments", f"{subject}, moment by moment.{band}", drawings.moments, points, most=4),
     ]

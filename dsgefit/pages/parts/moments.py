@@ -25,7 +25,7 @@ def moment_tables(content: Content) -> list[Block]:
 
 def objective_sentence(content: Content) -> Paragraph:
     value, test = content["objective"], content["specification_test"]
-    weights = content["settings"].get("weights")
+    weights = content["settings"]["weights"]
     size = "0, an exact fit" if is_negligible(value, content) else format_number(value)
     targets = counted(sum(row["targeted"] for row in content["moments"]), "target")
     text = (
@@ -72,23 +72,29 @@ def _table(name: str, content: Content, moments: Sequence[Content]) -> Table:
     hidden = [key for key in ("unit", "filter", *["weight"] * fitted) if key not in words]
     title = f"Moments of the data{' and the model' * fitted}{f': {filters[0]}' * (len(filters) == 1)}"
     extras = {key: [row[key] for row in records] for key in hidden}
-    return Table(name, title, columns, rows, _note(content, errors), extras=extras)
+    return Table(name, title, columns, rows, _note(content, moments, errors), extras=extras)
 
 
 def moment_cell(value: float | None, row: Content) -> Number:
     return Number(value, decimals=3) if row["unit"] in ("correlation", "ratio") else Number(value)
 
 
-def _note(content: Content, errors: bool) -> str:
-    sampled, fitted, settings = content["series"] is not None, "objective" in content, content["settings"]
+def _note(content: Content, moments: Sequence[Content], errors: bool) -> str:
+    sampled, fitted = content["series"] is not None, "objective" in content
     notes = [f"Standard errors are {'Newey-West' if sampled else 'as given'}."] * errors
     notes += ["Misfit is the model less the data, in standard errors."] * (errors and fitted)
-    if fitted and sampled and settings.get("model_moments") == "population":
-        notes.append("The model's moments are the population's, unfiltered.")
-    elif fitted and sampled:
-        kind = "simulated" if settings.get("method") == "smm" else "expected"
-        notes.append(f"The model's moments are {kind} in samples of the same length, filtered alike.")
-    return " ".join(notes)
+    return " ".join(notes + _model_side(content["settings"], moments) if fitted and sampled else notes)
+
+
+def _model_side(settings: Content, moments: Sequence[Content]) -> list[str]:
+    if settings["method"] == "smm":
+        return ["The model's moments are simulated in samples of the same length, filtered alike."]
+    responses = ["irf(" in row["name"] for row in moments]
+    notes = ["The data's responses are local projections; the model's are exact."] * any(responses)
+    kind = "expected in samples of the same length, filtered alike"
+    if settings["model_moments"] == "population":
+        kind = "the population's, unfiltered"
+    return notes + [f"The model's {'other ' * any(responses)}moments are {kind}."] * (not all(responses))
 
 
 def _misfit(row: Content) -> float | None:

@@ -16,11 +16,12 @@ from dsgefit.report.document import Cell, Group, Interval, Number, Symbol, Table
 
 _MOST_FIXED = 10  # more than these get a table of their own, so as not to bury the estimates
 
+_FROM_THOSE = "are Wald intervals from them"
 _INTERVALS = {
     "profile": "invert the profiled distance",
     "percentile": "are percentiles of the bootstrap",
     "wald": "are Wald intervals from the sandwich formula",
-    "worst-case": "are Wald intervals from those",
+    "worst-case": _FROM_THOSE,
 }
 _ERRORS = {
     "sandwich": "Standard errors are from the sandwich formula",
@@ -52,6 +53,7 @@ def calibration_tables(content: Content) -> list[Table]:
     }
     title = "Calibration" if "first_moments" in content else "Parameters"
     note = [*_rules(groups[first]), *_methods(content), *_products(content)]
+    note += [f" The {len(given)} fixed parameters are in a table of their own."] * apart
     tables = [_table("parameters", title, groups, note, content)]
     if apart:
         rows: list[list[Cell]] = [[row.symbol, row.value, row.source] for row in given]
@@ -74,12 +76,13 @@ def conventions_table(content: Content) -> list[Table]:
         for name in content["parameters"]
     ]
     rows.append(["objective", *(objective_cell(fit["objective"], content) for fit in conventions.values())])
-    own, other = conventions
+    own = next(iter(conventions))
     note = (
-        "Filtered: the model's series pass through the data's filter, in a sample of the same length. "
-        "Population: the textbook's unfiltered moments, which bias the estimates in short samples."
+        f"This run uses {own} moments. Filtered: the model's series pass through the data's filter, in a "
+        "sample of the same length. Population: the textbook's unfiltered moments, which bias the estimates "
+        "in short samples."
     ) + exact_note((fit["objective"] for fit in conventions.values()), content)
-    columns = ["parameter", f"{own} (this run)", other]
+    columns = ["parameter", *conventions]
     return [Table("conventions", "Estimates with filtered and with population moments", columns, rows, note)]
 
 
@@ -137,7 +140,8 @@ def _methods(content: Content) -> Words:
     errors = (
         _ERRORS.get(inference["se"]) or f"Standard errors are from {bootstrap_name(content['bootstrap'])}"
     )
-    how = _INTERVALS.get(inference["interval"])
+    same = (inference["se"], inference["interval"]) == ("sandwich", "wald")
+    how = _FROM_THOSE if same else _INTERVALS.get(inference["interval"])
     return [errors, f"; the {percent(inference['level'])} intervals {how}." if how else "."]
 
 

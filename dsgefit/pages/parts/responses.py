@@ -30,7 +30,7 @@ def share_blocks(content: Content) -> list[Block]:
         [Symbol(name), *(Number(share, decimals=3) for share in row)] for name, row in values.items()
     ]
     settings = content["settings"]
-    unfiltered = settings.get("method") == "smm" or settings.get("model_moments") == "population"
+    unfiltered = settings["method"] == "smm" or settings["model_moments"] == "population"
     title = f"Share of each shock in the variance of the {'un' * unfiltered}filtered series"
     if content["sample"]["filter"] == "none":
         title = "Share of each shock in the variance"

@@ -1,6 +1,5 @@
 """The tables hold the result's numbers, and the text says how they were made."""
 
-
 import numpy as np
 import pytest
 from matplotlib.figure import Figure as Canvas
