@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass, field, replace
 
 from data_pipeline.errors import ModelError
+from data_pipeline.prose import listed
 from estimation.language.blocks.canonical import Canonical, canonical, first_nonlinear
 from estimation.language.blocks.declarations import DETERMINISTIC, SHOCK, VARIABLE, Declarations
 from estimation.language.blocks.estimated import shock_pair
@@ -15,7 +16,7 @@ from estimation.language.expression import ZERO, Expression, number, substitute,
 from estimation.language.external import weigh_external_file
 from estimation.language.grammar import read_listing
 from estimation.language.keywords import DECLARATIONS, REFUSED
-from estimation.language.notes import Notes, listed
+from estimation.language.notes import Notes
 from estimation.language.script.request import read_request
 from estimation.language.script.run import Script
 from estimation.language.script.state import State
@@ -65,6 +66,7 @@ def assemble(source: Source) -> ModelDefinition:
         steady_state_model=(
             complete(steps, parts.steady_states[0].span, starts, means, form.auxiliaries) if steps else None
         ),
+        nocheck=script.nocheck,
         initval=_with_auxiliaries(starts, form),
         covariance=tuple(state.entries.values()),
         estimated=tuple(script.estimated.entries.values()),

@@ -90,7 +90,8 @@ class ModelDefinition:
     The unknowns are `variables` followed by `auxiliaries`, and there is one equation for each.
     `parameters` keeps the declared order, with NaN for a value that the file never sets.
     `steady_state_model`, where the file has one, sets every unknown. `initval` gives every unknown
-    a starting value, as an expression in the parameters.
+    a starting value, as an expression in the parameters. `nocheck` says that the file tells Dynare
+    to take `steady_state_model` on trust.
     `computed_from` lists, for a parameter that the file computes once from others (`beta = 1/(1+r);`),
     those others: as in Dynare, it does not follow them when they change.
     """
@@ -104,6 +105,7 @@ class ModelDefinition:
     equations: tuple[Equation, ...]
     linear: bool
     steady_state_model: tuple[Assignment, ...] | None
+    nocheck: bool
     initval: Mapping[str, Expression]
     covariance: tuple[ShockEntry, ...]
     estimated: tuple[Estimated, ...]

@@ -5,9 +5,9 @@ import re
 from collections.abc import Sequence
 
 from data_pipeline.errors import ModelError
+from data_pipeline.prose import listed
 from estimation.language.definition import Assignment, Equation
 from estimation.language.expression import symbols
-from estimation.language.notes import listed
 from estimation.language.script.state import State
 from estimation.language.source import Source
 

@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 
 from estimation.language.source import Span
 
-_LISTED = 8
 _WARNINGS = 20
 
 
@@ -36,8 +35,3 @@ class Notes:
                 f"{cut} more warnings about this file are not shown."
             ]
         return tuple(distinct)
-
-
-def listed(names: list[str]) -> str:
-    more = f" and {len(names) - _LISTED} more" if len(names) > _LISTED else ""
-    return ", ".join(names[:_LISTED]) + more

@@ -6,6 +6,7 @@ import re
 from data_pipeline.errors import ModelError
 from estimation.language.blocks.declarations import PARAMETER
 from estimation.language.keywords import words
+from estimation.language.script.request import OPTIONS_THAT_MATTER, as_ours
 from estimation.language.script.state import Held, State, UnknowableError
 from estimation.language.source import Span
 from estimation.language.statements import first_word
@@ -14,13 +15,14 @@ _ASSIGNMENT = re.compile(r"""((?:[\w.\s]++|\([^=]*\)|\[[^=]*\]|\{[^=]*\})++)([-+
 _SET_PARAMETER = re.compile(r"""set_param_value\s*\(\s*['"](\w+)['"]\s*,(.*)\)""", re.DOTALL)
 _REACHES_MODEL = re.compile(r"\b(?:set_param_value|set_shock_stderr_value|eval|evalin|evalc|assignin)\s*\(")
 _LONGEST_ROW = 1000
-_OPTIONS_THAT_MATTER = words("order loglinear qz_criterium relative_irf partial_information ramsey_policy")
 _HARMLESS = words("""
     addpath rmpath path cd pwd mkdir delete close clc clf clear clearvars format warning more diary tic toc
     pause global save fopen fclose disp display fprintf sprintf printf skipline assert rng randn rand pkg
     figure subplot plot hold title xlabel ylabel legend axis grid box set print saveas drawnow xlim ylim
     set_dynare_seed dyntable datatomfile collect_latex_files write_latex_parameter_table
     write_latex_definitions write_latex_prior_table dynare_version resid
+    sgtitle suptitle subtitle zlabel orient savefig bar surf mesh contour scatter who whos beep dbstop
+    print_bytecode_dynamic_model print_bytecode_static_model generate_trace_plots trace_plot
 """)
 
 
@@ -64,7 +66,7 @@ def run_matlab(span: Span, state: State, *, certain: bool) -> None:
         return
     state.notes.skip("MATLAB statements")
     word = first_word(span)
-    if reaches_model(span) or (assignment and _changes_model(assignment[1])):
+    if reaches_model(span) or (assignment and _changes_model(span, assignment, state)):
         state.opaque = True
         state.notes.skip_loudly(span, "it may set a parameter, a shock or an option of the solution")
     elif assignment:
@@ -106,9 +108,11 @@ def _assign(span: Span, assignment: re.Match[str], state: State) -> bool:
     return True
 
 
-def _changes_model(target: str) -> bool:
+def _changes_model(span: Span, assignment: re.Match[str], state: State) -> bool:
+    target = assignment[1]
     if option := re.match(r"\s*options_\.(\w+)", target):
-        return option[1] in _OPTIONS_THAT_MATTER
+        value = None if assignment[2] else scalar(span.part(assignment.end()), state)
+        return option[1] in OPTIONS_THAT_MATTER and not as_ours(option[1], value and value.numbers[0])
     # Such a name inside an index is only read.
     outer = re.sub(r"\(.*\)", "", target)
     return re.search(r"\b(?:M_|Sigma_e|options_|oo_\.(?:exo_)?steady_state)\b", outer) is not None

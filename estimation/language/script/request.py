@@ -1,5 +1,6 @@
 """The options of `stoch_simul`."""
 
+import math
 import re
 from collections.abc import Container
 
@@ -8,7 +9,18 @@ from estimation.language.grammar import first_token, read_listing
 from estimation.language.notes import Notes
 from estimation.language.source import Span
 from estimation.language.statements import Statement
+from estimation.status import UNIT_TOLERANCE
 
+# The options that bear on the result, each with the value that says what dsgefit does anyway.
+OPTIONS_THAT_MATTER = {
+    "order": 1.0,
+    "qz_criterium": 1 + UNIT_TOLERANCE,
+    **dict.fromkeys(
+        ("loglinear", "relative_irf", "partial_information", "ramsey_policy", "hp_filter",
+         "one_sided_hp_filter", "bandpass"),
+        0.0,
+    ),
+}  # fmt: skip
 _NOT_FOLLOWED = {
     "relative_irf": "responses are to one standard deviation, in the model's own units",
     "qz_criterium": "a root counts as stable up to a modulus of 1.000001",
@@ -27,7 +39,7 @@ def read_request(
             "Partial information is not supported. Remove the option to solve under full information."
         )
     for option, instead in _NOT_FOLLOWED.items():
-        if option in options:
+        if option in options and not (option == "qz_criterium" and as_ours(option, _number(options, option))):
             notes.warnings.append(f"{statement.span.place()}: the option {option} is not applied; {instead}.")
     smoothing = _number(options, "hp_filter")
     horizon, order = _number(options, "irf"), _number(options, "order")
@@ -39,6 +51,11 @@ def read_request(
         variables=tuple(dict.fromkeys(name for name in names if name in variables)),
     )
     return requested, None if order is None else int(order)
+
+
+def as_ours(option: str, value: float | None) -> bool:
+    """Whether Dynare does what dsgefit does when the option has this value."""
+    return value is not None and math.isclose(value, OPTIONS_THAT_MATTER[option], rel_tol=1e-12)
 
 
 def _number(options: dict[str, Span], name: str) -> float | None:

@@ -19,6 +19,11 @@ from estimation.language.source import Span
 from estimation.language.statements import Statement, first_word
 
 _SETTERS = ("declared", "initval", "endval", "shocks")
+_NOCHECK = re.compile(
+    r"steady\b.*\bnocheck\b|estimation\b.*\bdiffuse_filter\b|unit_root_vars\b"
+    r"|options_\.steadystate\.nocheck\s*=\s*(?:1|true)$",
+    re.IGNORECASE | re.DOTALL,
+)
 
 
 class Script:
@@ -30,6 +35,7 @@ class Script:
         self.estimated = EstimatedParams(state.declared, self._field, self._calibrated, state.notes)
         self.stop: Statement | None = None
         self.estimation: Statement | None = None
+        self.nocheck = False
         for statement, certain in follow(statements, state):
             if statement.kind == "stoch_simul":
                 self.stop = statement
@@ -40,6 +46,7 @@ class Script:
                     )
                 self._read_later([s for s in statements if s.span.start > statement.span.start])
                 break
+            self.nocheck |= certain and _NOCHECK.match(statement.span.text) is not None
             self._run(statement, certain)
         state.finish()
 

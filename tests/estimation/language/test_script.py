@@ -33,6 +33,8 @@ CURVED = HEAD + "model;\ny = a*y(-1)^2 + e;\nend;\n"
         ("a.prior(shape=beta, mean=0.3, stdev=0.1);", 0.5),
         ("a = norminv(0.5) + gamma(4) + round(2.5);", 9),
         ("options_.TeX = 1; n = M_.endo_nbr; close all", 0.5),
+        ("options_.qz_criterium = 1+1e-6; options_.order = 1; options_.loglinear = false;", 0.5),
+        ("sgtitle('x'); beep off\nstoch_simul(qz_criterium=1.000001);", 0.5),
     ],
 )
 def test_followed_without_a_warning(read, lines, value):
@@ -47,6 +49,11 @@ def test_followed_without_a_warning(read, lines, value):
         "M_.Sigma_e(1, 1) = 4;",
         "Sigma_e = [4];",
         "options_.loglinear = 1;",
+        "options_.qz_criterium = 1.01;",
+        "options_.order += 1;",
+        "options_.hp_filter = 1600;",
+        "options_.bandpass.indicator = true;",
+        "stoch_simul(qz_criterium=0.999);",
         "[oo_.dr, info, M_] = resol(0, M_, options_, oo_);",
         "verbatim;\nM_.params(1) = 0.9;\nend;",
         "load values.mat",
@@ -144,3 +151,19 @@ def test_a_shock_keeps_the_value_that_a_parameter_had(read):
         model = read(BASE + "shocks; var e; stderr a*b; end;" + later)
         assert evaluate(model.covariance[0].value, {"a": 10, "b": 3}) == 20
         assert "keeps the earlier b = 2" in model.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("lines", "nocheck"),
+    [
+        ("steady(maxit=5, nocheck);", True),
+        ("options_.steadystate.nocheck = 1;", True),
+        ("unit_root_vars y;", True),
+        ("estimation(datafile=data,\n diffuse_filter);", True),
+        ("steady; % nocheck", False),
+        ("options_.steadystate.nocheck = 0;", False),
+        ("stoch_simul; steady(nocheck);", False),
+    ],
+)
+def test_the_ways_to_say_nocheck(read, lines, nocheck):
+    assert read(BASE + lines).nocheck == nocheck
