@@ -34,7 +34,7 @@ class Sieve:
 
     def simulate(self, rng: np.random.Generator, count: int) -> Floats:
         """[count, variables, periods]"""
-        return self._loadings @ np.swapaxes(self._factors(rng, count), 1, 2)
+        return np.asarray(self._loadings @ np.swapaxes(self._factors(rng, count), 1, 2))
 
     def _factors(self, rng: np.random.Generator, count: int) -> Floats:
         paths = self._errors[rng.integers(len(self._errors), size=(count, _BURN_IN + self._periods))]

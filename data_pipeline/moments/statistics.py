@@ -94,7 +94,7 @@ class Statistics:
         """primitives[..., c] -> derivatives[..., k, c], exact to rounding (a complex step)."""
         step = 1e-100
         nudged = primitives[..., None, :] + 1j * step * np.eye(len(self.primitives))
-        return np.swapaxes(self.evaluate(nudged).imag, -1, -2) / step
+        return np.asarray(np.swapaxes(self.evaluate(nudged).imag, -1, -2) / step)
 
     def _value(self, formula: _Formula, primitives: NDArray[Any]) -> Any:
         if isinstance(formula, _Operation):

@@ -103,13 +103,14 @@ def _investment(content: Content) -> Iterator[str]:
             f"{investment['model']:.0%} of output against {investment['data']:.0%} in the data. That share "
             "sets how far investment can swing before the trade balance does."
         )
-    if (other := content["other_alpha"]) and other["objective"] < content["objective"] / 2:
+    other, objective = content["other_alpha"], content["objective"]
+    if other and other["objective"] < objective / 2:
         yield (
             f"Taking alpha from the investment share (--alpha investment-share) gives {other['alpha']:.3g}, "
-            f"and lowers the objective from {content['objective']:.3g} to {round(other['objective'], 9):.3g}."
+            f"and lowers the objective from {objective:.3g} to {round(other['objective'], 9):.3g}."
         )
     elif is_off and content["settings"]["alpha"] != "investment-share":
-        tried = f", with an objective of {other['objective']:.3g}" if other else ""
+        tried = f", for an objective of {other['objective']:.3g} against {objective:.3g}" if other else ""
         yield f"Taking alpha from the investment share (--alpha investment-share) closes that gap{tried}."
 
 

@@ -53,6 +53,13 @@ def _search(fit: Fit) -> Iterator[str]:
             f"Only {fit.reached[0]} of {fit.study.estimator.starts} starts reached the best minimum, so a "
             "better one may have been missed. Raise --starts."
         )
+    if obstacles := fit.obstacles:
+        yield (
+            "The estimates lie on the edge of where the model can be solved; just beyond it: "
+            f"{listed(obstacles)}. The search stops where it meets that edge, so another seed may give other "
+            "estimates, and their standard errors and intervals are unreliable. Reconsider the fixed "
+            "parameters or the targets."
+        )
     if len(fit.rivals):
         rival = fit.minima[fit.rivals[:1]]
         theta = zip(space.names, rival.params[0, space.columns], strict=True)
@@ -78,12 +85,11 @@ def _bounds(fit: Fit) -> Iterator[str]:
 
 def _intervals(job: Job, fit: Fit, uncertainty: Uncertainty) -> Iterator[str]:
     names, method = np.array(fit.distance.space.names), uncertainty.interval_method
-    if flat := uncertainty.local.flat:
+    if (flat := uncertainty.local.flat) and not fit.obstacles:
         direction = f"a combination of {listed(flat)}" if len(flat) > 1 else flat[0]
         yield (
-            f"The objective is flat along {direction}, or cannot be computed there. Either the targets do "
-            "not identify it, or the estimates lie on the edge of where the model can be solved. Fix a "
-            "parameter, or add a target."
+            f"The objective is flat along {direction}: the targets do not identify it, and other values fit "
+            "as well. Fix a parameter, or add a target."
         )
     if method == "none":
         yield "The targets have no standard errors, so the estimates have none."

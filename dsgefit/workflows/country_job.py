@@ -1,5 +1,6 @@
 """The calibration of the small open economy, as a job."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from math import inf
@@ -99,10 +100,12 @@ def country_job(options: Mapping[str, Any]) -> tuple[CountryJob, Machine]:
 
 def country_setup(data: CountryData, chosen: CountryModel) -> Setup:
     """The model, the country's sample, and which tier each parameter is in."""
+    named = {*chosen.set, *(item.partition("=")[0].strip() for item in chosen.free)}
+    if len(debt := sorted(named & {"dbar", "tby", "tb_share"})) > 1:
+        raise SettingsError(f"{listed(debt)} each determine the steady-state debt. Keep one.")
     values = {"tb_share" if name == "tby" else name: value for name, value in chosen.set.items()}
-    asked = ["tb_share" + item[3:] if item.partition("=")[0] == "tby" else item for item in chosen.free]
-    # Debt follows the data's trade balance, unless the user takes charge of it.
-    own_debt = "dbar" in values or any(item.partition("=")[0] == "dbar" for item in asked)
+    asked = [re.sub(r"^\s*tby\b", "tb_share", item) for item in chosen.free]
+    own_debt = "dbar" in named  # otherwise debt follows the data's trade balance
     model = load(chosen.model, {"MATCH_TRADE_BALANCE": str(int(not own_debt)), **chosen.defines})
     if lacking := [name for name in ("y", "delta") if name not in model.variables + model.parameters]:
         raise SettingsError(

@@ -18,6 +18,7 @@ from estimation.study import Study
 
 _MINIMA_KEPT = 8
 _SAME_PLACE = 0.02  # in the search's coordinates, where the starting range is one wide
+_SHORT_STEP = 1e-3
 _CHI_SQUARE_90 = 2.706
 
 
@@ -65,6 +66,14 @@ class Fit:
     def rivals(self) -> Ints:
         """The other minima that the data can hardly tell from the best."""
         return np.flatnonzero(self.minima.distance <= self.objective + _CHI_SQUARE_90 * self.noise)[1:]
+
+    @property
+    def obstacles(self) -> list[str]:
+        """Why the model fails a short step from the estimate, within the bounds; usually it does not."""
+        space, p = self.distance.space, len(self.theta)
+        u = np.clip(self.best.u + _SHORT_STEP * np.vstack([np.eye(p), -np.eye(p)]), space.lower, space.upper)
+        _, status = self.distance.moments(space.decode(u, np.tile(self.params, (2 * p, 1))))
+        return [Status(code).reason for code in np.unique(status[status != 0])]
 
     def warm_starts(self, count: int) -> Floats:
         """Where to start on a problem like this one: the estimate, and its nearest rivals."""

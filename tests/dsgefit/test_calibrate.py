@@ -97,6 +97,20 @@ def test_volatile_hours_put_omega_on_its_bound():
     assert "omega is on its lower bound, 1.05" in said(result)
 
 
+def test_estimates_on_the_edge_of_feasibility_are_flagged(argentina):
+    """Luxembourg's surplus leaves so little to consume that the fit runs into c = h^ω/ω."""
+    result = quickly("LUX", starts=32)
+    shares, omega = result.content["first_moments"], result.parameters.estimate["omega"]
+    assert shares["c/y"]["model"] == pytest.approx(shares["labour share"]["model"] / omega, rel=0.01)
+    assert "just beyond it: no steady state" in said(result) and "flat" not in said(result)
+    assert "edge" not in said(argentina)
+
+
+def test_parameters_that_only_matter_together_are_named():
+    result = quickly(free="stderr(e)=0.5,2", targets=["default", "std(c)"])
+    assert "flat along a combination of eta and stderr(e)" in said(result)
+
+
 def test_parameters_left_at_the_textbooks_values_are_named(argentina):
     result = quickly(free=["rho", "eta"], set={"omega": 2}, targets=["std(y)", "autocorr(y,1)"])
     assert list(result.parameters.index) == ["rho", "eta"] and result.fixed["omega"] == 2
