@@ -22,7 +22,7 @@ _ADDRESS = re.compile(r"((tcp|tls)://)?[\w.:\[\]-]+:(\d{1,5})/?")
 @contextmanager
 def cluster(address: str) -> Iterator[Any]:
     """The backend for the scheduler at `address`, once it is known to have workers that run this code."""
-    with _connect(address) as client:
+    with _quiet(), _connect(address) as client:
         from distributed import KilledWorker
 
         _check_workers(client, address)
@@ -41,6 +41,17 @@ def cluster(address: str) -> Iterator[Any]:
             raise DsgefitError(f"Lost the Dask scheduler at {address}. Restart it, and run again.") from error
         finally:
             finished.set()
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """Dask's client logs tracebacks about a lost connection, which is reported here in one sentence."""
+    logger, nothing = logging.getLogger("distributed.client"), logging.Filter("no logger has this name")
+    logger.addFilter(nothing)
+    try:
+        yield
+    finally:
+        logger.removeFilter(nothing)
 
 
 def _connect(address: str) -> Any:

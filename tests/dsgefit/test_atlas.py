@@ -11,6 +11,7 @@ from data_pipeline.errors import DataError, ModelError, SettingsError
 from data_pipeline.sources import countries as sources
 from dsgefit.cli.main import main
 from dsgefit.pages.atlas_rows import Country
+from dsgefit.results.atlas import Atlas
 from dsgefit.stored import load_result
 from dsgefit.workflows import atlas_task
 from dsgefit.workflows.atlas import atlas
@@ -199,3 +200,13 @@ def test_the_figures_load_and_the_table_sorts(small, tmp_path):
         sort_by(page, "atlas", column)
         assert codes.all_text_contents() == list(omega.index[::-1])
         assert sort_by(page, "atlas", 1) == ["Argentina", "Canada", "Spain"]
+
+
+def test_a_country_without_consumption_is_still_compared(small, tmp_path):
+    content = small.to_dict()
+    spain = content["countries"]["ESP"]
+    spain["moments"] = [row for row in spain["moments"] if "(c" not in row["name"]]
+    assert " of 2 countries in the data" in " ".join(Atlas(content).summary().split())
+    Atlas(content).save(tmp_path, report=False)
+    with (tmp_path / "atlas.csv").open(encoding="utf-8-sig") as file:
+        assert [bool(row["std(c)/std(y), data"]) for row in csv.DictReader(file)] == [True, True, False]
