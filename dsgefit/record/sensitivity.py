@@ -1,7 +1,8 @@
 """The fields of a sensitivity result that describe one fit and its neighbourhood."""
 
+import re
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 from typing import Any
 
@@ -18,35 +19,50 @@ from estimation.moments.analytic import AnalyticMoments
 from estimation.parallel import Workers
 from estimation.search.multistart import Fit
 from estimation.sensitivity.identification import Directions, identify, weakest_pair
-from estimation.sensitivity.scales import grids, near_zero, one_at_a_time, parameter_sizes, target_steps
+from estimation.sensitivity.scales import (
+    fixed_step,
+    grids,
+    near_zero,
+    one_at_a_time,
+    parameter_sizes,
+    target_steps,
+)
 from estimation.sensitivity.surface import contour, profiled_rises
 from estimation.solver.compiled import CompiledModel
 
 Content = Mapping[str, Any]
 
 _CURVE_POINTS = 41
-_GRID_POINTS = {"gmm": 25, "smm": 11}  # each point of a profile or contour is a search of its own
+_GRID_POINTS = {"gmm": 25, "smm": 7}  # each point of a profile or contour is a search of its own
 _SMALL_CORRELATION = 0.1
+_EITHER_SIGN = re.compile(r"(corr|cov|irf|log)\(|-")
+_ROUNDING = 1e-8  # of an estimate, for one step of a target or fixed parameter
 _PERSISTENCE = np.arange(96) / 100
 
 
 def derivative_fields(job: Job, fit: Fit, uncertainty: Uncertainty, content: Content) -> dict[str, Any]:
     """How the moments respond to the parameters, and the estimates to the targets and fixed parameters."""
-    names, targets = fit.distance.space.names, job.study.targets.statistics.names
+    names, targets = fit.distance.space.names, job.study.targets
     local = local_analysis(fit, [item.parameter for item in job.fixed])
     fixed, small = [item.name for item in job.fixed], near_zero(fit, local.jacobian)
-    errors = (content["bootstrap"] or {}).get("fixed_se", {})
-    steps = {item.name: errors.get(item.name, np.nan) for item in job.fixed}
+    sizes, known = parameter_sizes(fit, small), (content["bootstrap"] or {}).get("fixed_se", {})
+    errors = np.array([known.get(name, np.nan) for name in fixed])
+    steps = np.where(errors > 0, errors, [fixed_step(item.value) for item in job.fixed])
+    local = replace(
+        local,
+        to_moments=_without_rounding(local.to_moments, sizes, target_steps(targets)),
+        to_fixed=_without_rounding(local.to_fixed, sizes, steps),
+    )
     products = _product_responses(job, fit, local)
     return {
-        "to_moments": _labelled(names, targets, local.to_moments),
+        "to_moments": _labelled(names, targets.statistics.names, local.to_moments),
         "to_fixed": _labelled(names, fixed, local.to_fixed),
         "scale_free": {name: row | products[name] for name, row in content["scale_free"].items()},
-        "sizes": dict(zip(names, parameter_sizes(fit, small), strict=True)),
-        "target_steps": dict(zip(targets, target_steps(job.study.targets), strict=True)),
+        "sizes": dict(zip(names, sizes, strict=True)),
+        "target_steps": dict(zip(targets.statistics.names, target_steps(targets), strict=True)),
         "fixed_steps": {
-            name: {"step": step if step > 0 else abs(content["fixed"][name]) / 10, "is_error": step > 0}
-            for name, step in steps.items()
+            name: {"step": step, "is_error": error > 0}
+            for name, step, error in zip(fixed, steps, errors, strict=True)
         },
         **_moment_responses(job, fit, uncertainty, content["moments"], small),
     }
@@ -136,11 +152,12 @@ def _moment_responses(
 
 
 def _is_near_zero(moment: Content, curves: Floats) -> bool:
-    """A small standard deviation has a sound elasticity. A moment that is about to change sign has none."""
+    """A small standard deviation has a sound elasticity. A small moment that can take either sign has none."""
     if moment["unit"] == "correlation":
         return bool(abs(moment["model"]) < _SMALL_CORRELATION)
     error = moment["data_se"] if moment["data_se"] > 0 else abs(moment["data"]) / 10
-    return bool((curves <= 0).any() and (curves >= 0).any() and abs(moment["model"]) <= error)
+    reach = max(error, np.abs(np.nan_to_num(curves)).max() / 1000)
+    return bool(abs(moment["model"]) <= (reach if _EITHER_SIGN.search(moment["name"]) else 0))
 
 
 def _product_responses(job: Job, fit: Fit, local: Local) -> dict[str, dict[str, Any]]:
@@ -158,6 +175,11 @@ def _product_responses(job: Job, fit: Fit, local: Local) -> dict[str, dict[str, 
     by_target = _labelled(space.names, job.study.targets.statistics.names, to_moments)
     by_fixed = _labelled(space.names, [item.name for item in job.fixed], to_fixed)
     return {name: {"to_moments": by_target[name], "to_fixed": by_fixed[name]} for name in space.names}
+
+
+def _without_rounding(derivatives: Floats, sizes: Floats, steps: Floats) -> Floats:
+    """A derivative that is zero in theory, such as that of ω to std(i) at an exact fit, should read 0."""
+    return np.where((np.abs(derivatives) * steps < _ROUNDING * sizes[:, None]) & (steps > 0), 0, derivatives)
 
 
 def _directions(directions: Directions, names: Sequence[str]) -> list[dict[str, Any]]:

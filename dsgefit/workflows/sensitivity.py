@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from data_pipeline.prose import listed
 from dsgefit.record.cautions import fit_warnings, inference_warnings
 from dsgefit.record.data import data_fields
 from dsgefit.record.fit import inference_fields, moment_fields, parameter_fields
@@ -70,8 +69,8 @@ def _own_warnings(found: Fit, content: Mapping[str, Any]) -> Iterator[str]:
     lowest = content["contour"]["rise"].min() if content["contour"] else 0
     if lowest < -0.01 * found.noise:
         yield (
-            f"The contour found an objective lower by {-lowest:.3g} than the search did, so the estimates are "
-            "not the best. Raise --starts."
+            f"The contour found an objective lower by {-lowest:.3g} than the search did, so the estimates "
+            "are not the best. Raise --starts."
         )
     if failed := [run["label"] for run in content["reestimates"] if run["failure"]]:
-        yield f"Some re-estimates could not be made: {listed(failed)}. The report gives the reasons."
+        yield f"Some re-estimates could not be made: {'; '.join(failed)}. The report gives the reasons."

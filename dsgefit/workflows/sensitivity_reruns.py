@@ -28,7 +28,7 @@ from estimation.study import Study
 _FILTERS = ("quadratic", "linear", "hp", "bk", "difference", "hamilton")
 _SIMULATED_STARTS = 32  # for the one run that must simulate when the others need not
 _TEXTBOOK = {"alpha": 0.32, "rstar": 0.04}
-_MOST_LEFT_OUT = 20
+_MOST_LEFT_OUT = {"gmm": 60, "smm": 12}
 _IN_A_YEAR = {"Q": 4, "M": 12}
 
 
@@ -155,8 +155,8 @@ def _left_out(study: Study) -> Iterator[Variant]:
     names, group = study.targets.statistics.names, "targets"
     if len(names) <= len(study.free):
         return
-    if len(names) > _MOST_LEFT_OUT:
-        reason = f"There are {len(names)} targets, and this is done for up to {_MOST_LEFT_OUT}."
+    if len(names) > (most := _MOST_LEFT_OUT[study.estimator.method]):
+        reason = f"There are {len(names)} targets, and this is done for up to {most} under this method."
         yield Variant(group, "without each target in turn", reason)
         return
     for position, name in enumerate(names):

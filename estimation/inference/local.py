@@ -10,12 +10,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from data_pipeline.arrays import Floats
+from data_pipeline.arrays import Bools, Floats, Ints
 from estimation.search.multistart import Fit
 
 _STEP = 2e-4  # in the search's coordinates, or relative to a fixed parameter
 _FLAT = 1e-7
-_NOTICEABLE = 1e-7  # a relative change of a moment that rounding error does not blur
+# Relative changes of a moment: one that is only rounding error, and one that rounding does not blur.
+_ROUNDING, _NOTICEABLE = 2e-14, 1e-7
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,8 @@ def moment_slopes(fit: Fit, moments: Callable[[Floats], Floats]) -> Floats:
     rows = np.tile(fit.params, (2, p, 1))
     rows[:, np.arange(p), fit.distance.space.columns] += [up, -down]
     above, below = np.split(moments(rows.reshape(2 * p, -1)), 2)
-    return np.asarray((above - below).T / (up + down))
+    change = np.where(np.abs(above - below) < _ROUNDING * np.abs(above), 0, above - below)
+    return np.asarray(change.T / (up + down))
 
 
 def _steps(fit: Fit) -> Floats:
@@ -89,15 +91,18 @@ def _steps(fit: Fit) -> Floats:
 
 
 def _fixed_step(fit: Fit, column: int) -> float:
-    """In proportion to the parameter, unless it is so near zero that the moments would not notice."""
-    value = abs(float(fit.params[column]))
-    nudged = fit.params + _STEP * value * (np.arange(len(fit.params)) == column)
-    moments = fit.best.moments[0]
-    noticed = np.abs(fit.distance.moments(nudged[None])[0][0] - moments) > _NOTICEABLE * np.abs(moments)
-    return _STEP * (value if noticed.any() else max(value, 0.01))
+    """A small share of the parameter. Near zero, the least of a few steps that the moments notice."""
+    value, moments = abs(float(fit.params[column])), fit.best.moments[0]
+    usual = _STEP * max(value, 0.01)
+    shorter = [step for step in (_STEP * value, value / 100, value / 2) if 0 < step < usual]
+    for step in shorter:
+        nudged = fit.params + step * (np.arange(len(fit.params)) == column)
+        if (np.abs(fit.distance.moments(nudged[None])[0][0] - moments) > _NOTICEABLE * np.abs(moments)).any():
+            return step
+    return usual
 
 
-def _differences(fit: Fit, columns: Floats, steps: Floats, free: int) -> tuple[Floats, Floats]:
+def _differences(fit: Fit, columns: Ints, steps: Floats, free: int) -> tuple[Floats, Floats]:
     """Central differences of the moments, per step: the first [k, n] and the second [free, n, k]."""
     n, k = len(columns), len(fit.weighting.root)
     if not n:
@@ -115,7 +120,7 @@ def _differences(fit: Fit, columns: Floats, steps: Floats, free: int) -> tuple[F
     return ((up - down)[i == j] / 2).T, second[:free]
 
 
-def _inverse(hessian: Floats, sizes: Floats) -> tuple[Floats, Floats]:
+def _inverse(hessian: Floats, sizes: Floats) -> tuple[Floats, Bools]:
     """The inverse, with NaN rows for the parameters of any direction that is flat or undefined."""
     scale = np.outer(*[np.where(sizes > 0, sizes, 1)] * 2)
     values, vectors = np.linalg.eigh(np.nan_to_num(hessian / scale))

@@ -17,6 +17,11 @@ def target_steps(targets: Targets) -> Floats:
     return np.abs(targets.values) / 10 if targets.errors is None else targets.errors
 
 
+def fixed_step(value: float) -> float:
+    """A tenth of the way to 0 or to 1, whichever is nearer: a tenth of a discount factor would be absurd."""
+    return (min(abs(value), abs(value - 1)) or abs(value)) / 10
+
+
 def near_zero(fit: Fit, jacobian: Floats) -> Bools:
     """The estimates that have no meaningful percentage change.
 

@@ -14,7 +14,7 @@ from dsgefit.pages.sensitivity.effects import (
 from dsgefit.pages.sensitivity.reruns import outside_interval
 from dsgefit.report.numbers import format_number
 
-_PART_OF_A_COMBINATION = 0.2  # of the largest loading
+_PART_OF_A_COMBINATION = 0.15  # of the largest loading
 _MOST_NAMED = 6
 
 
@@ -29,26 +29,28 @@ def _identification(content: Content) -> Iterator[str]:
     if not (found := content["identification"]):
         return
     weakest, strongest = found["curvature"][-1], found["curvature"][0]
-    move = _combination(weakest["loadings"])
+    loadings = weakest["loadings"]
     if found["verdict"] == "flat":
         yield (
-            f"The targets do not identify {listed(found['flat'])}: the objective is flat if {move}. The values "
-            "shown are one choice among many that fit as well."
+            f"The targets do not identify {listed(found['flat'])}: the objective is flat where "
+            f"{_combination(loadings)}. The estimates are one choice among many that fit as well."
         )
         return
-    rise = format_number((weakest["value"] / 10) ** 2, 2)
-    if len(weakest["loadings"]) == 1:
-        yield f"Moving {next(iter(weakest['loadings']))} by 10% raises the objective by about {rise}."
+    # The length of a move in which the leading parameter changes by 10%.
+    length = 0.1 / max(loadings.values())
+    least, most = (format_number((length * each["value"]) ** 2, 2) for each in (weakest, strongest))
+    if len(loadings) == 1:
+        yield f"Moving {next(iter(loadings))} by 10% raises the objective by about {least}."
     else:
         yield (
-            f"The targets notice least if {move}. A move of 10% that way raises the objective by {rise}, "
-            f"against {format_number((strongest['value'] / 10) ** 2, 2)} in the best determined direction."
+            f"The least identified combination: {_combination(loadings)}. That raises the objective by "
+            f"{least}, against {most} for as long a move in the best identified direction."
         )
     if found["verdict"] == "misfit":
         yield (
-            f"The Jacobian is singular (its smallest singular value is {found['jacobian'][-1]['value']:.0e}), "
-            "but the objective is not flat: it curves upwards in every direction. That is the mark of a model "
-            "that cannot match every target, and not of parameters that are unidentified."
+            f"The Jacobian is singular (its smallest singular value is {found['jacobian'][-1]['value']:.0e}) "
+            "because the model cannot match every target. The objective is not flat: at the estimates it "
+            "curves upwards in every direction."
         )
 
 
@@ -60,7 +62,8 @@ def _combination(loadings: Mapping[str, float]) -> str:
         for name, value in rest[: _MOST_NAMED - 1]
         if abs(value) >= _PART_OF_A_COMBINATION * largest
     ]
-    return f"{first} rises by 10% while {listed(others)}" if others else f"{first} moves, nearly on its own"
+    remainder = ", with smaller changes in the rest" * (len(others) < len(rest))
+    return f"{first} rises by 10%{f' while {listed(others)}' * bool(others)}{remainder}"
 
 
 def _bounds(content: Content) -> Iterator[str]:
@@ -76,18 +79,28 @@ def _targets(content: Content) -> Iterator[str]:
     effects = target_effects(content)
     leaders = {name: top for name in content["parameters"] if (top := _largest(effects, [name]))}
     ranked = sorted(leaders.values(), key=lambda top: -abs(top[2]))[:_MOST_NAMED]
-    if ranked:
+    led: dict[str, list[str]] = {}
+    for cause, name, change in ranked:
+        led.setdefault(cause, []).append(f"{name} ({_signed(change)}%)")
+    if led:
         step = "one standard error" if has_errors(content) else "a tenth"
-        pairs = listed(f"{cause} for {name} ({change:+.0f}%)" for cause, name, change in ranked)
-        yield f"The target that moves each estimate most, when it rises by {step}: {pairs}."
+        groups = "; ".join(f"{cause} for {listed(names)}" for cause, names in led.items())
+        yield f"The target that moves each estimate most, when it rises by {step}: {groups}."
 
 
 def _fixed(content: Content) -> Iterator[str]:
     if top := _largest(fixed_effects(content), comparable_names(content)):
         cause, name, change = top
         step = content["fixed_steps"][cause]
-        size = f"one standard error ({step['step']:.2g})" if step["is_error"] else "a tenth"
-        yield f"Of the fixed parameters, {cause} matters most: a rise of {size} moves {name} by {change:+.2g}%."
+        size = f"{step['step']:.2g}{' (one standard error)' * step['is_error']}"
+        yield (
+            f"Of the fixed parameters, {cause} matters most: a rise of {size} moves {name} by "
+            f"{_signed(change)}%."
+        )
+
+
+def _signed(value: float, digits: int = 2) -> str:
+    return f"{'+' if value > 0 else '−'}{format_number(abs(value), digits)}"
 
 
 def _largest(effects: Matrix, names: list[str]) -> tuple[str, str, float] | None:
@@ -102,15 +115,15 @@ def _reruns(content: Content) -> Iterator[str]:
     tail = f" Another {failed} could not be estimated." * bool(failed)
     if not runs or not has_errors(content):
         return
-    level = percent(content["inference"]["level"])
+    level, ways = percent(content["inference"]["level"]), counted(len(runs), "other way")
     moved = {run["label"]: names for run in runs if (names := outside_interval(run, content))}
     if not moved:
-        yield f"No estimate leaves its {level} interval in {counted(len(runs), 'other way')} of estimating.{tail}"
+        yield f"No estimate leaves its {level} interval in {ways} of estimating.{tail}"
         return
     ranked = sorted(moved, key=lambda label: -len(moved[label]))[:3]
     most = "; ".join(f"{label} ({listed(moved[label], _MOST_NAMED)})" for label in ranked)
     yield (
-        f"An estimate leaves its {level} interval in {len(moved)} of {counted(len(runs), 'other way')} of "
+        f"An estimate leaves its {level} interval in {len(moved)} of {ways} of "
         f"estimating{', most of all' * (len(moved) > len(ranked))}: {most}.{tail}"
     )
 
@@ -125,6 +138,6 @@ def _trade_balance(content: Content) -> Iterator[str]:
         else f"has that sign for any rho up to {impact['rho'][-1]:.2f}"
     )
     yield (
-        f"At rho = {impact['own_rho']:.2f}, a productivity shock moves tb/y by {impact['own_impact']:+.2f} points "
-        f"on impact. The response {sign}."
+        f"At rho = {impact['own_rho']:.2f}, a productivity shock moves tb/y by "
+        f"{_signed(impact['own_impact'], 3)} points on impact. The response {sign}."
     )

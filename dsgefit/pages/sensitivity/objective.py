@@ -28,8 +28,8 @@ def identification_blocks(content: Content) -> list[Block]:
     blocks: list[Block] = [Table("identification", title, columns, rows, _note(content), report_only=large)]
     if len(names) > 1:
         caption = (
-            "The Jacobian's singular values, and the square roots of the Hessian's eigenvalues. They agree at "
-            "an exact fit. Otherwise it is the Hessian that says how sharply the objective rises."
+            "The Jacobian's singular values, and the square roots of the Hessian's eigenvalues. They agree "
+            "at an exact fit. Otherwise it is the Hessian that says how sharply the objective rises."
         )
         blocks.append(Figure("identification", caption, partial(drawings.spectrum, found)))
     return blocks
@@ -78,9 +78,9 @@ def _contour(content: Content) -> list[Block]:
 
 def _note(content: Content) -> Words:
     note = (
-        "Each row is a combination of proportional changes of the parameters. Its value is a singular value of "
-        "the weighted Jacobian, or the square root of an eigenvalue of the full Hessian: moving 10% along the "
-        "latter raises the objective by about (value/10)²."
+        "Each row is a combination of proportional changes of the parameters. Its value is a singular value "
+        "of the weighted Jacobian, or the square root of an eigenvalue of the full Hessian. Moving 10% along "
+        "one of the Hessian's rows raises the objective by about (value/10)²."
     )
     bound = [name for name, row in content["parameters"].items() if row["at_bound"]]
     for name in content["near_zero"]["parameters"]:

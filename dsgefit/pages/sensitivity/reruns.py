@@ -85,7 +85,7 @@ def _remark(run: Content, content: Content) -> Words:
     changed = [
         f"{name} = {value:.3g}" for name, value in run["fixed"].items() if value != content["fixed"][name]
     ]
-    remarks = [f"It has {listed(changed)}."] * bool(changed)
+    remarks = [f"It has {listed(changed)}."] * (changed not in ([], [run["label"]]))
     remarks += [f"It does not identify {listed(run['flat'])}: other values fit as well."] * bool(run["flat"])
     remarks += ["Another minimum fits about as well."] * bool(run["rivals"] and not run["flat"])
     remarks += ["The search may have missed the best minimum."] * (not run["settled"] and not run["flat"])
@@ -100,12 +100,17 @@ def _figures(content: Content, names: Sequence[str]) -> list[Block]:
     if len(runs) == 1:
         return []
     panels = [
-        row | {"name": name, "values": [run["estimates"][name] for run in runs]}
+        row
+        | {
+            "name": name,
+            "values": [run["estimates"][name] for run in runs],
+            "on_bound": [name in run["at_bound"] for run in runs],
+        }
         for name, row in content["parameters"].items()
     ]
     level = percent(content["inference"]["level"])
     draw = partial(drawings.reruns, [with_symbols(run["label"], names) for run in runs], level)
-    caption = "The estimates under each choice."
+    caption = "The estimates under each choice. On a log scale, a bound near zero is drawn at the left edge."
     if content["scale_free"]:
         caption += (
             " Parameters that multiply levels move with the steady state: compare their products above."

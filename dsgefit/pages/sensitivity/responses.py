@@ -55,18 +55,14 @@ def fixed_blocks(content: Content) -> list[Block]:
     )
     if content["settings"].get("alpha") == "investment-share":
         note += " That includes α, although its rule would move it with δ and r*."
-    errors = [
-        f"{name} ({format_number(row['step'], 2)})"
-        for name, row in content["fixed_steps"].items()
-        if row["is_error"]
-    ]
-    steps = (
-        f"The rise is one bootstrap standard error for {listed(errors)}, and otherwise"
-        if errors
-        else "The rise is"
-    )
+    rises = [f"{row['step']:.2g} for {name}" for name, row in content["fixed_steps"].items() if row["step"]]
+    errors = [name for name, row in content["fixed_steps"].items() if row["is_error"]]
+    rule = f"one bootstrap standard error for {listed(errors)}, and otherwise " * bool(errors)
     title = "The % change of each estimate when a fixed parameter rises"
-    how = with_symbols(f"{steps} a tenth of the parameter's size.", effects)
+    how = with_symbols(
+        f"The rise is {rule}a tenth of the distance to 0 or 1, whichever is nearer: {listed(rises) or 'zero'}.",
+        effects,
+    )
     return [
         _table("to_fixed", "Derivatives of the estimates", "fixed", derivatives, _with_limits(note, content)),
         *_effects("fixed_effects", title, "fixed", effects, how),
@@ -108,7 +104,7 @@ def _effects(name: str, title: str, cause: str, effects: Matrix, how: Words | st
     note.append(
         "These are derivatives, so large values are rough. Estimates on a bound or near zero have none."
     )
-    figure = _heat_map(name, [f"{title}. ", *note], effects, drawings.Shades("% change", 100, 0))
+    figure = _heat_map(name, [f"{title}. ", *note], effects, drawings.Shades("% change", 75, 1))
     return [*figure, Table(name, title, *_cells(cause, effects, 1), note, files_only=True)]
 
 
@@ -158,8 +154,8 @@ def _largest(sizes: Mapping[str, float], most: int) -> list[str]:
 def _curves(content: Content) -> list[Block]:
     moments, blocks = content["moments"], list[Block]()
     for name, curve in list(content["curves"].items())[:_MOST_CURVE_FIGURES]:
-        shown = _most_moved(moments, content["elasticities"], name)
-        caption: Words = ["The model's moments as ", Symbol(name), " alone varies."]
+        shown = _most_moved(moments, content["slopes"], name)
+        caption: Words = ["The model's moments as ", Symbol(name), " alone varies. Targets are in bold."]
         caption += [" Bands are 1.645 standard errors either side of the data."] * has_errors(content)
         caption += [f" These are the {len(shown)} that it moves most."] * (len(shown) < len(moments))
         draw = partial(drawings.curves, name, content["parameters"][name]["estimate"], curve, shown)
@@ -173,6 +169,10 @@ def _curves(content: Content) -> list[Block]:
     return [*blocks, Table("curves", "The moments as one parameter varies", columns, rows, files_only=True)]
 
 
-def _most_moved(moments: Sequence[Content], elasticities: Matrix, parameter: str) -> list[Content]:
-    kept = _largest({name: abs(row[parameter] or 0) for name, row in elasticities.items()}, _MOST_CURVES)
+def _most_moved(moments: Sequence[Content], slopes: Matrix, parameter: str) -> list[Content]:
+    """In standard errors of the data: elasticities would favour the moments that are nearest zero."""
+    units = {row["name"]: row["data_se"] or abs(row["data"]) or 1 for row in moments}
+    kept = _largest(
+        {name: abs(row[parameter] or 0) / units[name] for name, row in slopes.items()}, _MOST_CURVES
+    )
     return [row for row in moments if row["name"] in kept]
