@@ -1,8 +1,7 @@
 """Any model on any data or typed-in targets, as a job."""
 
 import os
-import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import fields, make_dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -100,25 +99,21 @@ def _merged(content: Any, folder: Path, given: Mapping[str, Any]) -> tuple[Table
 
 def _located(keys: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     """The keys, with the paths of the model and the data taken from `folder`."""
-
-    def place(item: Any, embedded: Any) -> Any:
-        is_path = isinstance(item, os.PathLike) or (
-            isinstance(item, str) and item.strip() and item not in embedded
-        )
-        if is_path and re.search(
-            r"[\0-\x1f]", str(item)
-        ):  # TOML reads the \n of files\new.csv as a line break
-            raise SettingsError(
-                f"The path {str(item)!r} has a control code. Write paths with / instead of \\."
-            )
-        return (folder / _path(item)).as_posix() if is_path else item
-
     located = dict(keys)
     if "model" in keys:
-        located["model"] = place(keys["model"], built_in_models())
+        located["model"] = _within(folder, keys["model"], built_in_models())
     if "data" in keys:
-        located["data"] = [place(item, [US_QUARTERLY]) for item in as_list(keys["data"])]
+        located["data"] = [_within(folder, item, [US_QUARTERLY]) for item in as_list(keys["data"])]
     return located
+
+
+def _within(folder: Path, item: Any, built_in: Container[str]) -> Any:
+    """Anything that is not a path is left as it is."""
+    if not isinstance(item, str | os.PathLike) or not str(item).strip() or item in built_in:
+        return item
+    if min(str(item)) < " ":  # TOML reads the \n of files\new.csv as a line break
+        raise SettingsError(f"The path {str(item)!r} has a control code. Write paths with / instead of \\.")
+    return (folder / _path(item)).as_posix()
 
 
 def _option_groups(job: Table, setup: Setup, evidence: Evidence) -> list[Any]:

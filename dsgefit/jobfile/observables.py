@@ -8,7 +8,7 @@ import numpy as np
 
 from data_pipeline.errors import SettingsError, suggest
 from dsgefit.jobfile.parameters import JobModel, Setup
-from dsgefit.jobfile.table import Table
+from dsgefit.jobfile.table import JOB_KEYS, Table
 from estimation.moments.observed import Link
 from estimation.solver.compiled import CompiledModel
 
@@ -68,6 +68,8 @@ def read_observables(
     observables = []
     for name in names:
         if name in described and not isinstance(described.content[name], Mapping):
+            if name in JOB_KEYS:
+                raise described.unknown(name, ())
             raise described.wrong(name, 'a table such as { column = "gdp", transform = "log" }')
         entry = described.table(name, (*DATA_SIDE, *MODEL_SIDE, "filter"))
         is_shock = name in setup.model.shocks and "variable" not in entry
@@ -82,7 +84,7 @@ def read_observables(
                 _scale(entry, "scale"),
                 filter if filter and not is_shock else own_filter,
                 None if is_shock else _link(entry, name, setup, names),
-                frozenset(entry.content),
+                frozenset(entry.content) | {"filter"} & job.content.keys(),
             )
         )
     return observables

@@ -92,8 +92,6 @@ def _found(name: str) -> str:
 def _defines(table: Table) -> dict[str, str]:
     """Each value as it would follow `-D NAME=`."""
     for name, value in table.content.items():
-        if name in JOB_KEYS:
-            raise table.unknown(name, ())
         if not (isinstance(value, str | bool) or is_number(value)):
             raise table.wrong(name, "a number, true, false, or a macro expression in quotes")
     return {

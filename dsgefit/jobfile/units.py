@@ -56,11 +56,8 @@ def data_doubts(
     for item in observables:
         if item.link is None:
             continue
-        if (
-            code == "Q"
-            and item.transform == "level"
-            and not {"scale", "model_scale", "divide_by"} & item.stated
-        ):
+        as_it_stands = item.transform == "level" and not {"scale", "model_scale", "divide_by"} & item.stated
+        if code == "Q" and as_it_stands:
             yield from _annualised(item, data)
         words = f"{item.link.variable} {description(setup.model, item.link.variable)}"
         if item.transform == "growth" and not _GROWTH.search(words):
@@ -86,7 +83,8 @@ def model_doubts(study: Study, observables: Sequence[Observable]) -> Iterator[st
         )
     if not isinstance(model, CompiledModel):
         return
-    if not filters and model.requested.filter != "none":
+    unsaid = not filters and not any("filter" in item.stated for item in observables)
+    if unsaid and model.requested.filter != "none":
         yield (
             f"{model.name} reports its moments under the filter {model.requested.filter}, but the job names "
             "no filter, so the targets are compared with unfiltered moments."
@@ -111,7 +109,7 @@ def _far_apart(study: Study) -> Iterator[str]:
         targets = sample.targets(Statistics([f"std({name})" for name in targets.statistics.variables]))
     both = np.array([targets.values, study.moments(targets.statistics)(study.params[None])[0][0]])
     if not np.isfinite(both[1]).any():
-        yield "The model has no moments at the first guesses, so its units were not checked against the data's."
+        yield "The model has no moments at the first guesses, so its units were not checked."
     for name, (data, model) in _sizes(targets.statistics, both).items():
         if data > 0 and model > 0 and (factor := max(data / model, model / data)) > FAR_APART:
             larger, smaller = ("data", "model") if data > model else ("model", "data")

@@ -108,3 +108,4 @@ def test_what_the_model_file_asks_for_is_heeded(tmp_path):
     job = build(typed(model=model, targets={"std(y)": 0.03, "autocorr(y,1)": 0.6}))
     assert job.study.links["y"].log
     assert "under the filter hp:1600" in " ".join(job.origin.warnings)
+    assert warnings(typed(model=model, filter="none", observables={"z": {"model_log": False}})) == ""

@@ -181,6 +181,7 @@ def test_what_is_not_a_job_file(tmp_path):
         (measured(observables={"z": {"transform": "logs"}}), "Did you mean log"),
         (measured(observables={"z": {"scale": "100"}}), "z.scale must be a finite number, not '100'"),
         (measured(observables={"z": {"model_log": "no"}}), "true or false"),
+        (measured(observables={"seed": 1}), "Move it to the top"),
         (measured(observables={"z": "gdp"}), "must be a table such as"),
         (measured(observables={"z": {"model_log": True}}), "z has no logarithm"),
         (measured(observables={"e": {"model_scale": 2}}), "does not apply to a shock"),
