@@ -24,6 +24,7 @@ WITH_REPORT = ("calibrate", "ARG")
 ARGENTINA = (*WITH_REPORT, "--no-report")
 GIGABYTE = 1e9
 YEARS = 58
+FIRST_YEAR = 1600  # the earliest that is read as a year
 
 # A child's peak memory starts from that of its parent, so the command is started by this small process.
 _STOPWATCH = """
@@ -148,14 +149,15 @@ def _run_on_simulated(folder: Path, years: int) -> Run:
     """Calibrate to the first years of one long sample from `soe`."""
     solution = dsgefit.load_model("soe").solve()
     paths = solution.simulate(10 * YEARS)[:years]
-    # Scaled up, as levels near one could be taken for shares of output.
-    levels = {"output": "y", "consumption": "c", "investment": "i", "hours": "h"}
-    frame = pd.DataFrame({column: 1000 * np.exp(paths[name]) for column, name in levels.items()})
-    frame["trade_balance"] = paths["tby"] * frame["output"]
+    levels = {"output": "y", "consumption_level": "c", "investment_level": "i", "hours_per_head": "h"}
+    frame = pd.DataFrame({column: np.exp(paths[name]) for column, name in levels.items()})
+    frame["trade_balance_level"] = paths["tby"] * frame["output"]
     frame["population"], frame["labour_share"] = 1.0, 1 - solution.parameters["alpha"]
     path = folder / "simulated.csv"
-    frame.set_axis(range(2020 - years, 2020)).to_csv(path, index_label="year")
-    run = _run(["calibrate", "--data", str(path), "--rstar", "0.04", "--no-report"])
+    frame.set_axis(range(FIRST_YEAR, FIRST_YEAR + years)).to_csv(path, index_label="year")
+    # Levels near one could be taken for shares, so each column's role is given.
+    roles = [word for name in frame for word in ("--column", f"{name}={name}")]
+    run = _run(["calibrate", "--data", str(path), *roles, "--rstar", "0.04", "--no-report"])
     if (used := run.result["sample"]["observations"]) != years:
         raise BenchmarkError(f"The calibration used {used} of the {years} simulated years.")
     return run
