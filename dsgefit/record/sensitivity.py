@@ -58,6 +58,7 @@ def derivative_fields(job: Job, fit: Fit, uncertainty: Uncertainty, content: Con
         "to_moments": _labelled(names, targets.statistics.names, local.to_moments),
         "to_fixed": _labelled(names, fixed, local.to_fixed),
         "scale_free": {name: row | products[name] for name, row in content["scale_free"].items()},
+        "at_edge": local.at_edge,
         "sizes": dict(zip(names, sizes, strict=True)),
         "target_steps": dict(zip(targets.statistics.names, target_steps(targets), strict=True)),
         "fixed_steps": {
@@ -152,7 +153,7 @@ def _moment_responses(
 
 
 def _is_near_zero(moment: Content, curves: Floats) -> bool:
-    """A small standard deviation has a sound elasticity. A small moment that can take either sign has none."""
+    """A small standard deviation has a sound elasticity, but not a small moment of either sign."""
     if moment["unit"] == "correlation":
         return bool(abs(moment["model"]) < _SMALL_CORRELATION)
     error = moment["data_se"] if moment["data_se"] > 0 else abs(moment["data"]) / 10
@@ -171,7 +172,12 @@ def _product_responses(job: Job, fit: Fit, local: Local) -> dict[str, dict[str, 
     steps = 1e-6 * np.maximum(np.abs(fit.params[others]), 0.01)
     moves = np.eye(len(fit.params))[others] * steps[:, None]
     up, down = np.split(products(fit.params + np.vstack([moves, -moves])), 2)
-    to_moments, to_fixed = slopes @ local.to_moments, slopes @ local.to_fixed + (up - down).T / (2 * steps)
+
+    def chained(derivatives: Floats) -> Floats:
+        # A parameter without a derivative spoils only the products that depend on it.
+        return np.asarray(np.where(slopes[..., None] == 0, 0, slopes[..., None] * derivatives).sum(axis=1))
+
+    to_moments, to_fixed = chained(local.to_moments), chained(local.to_fixed) + (up - down).T / (2 * steps)
     by_target = _labelled(space.names, job.study.targets.statistics.names, to_moments)
     by_fixed = _labelled(space.names, [item.name for item in job.fixed], to_fixed)
     return {name: {"to_moments": by_target[name], "to_fixed": by_fixed[name]} for name in space.names}

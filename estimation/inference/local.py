@@ -24,10 +24,12 @@ class Local:
     """Derivatives at the estimate, with W held fixed. A parameter on a bound stays there: its rows are 0."""
 
     jacobian: Floats  # dm/dθ, [k, p]
-    to_moments: Floats  # dθ/dm*, [p, k]; NaN for the parameters in `flat`
+    to_moments: Floats  # dθ/dm*, [p, k]; NaN for the parameters in `flat` and `at_edge`
     to_fixed: Floats  # dθ/d(the fixed parameters asked for), [p, f]
-    hessian: Floats  # of half the objective, [n, n], among the n parameters that are not on a bound
+    inside: Ints  # the n parameters that can move both ways
+    hessian: Floats  # of half the objective, among those: [n, n]
     flat: tuple[str, ...]  # parameters along which, together, the objective does not curve upwards
+    at_edge: tuple[str, ...]  # held, though not on a bound: the model cannot be solved just beyond them
 
 
 def local_analysis(fit: Fit, fixed: Sequence[str] = ()) -> Local:
@@ -35,7 +37,9 @@ def local_analysis(fit: Fit, fixed: Sequence[str] = ()) -> Local:
     others = [fit.study.model.parameters.index(name) for name in fixed]
     columns = np.array([*space.columns, *others])
     steps = np.concatenate([_steps(fit), [_fixed_step(fit, column) for column in others]])
-    inside = np.flatnonzero(fit.sides == 0)
+    jacobian = moment_slopes(fit, lambda params: fit.distance.moments(params)[0])
+    at_edge = (fit.sides == 0) & np.isnan(jacobian).any(axis=0)
+    inside = np.flatnonzero((fit.sides == 0) & ~at_edge)
     moving = np.concatenate([inside, np.arange(p, len(columns))])
 
     free = len(inside)
@@ -47,10 +51,11 @@ def local_analysis(fit: Fit, fixed: Sequence[str] = ()) -> Local:
     to_moments, to_fixed = np.zeros((p, len(root))), np.zeros((p, len(others)))
     to_moments[inside] = steps[inside, None] * (inverse @ G[:, :free].T @ root)
     to_fixed[inside] = -steps[inside, None] * (inverse @ hessian[:, free:]) / steps[p:]
-
-    jacobian = moment_slopes(fit, lambda params: fit.distance.moments(params)[0])
+    to_moments[at_edge] = to_fixed[at_edge] = np.nan
     per_unit = hessian[:, :free] / np.outer(steps[inside], steps[inside])
-    return Local(jacobian, to_moments, to_fixed, per_unit, tuple(space.names[j] for j in inside[flat]))
+    flat_names = tuple(space.names[j] for j in inside[flat])
+    edge_names = tuple(space.names[j] for j in np.flatnonzero(at_edge))
+    return Local(jacobian, to_moments, to_fixed, inside, per_unit, flat_names, edge_names)
 
 
 def propagated_errors(fit: Fit, sensitivity: Floats) -> Floats:

@@ -26,15 +26,15 @@ class Directions:
 
 @dataclass(frozen=True)
 class Identification:
-    inside: Ints  # the n parameters that are analysed: those not on a bound
+    inside: Ints  # the n parameters that are analysed: those that can move both ways
     jacobian: Directions  # the singular values of W^½ G, per relative change of the parameters
     curvature: Directions  # the square roots of the full Hessian's eigenvalues, scaled alike
     verdict: str  # "regular", "misfit" (only the Jacobian is singular) or "flat" (so is the Hessian)
 
 
 def identify(fit: Fit, local: Local, sizes: Floats) -> Identification | None:
-    """`sizes` [p] are the parameters' units. None if all are on a bound, or the model fails next to them."""
-    inside = np.flatnonzero(fit.sides == 0)
+    """`sizes` [p] are the parameters' units. None if no parameter can move, or the model fails nearby."""
+    inside = local.inside
     G = fit.weighting.root @ local.jacobian[:, inside] * sizes[inside]
     hessian = local.hessian * np.outer(sizes[inside], sizes[inside])
     if not len(inside) or not np.isfinite(hessian).all():

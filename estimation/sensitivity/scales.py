@@ -27,8 +27,8 @@ def near_zero(fit: Fit, jacobian: Floats) -> Bools:
 
     Such an estimate is tiny beside the range that was searched, and the targets cannot tell it from zero.
     """
-    unnoticed = np.abs(jacobian * fit.theta) <= target_steps(fit.study.targets)[:, None]
-    return np.asarray((np.abs(fit.theta) < _stride(fit, _NEAR)) & unnoticed.all(axis=0))
+    noticed = np.abs(jacobian * fit.theta) > target_steps(fit.study.targets)[:, None]
+    return np.asarray((np.abs(fit.theta) < _stride(fit, _NEAR)) & ~noticed.any(axis=0))
 
 
 def parameter_sizes(fit: Fit, is_near_zero: Bools) -> Floats:

@@ -171,7 +171,7 @@ def _runs(axes: "Axes", row: Row, level: str) -> None:
     ends = np.array([*values, *(end for end in row["interval"] if end is not None)])
     margin = 0.06 * np.ptp(ends) or 0.1 * abs(ends[0]) or 1
     limits = (left, 1.5 * ends.max()) if logs else (ends.min() - margin, ends.max() + margin)
-    _scale(axes.xaxis, limits, logs, ticks=4)
+    _scale(axes.xaxis, limits, logs, ticks=3 if logs else 4)
 
 
 def impact(found: Row, figure: "Figure") -> None:

@@ -73,6 +73,11 @@ def _bounds(content: Content) -> Iterator[str]:
             f"{listed(bound)} {verb} on a bound. No small change moves {them}, so derivatives of zero are no "
             f"sign of a firm estimate, and all other derivatives hold {them} there."
         )
+    if edge := content["at_edge"]:
+        yield (
+            f"The model cannot be solved just beyond the estimate of {listed(edge)}. There is no derivative "
+            "for that, and all other derivatives hold it where it is."
+        )
 
 
 def _targets(content: Content) -> Iterator[str]:
@@ -113,7 +118,7 @@ def _reruns(content: Content) -> Iterator[str]:
     runs = [run for run in content["reestimates"] if not run["failure"]]
     failed = len(content["reestimates"]) - len(runs)
     tail = f" Another {failed} could not be estimated." * bool(failed)
-    if not runs or not has_errors(content):
+    if not runs or any(None in row["interval"] for row in content["parameters"].values()):
         return
     level, ways = percent(content["inference"]["level"]), counted(len(runs), "other way")
     moved = {run["label"]: names for run in runs if (names := outside_interval(run, content))}
@@ -135,9 +140,9 @@ def _trade_balance(content: Content) -> Iterator[str]:
     sign = (
         f"changes sign at rho = {turns}"
         if turns
-        else f"has that sign for any rho up to {impact['rho'][-1]:.2f}"
+        else f"has that sign for any rho up to {impact['rho'][-1]:.3g}"
     )
     yield (
-        f"At rho = {impact['own_rho']:.2f}, a productivity shock moves tb/y by "
+        f"At rho = {impact['own_rho']:.3g}, a productivity shock moves tb/y by "
         f"{_signed(impact['own_impact'], 3)} points on impact. The response {sign}."
     )

@@ -110,7 +110,7 @@ def _figures(content: Content, names: Sequence[str]) -> list[Block]:
     ]
     level = percent(content["inference"]["level"])
     draw = partial(drawings.reruns, [with_symbols(run["label"], names) for run in runs], level)
-    caption = "The estimates under each choice. On a log scale, a bound near zero is drawn at the left edge."
+    caption = "The estimates under each choice. A log scale shows a far lower bound at its left edge."
     if content["scale_free"]:
         caption += (
             " Parameters that multiply levels move with the steady state: compare their products above."

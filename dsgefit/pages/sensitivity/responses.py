@@ -8,7 +8,6 @@ from dsgefit.pages.parts.common import Content, Words, with_symbols
 from dsgefit.pages.sensitivity import drawings
 from dsgefit.pages.sensitivity.effects import Matrix, estimates, fixed_effects, has_errors, target_effects
 from dsgefit.report.document import Block, Cell, Figure, Number, Symbol, Table, Text
-from dsgefit.report.numbers import format_number
 
 # Figures and the terminal stop here. The tables' files have everything.
 _MOST_ROWS, _MOST_COLUMNS = 24, 12
@@ -18,10 +17,12 @@ _MOST_CURVES, _MOST_CURVE_FIGURES = 16, 10
 def moment_blocks(content: Content) -> list[Block]:
     title = "Elasticity of each moment to each parameter"
     note = "The % change of the model's moment for a 1% rise of one parameter, the others held."
+    if scaled := list(content["scale_free"]):
+        note += f" That holds {listed(scaled)} in levels, whose force changes with the steady state."
     small = [name for names in content["near_zero"].values() for name in names]
     if small:
         note += f" It means little near zero, so there is none for {listed(small)}: see the derivatives."
-    words, elasticities = with_symbols(note, small), content["elasticities"]
+    words, elasticities = with_symbols(note, [*small, *scaled]), content["elasticities"]
     return [
         _table("elasticities", title, "moment", elasticities, words, decimals=2),
         *_heat_map("elasticities", f"{title}.", elasticities, drawings.Shades("elasticity", 2, 2)),
@@ -60,7 +61,7 @@ def fixed_blocks(content: Content) -> list[Block]:
     rule = f"one bootstrap standard error for {listed(errors)}, and otherwise " * bool(errors)
     title = "The % change of each estimate when a fixed parameter rises"
     how = with_symbols(
-        f"The rise is {rule}a tenth of the distance to 0 or 1, whichever is nearer: {listed(rises) or 'zero'}.",
+        f"The rise is {rule}a tenth of the distance to the nearer of 0 and 1: {listed(rises) or 'zero'}.",
         effects,
     )
     return [

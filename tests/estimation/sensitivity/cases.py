@@ -35,6 +35,6 @@ def estimate_again(found, targets=0.0, params=0.0):
 
 
 def worst_gap(formula, measured, causes, sizes):
-    """The largest relative gap. A cause that moves an estimate by under 0.01% counts as moving it that much."""
+    """The largest relative gap. An effect below 0.01% of the estimate counts as that much."""
     floor = 1e-4 * np.abs(sizes)[:, None] / causes
     return np.max(np.abs(formula - measured) / np.maximum(np.abs(measured), floor))

@@ -1,5 +1,7 @@
 """The derivatives of the estimates, against estimating again. `pytest -s` prints the gaps."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -66,6 +68,18 @@ def test_a_tiny_fixed_parameter_gets_a_step_of_its_own_size():
     found = fit(job.study, Workers())
     measured, _ = by_nudging_fixed(found, ["psi"])
     assert local_analysis(found, ["psi"]).to_fixed == pytest.approx(measured, rel=0.02)
+
+
+def test_an_estimate_at_the_edge_of_what_can_be_solved_is_not_called_flat():
+    """The last value of ρ that has no unit root stands in for such an estimate."""
+    job, _ = country_job({"country": "ARG", "free": ["eta", "rho=0,2"], "starts": 4})
+    found = fit(job.study, Workers())
+    space, params = found.distance.space, found.params.copy()
+    params[found.study.model.parameters.index("rho")] = 1 - 2e-6
+    moved = replace(found.best, u=space.encode(params[None]), params=params[None])
+    local = local_analysis(replace(found, minima=found.distance.evaluate(moved)))
+    assert (local.at_edge, local.flat) == (("rho",), ())
+    assert np.isnan(local.to_moments).any(axis=1).tolist() == [name == "rho" for name in space.names]
 
 
 def test_the_jacobian_alone_gives_nonsense_without_an_exact_fit():
