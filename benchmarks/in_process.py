@@ -11,7 +11,16 @@ import dsgefit
 from benchmarks import peer_dsgelab, peer_dynare
 from benchmarks.learning import time_learning
 from benchmarks.problems import BATCH, LARGE, PROBLEMS, Timed
-from benchmarks.table import BenchmarkError, Row, Unavailable, best_time, check_agreement, duration, rounded
+from benchmarks.table import (
+    BenchmarkError,
+    Row,
+    Unavailable,
+    best_time,
+    check_agreement,
+    duration,
+    rounded,
+    speedup_row,
+)
 
 PEERS = {"dsgelab": peer_dsgelab, "Dynare": peer_dynare}
 
@@ -33,15 +42,8 @@ def large_rows() -> Iterator[Row]:
 def learning_rows() -> Iterator[Row]:
     with threadpool_limits(1):
         timing = time_learning()
-    ratio = timing.plain / timing.kernel
-    yield Row(
-        f"learning simulation, {timing.periods:,} periods",
-        duration(timing.kernel),
-        f"plain Python loop {duration(timing.plain)}",
-        f"{rounded(ratio)}× faster",
-        "50× faster",
-        ratio >= 50,
-    )
+    work = f"learning simulation, {timing.periods:,} periods"
+    yield speedup_row(work, timing.kernel, "plain Python loop", timing.plain, 50)
 
 
 def _row(work: str, problem: str, ours: Timed, target: int, peers: Sequence[str] = tuple(PEERS)) -> Row:

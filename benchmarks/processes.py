@@ -17,7 +17,7 @@ import pandas as pd
 
 import dsgefit
 from benchmarks import peer_dynare
-from benchmarks.table import BenchmarkError, Row, Unavailable, duration, rounded
+from benchmarks.table import BenchmarkError, Row, Unavailable, duration, rounded, speedup_row
 
 PROCESS_REPEATS = 3
 WITH_REPORT = ("calibrate", "ARG")
@@ -73,15 +73,8 @@ def atlas_rows() -> Iterator[Row]:
     one, two = (_run(["atlas", "--jobs", jobs]) for jobs in "12")
     if one.result["countries"] != two.result["countries"]:
         raise BenchmarkError("The atlas on two cores differs from the atlas on one.")
-    ratio = one.seconds / two.seconds
-    yield Row(
-        f"`dsgefit atlas --jobs 2`, {len(two.result['countries'])} countries",
-        duration(two.seconds),
-        f"`--jobs 1` {duration(one.seconds)}",
-        f"{rounded(ratio)}× faster",
-        "1.7× faster",
-        ratio >= 1.7,
-    )
+    work = f"`dsgefit atlas --jobs 2`, {len(two.result['countries'])} countries"
+    yield speedup_row(work, two.seconds, "`--jobs 1`", one.seconds, 1.7)
 
 
 def scaling_rows() -> Iterator[Row]:

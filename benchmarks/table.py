@@ -37,6 +37,11 @@ class Row(NamedTuple):
         return f"| {' | '.join([*self[:-1], verdict])} |"
 
 
+def speedup_row(work: str, ours: float, peer: str, theirs: float, target: float) -> Row:
+    cells = duration(ours), f"{peer} {duration(theirs)}", f"{rounded(theirs / ours)}× faster"
+    return Row(work, *cells, f"{target}× faster", theirs / ours >= target)
+
+
 def best_time(work: Callable[[], Outcome]) -> tuple[float, Outcome]:
     """The shortest of several runs that follow a warm-up, and what the last one gave."""
     times = []
