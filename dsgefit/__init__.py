@@ -20,15 +20,23 @@ if TYPE_CHECKING:
     from dsgefit.results.estimate import Result as Result
     from dsgefit.results.solution import Solution as Solution
     from dsgefit.stored import load_result as load_result
+    from dsgefit.workflows.atlas import atlas as atlas
     from dsgefit.workflows.calibrate import calibrate as calibrate
+    from dsgefit.workflows.compare import compare as compare
+    from dsgefit.workflows.estimate import estimate as estimate
     from dsgefit.workflows.learning import learn as learn
     from dsgefit.workflows.moments import moments as moments
     from dsgefit.workflows.reproduce import reproduce as reproduce
+    from dsgefit.workflows.sensitivity import sensitivity as sensitivity
 
 _HOMES = {
     "calibrate": "dsgefit.workflows.calibrate",
     "moments": "dsgefit.workflows.moments",
     "reproduce": "dsgefit.workflows.reproduce",
+    "sensitivity": "dsgefit.workflows.sensitivity",
+    "estimate": "dsgefit.workflows.estimate",
+    "atlas": "dsgefit.workflows.atlas",
+    "compare": "dsgefit.workflows.compare",
     "learn": "dsgefit.workflows.learning",
     "load_model": "dsgefit.model",
     "load_result": "dsgefit.stored",

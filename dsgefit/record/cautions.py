@@ -64,10 +64,12 @@ def _search(fit: Fit) -> Iterator[str]:
         rival = fit.minima[fit.rivals[:1]]
         theta = zip(space.names, rival.params[0, space.columns], strict=True)
         values = listed(f"{name} = {value:.3g}" for name, value in theta)
+        theirs, ours = (f"{x * (x > 1e-9 * fit.noise):.3g}" for x in (rival.distance[0], fit.objective))
+        objectives = "both exactly" if theirs == "0" else f"objective {theirs} against {ours}"
         others = f" There are {len(fit.rivals)} such minima." if len(fit.rivals) > 1 else ""
         yield (
-            f"Other parameters fit about as well (objective {rival.distance[0]:.3g} against "
-            f"{fit.objective:.3g}): {values}. The targets can hardly tell them from the estimates.{others}"
+            f"Other parameters fit about as well ({objectives}): {values}. "
+            f"The targets can hardly tell them from the estimates.{others}"
         )
 
 

@@ -24,6 +24,10 @@ LABELS = {
     "tby": "trade balance over output",
 }
 
+_NO_LABOUR_SHARE = (
+    "The data have no labour share for the whole sample, so alpha comes from the investment share. "
+    "Choose it yourself with --alpha."
+)
 _RULES = {
     "labour-share": "1 - mean labour share",
     "investment-share": "from the mean investment share",
@@ -45,6 +49,9 @@ def country_sample(
 ) -> CountrySample:
     """`values` has δ, and may replace the mean trade balance. `wanted` are the parameters to be set here."""
     filter, country = parse_filter(options.filter), _read(options)
+    if options.alpha == "labour-share" and "labour_share" not in country.frame:
+        options = replace(options, alpha="investment-share")
+        country = replace(country, warnings=(*country.warnings, _NO_LABOUR_SHARE))
     frame = {name: column.to_numpy() for name, column in country.frame.items()}
     years = [int(year) for year in country.frame.index]
     known = [name for name in LABELS if name in frame]
@@ -102,7 +109,7 @@ def _read(options: CountryData) -> CountrySeries:
 
         return read_country(
             options.data, columns=options.columns, country=options.country, labour=options.labour,
-            start=options.start, end=options.end, need_labour_share=options.alpha == "labour-share",
+            start=options.start, end=options.end, need_labour_share=False,
         )  # fmt: skip
     if not options.country:
         raise SettingsError("Name a country, such as ARG, or give your own file with --data.")

@@ -29,6 +29,7 @@ def run_job(job: Job, command: str, workers: Workers) -> tuple[Fit, dict[str, An
     uncertainty = assess(found, job.inference, workers)
     content = {
         "model": job.study.model.name,
+        "labels": _labels(job),
         **data_fields(job.origin, job.study.targets, job.fixed),
         **parameter_fields(found, uncertainty),
         "moments": moment_fields(job, found),
@@ -43,6 +44,12 @@ def run_job(job: Job, command: str, workers: Workers) -> tuple[Fit, dict[str, An
     }
     content["assessment"] = fit_sentences(content)
     return found, content
+
+
+def _labels(job: Job) -> dict[str, str]:
+    model = job.study.model
+    labels = model.labels if isinstance(model, CompiledModel) else {}
+    return {name: label.long_name for name, label in labels.items() if label.long_name}
 
 
 def job_provenance(job: Job, command: str) -> dict[str, Any]:

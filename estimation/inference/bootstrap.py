@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from data_pipeline.arrays import Floats, Ints
+from data_pipeline.arrays import Bools, Floats, Ints
 from data_pipeline.moments.resampling import Resampler
 from estimation.parallel import Workers, split
 from estimation.search.distance import Points
@@ -38,7 +38,7 @@ def bootstrap(fit: Fit, draws: int, method: str, workers: Workers, recentred: bo
 
 def _piece(
     fit: Fit, resampler: Resampler, number: int, count: int, recentred: bool
-) -> tuple[Floats, Floats, Floats, Ints]:
+) -> tuple[Floats, Floats, Bools, Ints]:
     study = fit.study
     draws = resampler.draw(study.estimator.rng("bootstrap", number), count)
     params = np.tile(fit.params, (count, 1))

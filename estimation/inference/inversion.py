@@ -37,13 +37,16 @@ class Curve:
 @dataclass(frozen=True)
 class Inversion:
     ends: Floats  # [p, 2]
-    open: Bools  # [p, 2]: nothing between the estimate and the bound on this side is rejected for good
+    open: Bools  # [p, 2]: the interval runs to the bound
     curves: tuple[Curve, ...]
     lowest: float  # the least distance met on the way
 
 
-def invert(fit: Fit, resampled: Floats, level: float, workers: Workers) -> Inversion:
-    """`resampled` [draws, p] are estimates from the bootstrap, or from the sandwich's normal distribution."""
+def invert(fit: Fit, resampled: Floats, linear: Floats, level: float, workers: Workers) -> Inversion:
+    """`resampled` [draws, p] are estimates from the bootstrap, or from the sandwich's normal distribution.
+
+    `linear` [p] are the cut-offs of the linearised problem.
+    """
     space, p = fit.distance.space, len(fit.theta)
     grid, owner = _ladders(fit, workers)
     own = grid.params[np.arange(len(grid)), space.columns[owner]]
@@ -51,23 +54,31 @@ def invert(fit: Fit, resampled: Floats, level: float, workers: Workers) -> Inver
     floor = np.array(
         [_rise_over(own[owner == j], rise[owner == j], resampled[:, j], level) for j in range(p)]
     )
-    cutoff = _cutoffs(fit, grid, owner, floor[owner], level, workers)
+    # Estimates that pile up at one value, as on a bound, say nothing of how far off the truth may lie.
+    piled = (fit.sides != 0) | (floor < _NEGLIGIBLE * fit.noise)
+    cutoff = _cutoffs(fit, grid, owner, np.where(piled, np.fmax(floor, linear), floor)[owner], level, workers)
 
     ends, is_open = space.bounds.T.copy(), np.ones((p, 2), dtype=bool)
-    brackets, places = [], []
-    for j in range(p):
-        rows = np.flatnonzero((owner == j) & np.isfinite(rise))
-        accepted = np.flatnonzero(rise[rows] <= cutoff[rows])
-        for side, (inner, outward) in enumerate(((accepted[0], -1), (accepted[-1], 1))):
-            row = rows[inner]
-            if 0 <= row + outward < len(grid) and owner[row + outward] == j:
-                brackets.append((row, row + outward))
-                places.append((j, side))
-    if brackets:
-        j, side = np.array(places).T
-        ends[j, side], is_open[j, side] = _crossings(fit, grid, cutoff, np.array(brackets), workers), False
-    curves = tuple(Curve(own[owner == j], rise[owner == j], cutoff[owner == j]) for j in range(p))
+    brackets = _brackets(owner, rise <= cutoff)
+    if len(brackets):
+        j, side = owner[brackets[:, 0]], (brackets[:, 1] > brackets[:, 0]).astype(int)
+        ends[j, side], height = _crossings(fit, grid, cutoff, brackets, workers)
+        is_open[j, side] = False
+        own, owner = np.append(own, ends[j, side]), np.append(owner, j)
+        rise, cutoff = np.append(rise, height), np.append(cutoff, height)
+    order = np.argsort(own, kind="stable")
+    curves = tuple(Curve(*(a[order][owner[order] == j] for a in (own, rise, cutoff))) for j in range(p))
     return Inversion(ends, is_open, curves, float(grid.distance.min()))
+
+
+def _brackets(owner: Ints, accepted: Bools) -> Ints:
+    """[n, 2]: each grid's outermost accepted points, paired with the next one out, where there is one."""
+    pairs = []
+    for j in np.unique(owner):
+        rows, inside = np.flatnonzero(owner == j), np.flatnonzero((owner == j) & accepted)
+        outermost = ((inside[0], inside[0] - 1), (inside[-1], inside[-1] + 1))
+        pairs += [pair for pair in outermost if pair[1] in rows]
+    return np.array(pairs, dtype=np.int64)
 
 
 def _ladders(fit: Fit, workers: Workers) -> tuple[Points, Ints]:
@@ -79,7 +90,7 @@ def _ladders(fit: Fit, workers: Workers) -> tuple[Points, Ints]:
     grids = [np.unique(row) for row in rungs]
     owner = np.repeat(np.arange(len(grids)), [len(grid) for grid in grids])
     held, rows = owner[:, None] == np.arange(len(grids)), np.arange(len(owner))
-    beside = np.clip(rows[:, None] + [-1, 1], 0, len(rows) - 1)
+    beside = np.column_stack([np.maximum(rows - 1, 0), np.minimum(rows + 1, len(rows) - 1)])
     beside = np.where(owner[beside] == owner[:, None], beside, rows[:, None])
     u = np.where(held, np.concatenate(grids)[:, None], centre)
     grid = profile(fit, held, u, beside, workers, "Intervals")
@@ -117,11 +128,13 @@ def _cutoffs(fit: Fit, grid: Points, owner: Ints, floor: Floats, level: float, w
     for j in np.unique(owner[np.isfinite(simulated)]):
         known = (owner == j) & np.isfinite(simulated)
         simulated[owner == j] = np.interp(own[owner == j], own[known], simulated[known])
-    return np.fmax(floor, simulated)
+    return np.asarray(np.fmax(floor, simulated))
 
 
-def _crossings(fit: Fit, grid: Points, cutoff: Floats, brackets: Ints, workers: Workers) -> Floats:
-    """Where the rise meets the cut-off between each (accepted, rejected) pair of grid points."""
+def _crossings(
+    fit: Fit, grid: Points, cutoff: Floats, brackets: Ints, workers: Workers
+) -> tuple[Floats, Floats]:
+    """Where and how high the rise meets the cut-off, in each (accepted, rejected) pair of points."""
     count, held = len(brackets), grid.held[brackets[:, 0]]
     pairs, limits, rows = grid[brackets.ravel()], np.sqrt(cutoff[brackets]), np.arange(len(brackets))[:, None]
     shares = np.linspace(0, 1, _POINTS_BETWEEN + 2)
@@ -148,4 +161,4 @@ def _crossings(fit: Fit, grid: Points, cutoff: Floats, brackets: Ints, workers: 
     share = np.clip(-inner / np.maximum(outer - inner, 1e-300), 0, 1)
     columns = fit.distance.space.columns[held.argmax(axis=1)]
     near, far = pairs.params.reshape(count, 2, -1)[rows[:, 0], :, columns].T
-    return np.asarray(near + share * (far - near))
+    return near + share * (far - near), (limits[:, 0] + share * (limits[:, 1] - limits[:, 0])) ** 2

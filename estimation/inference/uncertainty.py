@@ -53,10 +53,12 @@ def assess(fit: Fit, options: Inference, workers: Workers) -> Uncertainty:
         errors, error_method = resampled.std(axis=0, ddof=1), "bootstrap"
     if len(resampled) < _FEWEST_DRAWS:
         quantiles = np.array([NormalDist().inv_cdf(share) for share in np.linspace(0.001, 0.999, 500)])
-        resampled = fit.theta + quantiles[:, None] * _errors_off_bounds(fit, local, sandwich)
+        resampled = fit.theta + quantiles[:, None] * sandwich
         method = "wald" if method == "percentile" else method
 
-    inversion = invert(fit, resampled, options.level, workers) if method == "profile" else None
+    multiples, (noise, reach) = _multiples(fit, options.level), _linearised(fit, local)
+    linear = (multiples * noise) ** 2
+    inversion = invert(fit, resampled, linear, options.level, workers) if method == "profile" else None
     if inversion:
         ends, is_open = inversion.ends, inversion.open
     else:
@@ -64,7 +66,8 @@ def assess(fit: Fit, options: Inference, workers: Workers) -> Uncertainty:
         if method == "percentile":
             ends = np.quantile(resampled, [tail, 1 - tail], axis=0).T
         else:
-            ends = _wald_ends(fit, local, sandwich, options.level)
+            half = multiples * np.where(fit.sides == 0, sandwich, noise / reach)
+            ends = fit.theta[:, None] + half[:, None] * [-1, 1]
         ends = np.clip(ends, *space.bounds[:, :, None])
         is_open = (ends == space.bounds.T) | (fit.sides[:, None] == [-1, 1])
     ends = np.where(is_open & (method != "none"), space.bounds.T, ends)
@@ -72,21 +75,26 @@ def assess(fit: Fit, options: Inference, workers: Workers) -> Uncertainty:
     return Uncertainty(errors, error_method, ends, is_open, method, sandwich, local, draws, inversion, test)
 
 
-def _wald_ends(fit: Fit, local: Local, sandwich: Floats, level: float) -> Floats:
-    """The estimate plus and minus a multiple of its standard error; one-sided from a bound."""
-    multiple = np.where(fit.sides == 0, NormalDist().inv_cdf((1 + level) / 2), NormalDist().inv_cdf(level))
-    reach = multiple * _errors_off_bounds(fit, local, sandwich)
-    return np.asarray(fit.theta[:, None] + reach[:, None] * [-1, 1])
+def _multiples(fit: Fit, level: float) -> Floats:
+    """The normal quantile for each parameter: one-sided on a bound."""
+    return np.where(fit.sides == 0, NormalDist().inv_cdf((1 + level) / 2), NormalDist().inv_cdf(level))
 
 
-def _errors_off_bounds(fit: Fit, local: Local, sandwich: Floats) -> Floats:
-    """For a parameter on a bound, the standard error that it would have if the bound were not there."""
-    errors = sandwich.copy()
-    root = fit.weighting.root
-    for j in np.flatnonzero(fit.sides):
-        moving = (fit.sides == 0) | (np.arange(len(errors)) == j)
-        G = np.nan_to_num(root @ local.jacobian[:, moving])
-        size = np.maximum(np.linalg.norm(G, axis=0), 1e-300)
-        sensitivity = np.linalg.pinv(G / size) / size[:, None] @ root
-        errors[j] = propagated_errors(fit, sensitivity)[moving[:j].sum()]
-    return errors
+def _linearised(fit: Fit, local: Local) -> tuple[Floats, Floats]:
+    """What stands in where the sandwich does not apply, as on a bound: the problem without the bound.
+
+    Moving a parameter by one, while the interior ones adjust, moves the weighted moments along a direction
+    by `reach`. Returns the sampling error of the targets in that direction, and `reach`.
+    """
+    root, p = fit.weighting.root, len(fit.theta)
+    G = np.nan_to_num(root @ local.jacobian)
+    size = np.linalg.norm(G, axis=0)
+    G = G / np.where(size > 0, size, np.inf)
+    directions = np.empty((p, len(root)))
+    for j in range(p):
+        others = G[:, (fit.sides == 0) & (np.arange(p) != j)]
+        directions[j] = G[:, j] - others @ np.linalg.lstsq(others, G[:, j], rcond=1e-5)[0]
+    length = np.linalg.norm(directions, axis=1)
+    length = np.where(length > 1e-5, length, np.nan)
+    noise = propagated_errors(fit, directions / length[:, None] @ root)
+    return np.where(np.isnan(length), np.sqrt(fit.noise), noise), length * size

@@ -13,12 +13,21 @@ A row with a large residual, or without such a proof, stays UNDECIDED.
 import math
 from typing import Any
 
-import numpy as np
-
 from data_pipeline.arrays import Floats, Ints
 from estimation.kernels.jit import kernel, subroutine
 from estimation.kernels.lanes import LANES, any_lane, get, larger, magnitude, put, spread, where
-from estimation.kernels.matrices import copy, eliminate, fill, gather, matrix, multiply, norm, scatter
+from estimation.kernels.matrices import (
+    ONE,
+    ZERO,
+    copy,
+    eliminate,
+    fill,
+    gather,
+    matrix,
+    multiply,
+    norm,
+    scatter,
+)
 from estimation.status import UNIT_TOLERANCE, Status
 
 UNDECIDED = -1
@@ -29,7 +38,6 @@ _LARGEST_RULE = 1e6
 _INSIDE, _ON, _OUTSIDE = 1.0, 2.0, 3.0
 _OK, _UNIT_ROOT = int(Status.OK), int(Status.UNIT_ROOT)
 _NO_SOLUTION, _INDETERMINATE = int(Status.NO_STABLE_SOLUTION), int(Status.INDETERMINATE)
-_0 = np.intp(0)  # a literal 0 would compile a second copy of each subroutine
 
 
 @kernel
@@ -52,14 +60,14 @@ def solve_rows(
     pattern[nnz, 3] gives an entry's row, its column and its variable (-1 for a shock).
     guess[nf, ns] is any matrix: the iteration finds the policy rule's distance from it.
     """
-    ns, nf, ne, one = len(states), len(forward), shock_root.shape[1], np.intp(1)
+    ns, nf, ne = len(states), len(forward), shock_root.shape[1]
     wide = ns + nf + ne
-    entries, root, scale, row_size = matrix(one, len(pattern)), matrix(ne, ne), matrix(n, one), matrix(n, one)
+    entries, root, scale, row_size = matrix(ONE, len(pattern)), matrix(ne, ne), matrix(n, ONE), matrix(n, ONE)
     system, F, residual = matrix(n, n + wide), matrix(n, wide), matrix(n, wide)
     X, Y = matrix(nf, ns + nf), matrix(ns, ns + nf)
     Gs, GH, closing = matrix(ns, nf), matrix(ns, ns), matrix(ns, ns + wide)
     ahead, rule, result = matrix(nf, wide), matrix(nf, ns), matrix(len(outputs), ns + ne)
-    T, T2, L, L2, verdict = matrix(ns, ns), matrix(ns, ns), matrix(nf, nf), matrix(nf, nf), matrix(one, one)
+    T, T2, L, L2, verdict = matrix(ns, ns), matrix(ns, ns), matrix(nf, nf), matrix(nf, nf), matrix(ONE, ONE)
     work = (matrix(ns, ns + nf), matrix(ns, 2 * ns + nf), matrix(nf, ns + nf), matrix(nf, ns + nf))
     for first in range(0, len(todo), LANES):
         gather(entries, values, todo, first)
@@ -77,15 +85,15 @@ def solve_rows(
         for i in range(ns):
             for j in range(nf):
                 put(Gs, i, j, get(system, states[i], n + ns + j))
-        multiply(GH, Gs, _0, X, _0)
+        multiply(GH, Gs, ZERO, X, ZERO)
         for i in range(ns):
             for j in range(ns):
                 put(closing, i, j, (1.0 if i == j else 0.0) - get(GH, i, j))
             for j in range(wide):
                 put(closing, i, ns + j, get(system, states[i], n + j))
         eliminate(closing)
-        multiply(ahead, X, _0, closing, ns)
-        multiply(F, system, n + ns, ahead, _0)
+        multiply(ahead, X, ZERO, closing, ns)
+        multiply(F, system, n + ns, ahead, ZERO)
         for i in range(n):
             for j in range(wide):
                 put(F, i, j, get(F, i, j) + get(system, i, n + j))
@@ -98,7 +106,7 @@ def solve_rows(
         for i in range(ns):
             for j in range(ns):
                 put(T, i, j, get(F, states[i], j))
-        multiply(ahead, rule, _0, closing, ns)
+        multiply(ahead, rule, ZERO, closing, ns)
         accurate = _error(residual, entries, pattern, F, ahead, ns) < _RESIDUAL
         backward, discount = _radius(T, T2), _radius(L, L2)
         determinate = accurate & (discount == _INSIDE)
@@ -149,10 +157,10 @@ def _double(X: Floats, Y: Floats, tall: Floats, joint: Floats, middle: Floats, s
     """Iterate on X = [H | K] and Y = [E | G] until H stops changing."""
     nf, ns = len(X), len(Y)
     for _ in range(40):
-        running = norm(Y, _0) * norm(X, ns) > 1e-17
+        running = norm(Y, ZERO) * norm(X, ns) > 1e-17
         if not any_lane(running):
             break
-        multiply(tall, Y, ns, X, _0)
+        multiply(tall, Y, ns, X, ZERO)
         for i in range(ns):
             for j in range(ns):
                 put(joint, i, j, (1.0 if i == j else 0.0) - get(tall, i, j))
@@ -160,12 +168,12 @@ def _double(X: Floats, Y: Floats, tall: Floats, joint: Floats, middle: Floats, s
             for j in range(nf):
                 put(joint, i, 2 * ns + j, get(tall, i, ns + j))
         eliminate(joint)
-        multiply(tall, Y, _0, joint, ns)
-        multiply(middle, X, _0, joint, ns)
+        multiply(tall, Y, ZERO, joint, ns)
+        multiply(middle, X, ZERO, joint, ns)
         for i in range(nf):
             for j in range(ns, ns + nf):
                 put(middle, i, j, get(middle, i, j) + get(X, i, j))
-        multiply(step, X, ns, middle, _0)
+        multiply(step, X, ns, middle, ZERO)
         # A finished lane keeps its H; zeros in its E and K keep it finished.
         for i in range(ns):
             for j in range(ns + nf):
@@ -215,7 +223,7 @@ def _radius(M: Floats, square: Floats) -> Any:
             put(M, i, j, get(M, i, j) * (1 / (1 - UNIT_TOLERANCE)))
     found, edge = spread(0.0), (1 + UNIT_TOLERANCE) / (1 - UNIT_TOLERANCE)
     for _ in range(42):
-        upper, trace = norm(M, _0), spread(0.0)
+        upper, trace = norm(M, ZERO), spread(0.0)
         for i in range(n):
             trace += get(M, i, i)
         lower = magnitude(trace) / n
@@ -224,7 +232,7 @@ def _radius(M: Floats, square: Floats) -> Any:
         found = where(found == 0.0, proven, found)
         if not any_lane((found == 0.0) & (upper < math.inf)):
             break
-        multiply(square, M, _0, M, _0)
+        multiply(square, M, ZERO, M, ZERO)
         copy(M, square)
         edge *= edge
     return found

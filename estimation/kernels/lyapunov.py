@@ -5,14 +5,10 @@ A solution is the matrix [[T, R], [P, Z]] of
     s[t] = T s[t-1] + R e[t]        x[t] = P s[t-1] + Z e[t]        Var e = I
 """
 
-import numpy as np
-
 from data_pipeline.arrays import Floats, Ints
 from estimation.kernels.jit import kernel, subroutine
 from estimation.kernels.lanes import LANES, any_lane, get, put, spread, where
-from estimation.kernels.matrices import copy, fill, gather, matrix, multiply, scatter, transpose
-
-_0 = np.intp(0)  # a literal 0 would compile a second copy of each subroutine
+from estimation.kernels.matrices import ONE, ZERO, copy, fill, gather, matrix, multiply, scatter, transpose
 
 
 @kernel
@@ -24,12 +20,12 @@ def covariance_rows(
     For (x, y) = pairs[c], the sum runs over j of weights[c, j, 0] Cov(x[t], y[t-j]) and, from j = 1,
     weights[c, j, 1] Cov(y[t], x[t-j]).
     """
-    ns, one = variance.shape[1], np.intp(1)
+    ns = variance.shape[1]
     no, wide = solution.shape[1] - ns, solution.shape[2]
     S, V, power = matrix(ns + no, wide), matrix(ns, ns), matrix(ns, ns)
     flipped, half, change = matrix(ns, ns), matrix(ns, ns), matrix(ns, ns)
     loads, gamma, N = matrix(wide, no), matrix(ns + no, no), matrix(ns, no)
-    total = matrix(one, len(pairs))
+    total = matrix(ONE, len(pairs))
     for first in range(0, len(todo), LANES):
         gather(S, solution, todo, first)
         _lyapunov(V, S, power, flipped, half, change)
@@ -44,12 +40,12 @@ def covariance_rows(
                 put(loads, i, y, entry)
             for i in range(ns, wide):
                 put(loads, i, y, get(S, ns + y, i))
-        multiply(gamma, S, _0, loads, _0)
+        multiply(gamma, S, ZERO, loads, ZERO)
         fill(total, 0.0)
         for lag in range(weights.shape[1]):
             if lag:
                 copy(N, gamma)
-                multiply(gamma, S, _0, N, _0)
+                multiply(gamma, S, ZERO, N, ZERO)
             for c in range(len(pairs)):
                 x, y = pairs[c, 0], pairs[c, 1]
                 both = weights[c, lag, 0] * get(gamma, ns + x, y) + weights[c, lag, 1] * get(gamma, ns + y, x)
@@ -70,14 +66,14 @@ def _lyapunov(V: Floats, S: Floats, power: Floats, flipped: Floats, half: Floats
     copy(power, S)
     for _ in range(40):
         transpose(flipped, power)
-        multiply(half, power, _0, V, _0)
-        multiply(change, half, _0, flipped, _0)
+        multiply(half, power, ZERO, V, ZERO)
+        multiply(change, half, ZERO, flipped, ZERO)
         running = spread(0.0) > 0.0
         for i in range(ns):
             running = running | (get(change, i, i) > 1e-17 * get(V, i, i))
         if not any_lane(running):
             break
-        multiply(half, power, _0, power, _0)
+        multiply(half, power, ZERO, power, ZERO)
         for i in range(ns):
             for j in range(ns):
                 put(V, i, j, get(V, i, j) + where(running, get(change, i, j), 0.0))

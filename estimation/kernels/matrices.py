@@ -1,12 +1,15 @@
 """Dense linear algebra on matrices [rows, columns, LANES], one parameter value to a lane."""
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from data_pipeline.arrays import Floats, Ints
 from estimation.kernels.jit import subroutine
 from estimation.kernels.lanes import LANES, any_lane, get, larger, magnitude, put, spread, where
+
+# Given a literal instead, Numba compiles a second copy of the subroutine.
+ZERO, ONE = cast(int, np.intp(0)), cast(int, np.intp(1))
 
 
 @subroutine

@@ -61,9 +61,10 @@ class Points:
         groups = self.distance.reshape(-1, size)
         return self[groups.argmin(axis=1) + size * np.arange(len(groups))]
 
-    def or_better(self, other: Self) -> Self:
-        """Row by row, the nearer of two points."""
-        return self.join([self, other])[np.arange(len(self)) + len(self) * (other.distance < self.distance)]
+    def or_better(self, other: Self, allowance: float = 0) -> Self:
+        """Row by row, the nearer of two points. `other` may be further by the share `allowance`."""
+        nearer = other.distance < self.distance * (1 + allowance)
+        return self.join([self, other])[np.arange(len(self)) + len(self) * nearer]
 
     def restarted(self, u: Floats) -> Self:
         """Each problem once for each of its starts u[B, starts, p]."""

@@ -1,7 +1,7 @@
 """The estimate: the best of many searches from Sobol points."""
 
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, replace, replace
 
 import numpy as np
 
@@ -104,7 +104,9 @@ def fit(study: Study, workers: Workers) -> Fit:
     _check_every_parameter_matters(distance, starts[:8])
     ends = minimise_all(distance, starts, workers, "Searching")
     minima, reached = _distinct(space, ends, np.ones(len(ends), dtype=np.int64), 3 * _MINIMA_KEPT)
-    minima, reached = _distinct(space, minimise(distance, minima, FINE), reached, _MINIMA_KEPT)
+    minima, reached = _distinct(
+        space, _onto_bounds(distance, minimise(distance, minima, FINE)), reached, _MINIMA_KEPT
+    )
     return Fit(study, distance, weighting, minima, reached, np.sort(ends.distance), infeasible)
 
 
@@ -118,6 +120,16 @@ def _starting_points(space: Space, study: Study) -> Floats:
     own = space.encode(study.params[None])[0]
     u[0] = np.where(np.isnan(own), u[0], own)
     return np.asarray(np.clip(u, space.lower, space.upper))
+
+
+def _onto_bounds(distance: Distance, points: Points) -> Points:
+    """A search creeps towards a bound where the slope vanishes, as for a shock's size at zero."""
+    space = distance.space
+    nearest = np.where(points.u - space.lower < space.upper - points.u, space.lower, space.upper)
+    moved = distance.evaluate(
+        replace(points, u=np.where(np.abs(points.u - nearest) < 1e-3, nearest, points.u))
+    )
+    return points.or_better(moved, allowance=1e-10)
 
 
 def _check_every_parameter_matters(distance: Distance, starts: Points) -> None:

@@ -183,3 +183,9 @@ def test_a_saved_result_loads_back(argentina, tmp_path, name):
 def test_bad_arguments_are_explained(options, message):
     with pytest.raises(dsgefit.SettingsError, match=message):
         quickly(**options)
+
+
+def test_without_a_labour_share_alpha_comes_from_the_investment_share():
+    result = dsgefit.moments(data=pd.read_csv(OWN).drop(columns="labour_share"))
+    assert result.fixed["alpha"] == pytest.approx(0.1860761 * (0.01321927 + 0.1) / 0.1, rel=1e-5)
+    assert any("no labour share" in warning for warning in result.warnings)

@@ -151,13 +151,14 @@ def test_omega_keeps_the_uncertainty_that_the_one_shock_model_lacks(argentina):
     assert found.errors[0] > 0.4 and np.diff(found.ends[0]) > 1.5
 
 
-def test_percentile_intervals_are_too_short_for_persistence(argentina):
-    profile, percentile = (
-        assess(argentina, Inference(199, interval=method), Workers()).ends
-        for method in ("profile", "percentile")
-    )
-    assert profile[3, 1] > percentile[3, 1] + 0.03
-    assert ((profile[:, 0] <= argentina.theta) & (argentina.theta <= profile[:, 1])).all()
+def test_percentile_intervals_undercover_in_short_samples_and_profile_ones_do_not(ar1):
+    covered = {"profile": 0, "percentile": 0}
+    for seed in range(30):
+        found = fitted(ar1, sampled(0.85, 40, seed))
+        for method in covered:
+            low, high = assess(found, Inference(49, interval=method), Workers()).ends[0]
+            covered[method] += low <= 0.85 <= high
+    assert covered["profile"] >= 24 > covered["percentile"]
 
 
 def test_failed_draws_are_counted_by_reason(argentina):
@@ -179,3 +180,15 @@ def test_the_bootstrap_finds_the_minima_that_many_starts_find(argentina, monkeyp
     monkeypatch.setattr(type(argentina), "warm_starts", lambda *_: starts)
     many = bootstrap(argentina, 100, "block", Workers()).distance
     assert (few <= many * 1.001 + 1e-6).mean() >= 0.98
+
+
+def test_a_shock_size_estimated_at_zero_is_not_given_a_vanishing_interval(tmp_path):
+    """The variance is flat in the size at zero, so every resampled estimate stays there."""
+    text = "var x; varexo e u; parameters s; s = 0.5; model(linear); x = e + s*u; end;"
+    (tmp_path / "two.mod").write_text(text + " shocks; var e = 1; var u = 1; end;", encoding="utf-8")
+    found = fitted(
+        load(tmp_path / "two.mod"), typed([0.7], [0.1], np.eye(1), ["var(x)"]), (FreeParameter("s", 0, 2),)
+    )
+    ends = assess(found, Inference(bootstrap=99), Workers()).ends[0]
+    # The rise ((0.3 + s²)² - 0.3²) / 0.1² meets the one-sided cut-off here.
+    assert ends == pytest.approx([0, np.sqrt(np.sqrt(0.09 + 0.01 * norm.ppf(0.9) ** 2) - 0.3)], abs=2e-3)

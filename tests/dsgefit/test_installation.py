@@ -1,0 +1,74 @@
+"""Conditions on a user's machine that must not stop a run."""
+
+import os
+import pickle
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import dsgefit
+
+KERNEL = """
+from estimation.kernels.jit import kernel
+
+@kernel
+def twice(x):
+    return 2 * x
+
+import logging; logging.basicConfig(level="INFO")
+assert twice(21) == 42
+"""
+
+
+def python(folder, *arguments, **environment):
+    done = subprocess.run(
+        [sys.executable, *arguments], cwd=folder, env=os.environ | environment, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    return done
+
+
+def test_kernels_are_cached_and_survive_a_damaged_or_unwritable_cache(tmp_path):
+    (tmp_path / "small.py").write_text(KERNEL, encoding="utf-8")
+    cache = tmp_path / "cache"
+
+    def compiles():
+        return "Compiling" in python(tmp_path, "-c", "import small", DSGEFIT_CACHE=str(cache)).stderr
+
+    assert compiles() and not compiles()
+    for pattern, content in (("*.nbc", b"\x80\x04nonsense"), ("*.nbi", pickle.dumps("other")[:-3])):
+        (file,) = cache.rglob(pattern)
+        file.write_bytes(content)
+        assert compiles()
+    assert not compiles()
+    # A file in the folder's place stops every write, even by the superuser.
+    shutil.rmtree(cache)
+    cache.touch()
+    assert compiles()
+
+
+@pytest.mark.parametrize("imports", ["import estimation, dsgefit", "import dsgefit, estimation"])
+def test_the_users_own_estimation_module_and_ours_both_work(tmp_path, imports):
+    (tmp_path / "estimation.py").write_text("mine = 7\n", encoding="utf-8")
+    check = "assert dsgefit.load_model('soe').name == 'soe' and estimation.mine == 7"
+    assert python(tmp_path, "-c", f"{imports}; {check}; print('both')").stdout.strip() == "both"
+
+
+def test_a_script_called_estimation_runs_once(tmp_path):
+    script = "import dsgefit\nprint(dsgefit.load_model('soe').name)\n"
+    (tmp_path / "estimation.py").write_text(script, encoding="utf-8")
+    assert python(tmp_path, "estimation.py").stdout.split() == ["soe"]
+
+
+def test_help_loads_no_numerical_library(tmp_path):
+    loaded = python(tmp_path, "-X", "importtime", "-m", "dsgefit", "--help").stderr.split()
+    assert "typer" in loaded and not {"numpy", "pandas", "numba", "matplotlib"} & set(loaded)
+
+
+def test_every_public_name_exists_and_is_in_the_reference():
+    reference = (Path(__file__).parents[2] / "docs/reference.md").read_text(encoding="utf-8")
+    for name in dsgefit.__all__:
+        assert getattr(dsgefit, name).__doc__ and f"`{name}" in reference
