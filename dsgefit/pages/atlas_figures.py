@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure as Canvas
 
 _ROWS, _ROW_HEIGHT = 30, 0.115  # countries to a column before another is begun, and inches for each
-_MOST_COLUMNS = 4
+_MOST_COLUMNS = 3
 _SMALL_OBJECTIVE = 0.01  # below this the axis is linear, so that exact fits have a place on it
 _CODE_SIZE = 5.5  # points
 
@@ -49,7 +49,7 @@ def consumption_figures(countries: Sequence[Country]) -> list[Figure]:
     caption: Text = [
         Symbol(CONSUMPTION),
         " in the data, with one standard error either side, and in the model. To the right of the line, "
-        "consumption is more volatile than output.",
+        "consumption is more volatile than output, and the scale is logarithmic.",
     ]
     return [Figure("consumption", caption, partial(_draw_consumption, known))] if known else []
 
@@ -127,7 +127,12 @@ def _draw_consumption(countries: Sequence[Country], figure: "Canvas") -> None:
         axes.plot(data, rows, label="data", markersize=3, **plots.points(0))
         axes.plot(values(column, "model"), rows, label="model", markersize=3, **plots.points(1))
         axes.axvline(1, color=plots.GREY, linestyle="-", linewidth=0.6, zorder=1.5)
-        axes.set_xlim(0, 1.1 * largest)
+        # A few ratios of 5 or more would otherwise squeeze all the rest together.
+        axes.set_xscale("symlog", base=2, linthresh=1)
+        ticks = [0, 0.5, *(2**power for power in range(math.floor(math.log2(largest)) + 1))]
+        axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
+        axes.minorticks_off()
+        axes.set_xlim(0, 1.15 * largest)
     plots.legend(figure)
 
 
