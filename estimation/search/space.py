@@ -48,12 +48,12 @@ class Space:
         self.model, self.free = model, tuple(free)
         self.names = tuple(parameter.name for parameter in free)
         self.columns = np.array([model.parameters.index(name) for name in self.names])
-        self.bounds = np.array([(parameter.lower, parameter.upper) for parameter in free]).T
+        self.bounds = np.array([(parameter.lower, parameter.upper) for parameter in free], dtype=float).T
         self._scaled = np.array([parameter.scale is not None for parameter in free])
         layout = [
             _layout(parameter, params[column]) for parameter, column in zip(free, self.columns, strict=True)
         ]
-        self._anchor, self._unit, first, last = np.array(layout).T
+        self._anchor, self._unit, first, last = np.array(layout, dtype=float).T
         first, last = (np.arcsinh((end - self._anchor) / self._unit) for end in (first, last))
         self._width, self.first_start = last - first, first / (last - first)
         # A product has no bound of its own above: the parameter's is applied when decoding.
