@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -156,7 +156,7 @@ def _scatter(axes: "Axes", points: Sequence[_Point], index: int, label: str = ""
     from dsgefit.report import plots
 
     if points:
-        style = plots.points(index) | {"markersize": 3}
+        style: dict[str, Any] = plots.points(index) | {"markersize": 3}
         axes.plot([p.x for p in points], [p.y for p in points], label=label, markeredgewidth=0, **style)
 
 
