@@ -17,7 +17,7 @@ from dsgefit.record.fit import (
 )
 from dsgefit.stored import provenance
 from dsgefit.workflows.job import Job
-from estimation.inference.uncertainty import assess
+from estimation.inference.uncertainty import Uncertainty, assess
 from estimation.parallel import Workers
 from estimation.search.multistart import Fit, fit
 from estimation.solver.compiled import CompiledModel
@@ -25,6 +25,18 @@ from estimation.solver.compiled import CompiledModel
 
 def run_job(job: Job, command: str, workers: Workers) -> tuple[Fit, dict[str, Any]]:
     """`command` is the subcommand that runs jobs of this kind."""
+    found, uncertainty, content = fit_job(job, command, workers)
+    content |= {
+        "conventions": _conventions(found, workers),
+        "search": search_fields(found),
+        **response_fields(job, found, uncertainty),
+    }
+    content["assessment"] = fit_sentences(content)
+    return found, content
+
+
+def fit_job(job: Job, command: str, workers: Workers) -> tuple[Fit, Uncertainty, dict[str, Any]]:
+    """The fields that every result of a fit has."""
     found = fit(job.study, workers)
     uncertainty = assess(found, job.inference, workers)
     content = {
@@ -35,15 +47,11 @@ def run_job(job: Job, command: str, workers: Workers) -> tuple[Fit, dict[str, An
         "moments": moment_fields(job, found),
         "objective": found.objective,
         "warnings": [*fit_warnings(job, found), *inference_warnings(job, found, uncertainty)],
-        "conventions": _conventions(found, workers),
         **inference_fields(job, found, uncertainty),
-        "search": search_fields(found),
-        **response_fields(job, found, uncertainty),
         "settings": job.settings,
-        "provenance": job_provenance(job, command),
+        "provenance": _provenance(job, command),
     }
-    content["assessment"] = fit_sentences(content)
-    return found, content
+    return found, uncertainty, content
 
 
 def _labels(job: Job) -> dict[str, str]:
@@ -52,7 +60,7 @@ def _labels(job: Job) -> dict[str, str]:
     return {name: label.long_name for name, label in labels.items() if label.long_name}
 
 
-def job_provenance(job: Job, command: str) -> dict[str, Any]:
+def _provenance(job: Job, command: str) -> dict[str, Any]:
     return provenance(
         [] if job.arguments is None else [command, *job.arguments],
         seed=job.study.estimator.seed,

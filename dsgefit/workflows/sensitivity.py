@@ -5,19 +5,15 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from dsgefit.record.cautions import fit_warnings, inference_warnings
-from dsgefit.record.data import data_fields
-from dsgefit.record.fit import inference_fields, moment_fields, parameter_fields
 from dsgefit.record.sensitivity import derivative_fields, impact_fields, shape_fields
 from dsgefit.results.sensitivity import Sensitivity
 from dsgefit.settings import Machine
 from dsgefit.workflows.country_job import CountryJob, country_job
-from dsgefit.workflows.estimation import job_provenance
+from dsgefit.workflows.estimation import fit_job
 from dsgefit.workflows.job import Job
 from dsgefit.workflows.machine import working
 from dsgefit.workflows.sensitivity_reruns import reestimates
-from estimation.inference.uncertainty import assess
-from estimation.search.multistart import Fit, fit
+from estimation.search.multistart import Fit
 
 
 def sensitivity(country: str | os.PathLike[str] | None = None, **options: Any) -> Sensitivity:
@@ -40,29 +36,13 @@ def sensitivity_job(
 
 def analyse(job: Job, machine: Machine) -> Sensitivity:
     with working(machine) as workers:
-        found = fit(job.study, workers)
-        uncertainty = assess(found, job.inference, workers)
-        content = {
-            "model": job.study.model.name,
-            **data_fields(job.origin, job.study.targets, job.fixed),
-            **parameter_fields(found, uncertainty),
-            "moments": moment_fields(job, found),
-            "objective": found.objective,
-            **inference_fields(job, found, uncertainty),
-        }
+        found, uncertainty, content = fit_job(job, "sensitivity", workers)
         content |= derivative_fields(job, found, uncertainty, content)
         content |= shape_fields(found, uncertainty, content, workers)
         content["reestimates"] = reestimates(job, found, workers)
         content["trade_balance_impact"] = impact_fields(found) if isinstance(job, CountryJob) else None
-    warnings = [*fit_warnings(job, found), *inference_warnings(job, found, uncertainty)]
-    return Sensitivity(
-        content
-        | {
-            "warnings": [*warnings, *_own_warnings(found, content)],
-            "settings": job.settings,
-            "provenance": job_provenance(job, "sensitivity"),
-        }
-    )
+    content["warnings"] += _own_warnings(found, content)
+    return Sensitivity(content)
 
 
 def _own_warnings(found: Fit, content: Mapping[str, Any]) -> Iterator[str]:

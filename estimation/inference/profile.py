@@ -10,7 +10,8 @@ from estimation.search.distance import Points
 from estimation.search.least_squares import minimise_all
 from estimation.search.multistart import Fit
 
-_STARTS = 3
+_WARM_STARTS, _SCATTERED_STARTS = 3, 2
+_WORTH_SPREADING = 1e-3  # a gain of this share of the distance means another valley
 
 
 def held_at(fit: Fit, held: Bools, u: Floats) -> Points:
@@ -33,11 +34,24 @@ def solve_from(fit: Fit, problems: Points, starts: Floats, workers: Workers, lab
     return minimise_all(fit.distance, problems.restarted(starts), workers, label).best_of(starts.shape[1])
 
 
-def profile(fit: Fit, held: Bools, u: Floats, neighbours: Ints, workers: Workers, label: str = "") -> Points:
-    """Profile over a grid: from the fit's minima, then from the solutions at each point's neighbours[B, n].
+def profile(fit: Fit, held: Bools, u: Floats, neighbours: Ints, workers: Workers, label: str) -> Points:
+    """The least distance at each point of a grid.
 
-    The second pass lets a good branch spread along the grid.
+    Far from the estimate, the lowest valley need not be the estimate's. So each point also starts from
+    random places, and whatever one point gains is tried at its neighbours[B, n], until none gains.
     """
-    problems, starts = held_at(fit, held, u), fit.warm_starts(_STARTS)
-    first = solve_from(fit, problems, np.tile(starts, (len(u), 1, 1)), workers, label)
-    return first.or_better(solve_from(fit, problems, first.u[neighbours], workers, label))
+    space, problems = fit.distance.space, held_at(fit, held, u)
+    draws = fit.study.estimator.rng("profile").random((len(u), _SCATTERED_STARTS, u.shape[1]))
+    scattered = np.clip(space.first_start + draws, space.lower, space.upper)
+    starts = np.hstack([np.tile(fit.warm_starts(_WARM_STARTS), (len(u), 1, 1)), scattered])
+    best, rows = solve_from(fit, problems, starts, workers, label), np.arange(len(u))
+    if held.all():
+        return best
+    while len(rows):
+        again = solve_from(fit, problems[rows], best.u[neighbours[rows]], workers, label)
+        before, chosen = best.distance[rows], np.arange(len(u))
+        chosen[rows] = np.where(again.distance < before, len(u) + np.arange(len(rows)), rows)
+        best = Points.join([best, again])[chosen]
+        gained = again.distance * (1 + _WORTH_SPREADING) + 1e-6 * fit.noise < before
+        rows = np.unique(neighbours[rows[gained]])
+    return best
