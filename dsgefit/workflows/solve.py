@@ -10,17 +10,19 @@ import numpy as np
 from data_pipeline.arrays import Bools, Floats
 from data_pipeline.errors import SettingsError, suggest
 from data_pipeline.moments.filters import Filter, parse_filter
+from data_pipeline.prose import listed
 from dsgefit.results.solution import Solution, whole_number
 from dsgefit.stored import provenance
 from estimation.solver.compiled import CompiledModel
-from estimation.solver.diagnosis import listed, solve_or_explain
+from estimation.solver.diagnosis import solve_or_explain
 from estimation.solver.dynamics import Dynamics
-from estimation.solver.qz import UNIT_TOLERANCE, FirstOrder, is_stable, is_unit
+from estimation.solver.qz import FirstOrder, is_stable, is_unit, rule_error
 from estimation.solver.variances import Variances, variances
-from estimation.status import Status
+from estimation.status import UNIT_TOLERANCE, Status
 
 _HORIZON = 40  # Dynare's
 _LAGS = 5
+_RULE_ERROR = 1e-6
 
 
 @dataclass(frozen=True)
@@ -81,7 +83,7 @@ def solve(model: CompiledModel, changes: Mapping[str, float], view: View) -> Sol
             "warnings": [
                 *model.warnings,
                 *doubts(model, changes, logs),
-                *_doubts_about(determinacy, dynamics),
+                *_doubts_about(determinacy, dynamics, rule_error(first_order, model.states)),
             ],
             "provenance": provenance(model_hash=model.digest),
         }
@@ -203,8 +205,14 @@ def _frequency_notice(text: str, filter: Filter) -> list[str]:
     ]
 
 
-def _doubts_about(determinacy: Mapping[str, Any], dynamics: Dynamics) -> list[str]:
+def _doubts_about(determinacy: Mapping[str, Any], dynamics: Dynamics, error: float) -> list[str]:
     messages = []
+    if error > _RULE_ERROR:
+        messages.append(
+            "The decision rules have large terms that nearly cancel, so rounding may put responses and "
+            f"moments off by a relative {error:.0e} or more. "
+            "Make a difference of two large states, such as net worth, a variable and lag that instead."
+        )
     if determinacy["non_stationary"]:
         messages.append(
             f"The solution has a unit root (a modulus within {UNIT_TOLERANCE:g} of 1). Non-stationary, and "

@@ -115,6 +115,11 @@ class CompiledModel:
             raise SettingsError(f"{self.name} has no parameter {parameter}. {suggest(parameter, free)}")
         return self.parameters.index(parameter)
 
+    def describe(self, row: int) -> str:
+        """An equation's number, tag and place, for a message."""
+        name, file, line = self.equations[row]
+        return f"equation {row + 1}{f' [{name}]' if name else ''} ({file}, line {line})"
+
     def parameters_read(self) -> list[int]:
         """The columns of the parameters whose given values matter."""
         return [column for column in self.linear_tape.columns_read() if column < len(self.parameters)]

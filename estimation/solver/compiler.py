@@ -1,12 +1,13 @@
 """From a model's definition to its tapes."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Container, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from data_pipeline.arrays import Ints
+from data_pipeline.prose import listed
 from estimation.language.definition import ModelDefinition
 from estimation.language.derivatives import differentiate
 from estimation.language.expression import ONE, ZERO, Expression, apply, map_leaves, symbol, symbols
@@ -31,6 +32,24 @@ class _AtSteadyState:
 
 
 def compile_model(definition: ModelDefinition, name: str, digest: str) -> CompiledModel:
+    """`nocheck` excuses the equations that fail at the file's own values. The rest are checked at every θ."""
+    model = _compile(definition, name, digest, excused=())
+    if not (definition.nocheck and definition.steady_state_model):
+        return model
+    (residuals,), (tolerances,) = model.residuals(model.defaults[None])
+    excused = np.flatnonzero(np.abs(residuals) > tolerances).tolist()
+    if not excused:
+        return model
+    warning = (
+        "The steady_state_model block leaves a residual of "
+        f"{listed(f'{residuals[row]:.3g} in {model.describe(row)}' for row in excused)}. The file asks for "
+        "no check, so the model is linearised there, as in Dynare. That suits a unit root with drift; "
+        "otherwise the point is not a steady state, and every result is in doubt."
+    )
+    return replace(_compile(definition, name, digest, excused), warnings=(*model.warnings, warning))
+
+
+def _compile(definition: ModelDefinition, name: str, digest: str, excused: Container[int]) -> CompiledModel:
     unknowns = definition.variables + definition.auxiliaries
     defaults, notices = _defaults(definition)
     added, entries = shock_parameters(definition, defaults)
@@ -41,6 +60,7 @@ def compile_model(definition: ModelDefinition, name: str, digest: str) -> Compil
     values = dict(zip(given, inputs, strict=True)) | (closed_form or {})
     point = _evaluate(definition, unknowns, values)
     tolerances = [tolerance(size) for size in point.sizes]
+    point = replace(point, residuals=[ZERO if row in excused else r for row, r in enumerate(point.residuals)])
     # As in Dynare, the shocks see the file's values, not those that steady_state_model gives later.
     late = {name: values[name] for name, value in defaults.items() if math.isnan(value)}
     root, valid = (_with(late, nodes) for nodes in cholesky(definition.shocks, entries))

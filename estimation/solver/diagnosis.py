@@ -1,11 +1,10 @@
 """Solve a model at one θ, or say in the model's own terms why it has no solution."""
 
-from collections.abc import Iterable
-
 import numpy as np
 
 from data_pipeline.arrays import Floats
 from data_pipeline.errors import ModelError
+from data_pipeline.prose import listed
 from estimation.solver.compiled import CompiledModel, Linearised
 from estimation.solver.culprits import Culprit, dependent_parts, offending_roots
 from estimation.solver.qz import FirstOrder, is_stable, solve_qz
@@ -19,38 +18,32 @@ def solve_or_explain(model: CompiledModel, params: Floats) -> tuple[Linearised, 
     """The linearisation (a batch of one) and its solution at `params` [P], which may have unit roots."""
     linear = model.linearise(params[None])
     if linear.status[0] != Status.OK:
-        raise ModelError(_before_solving(model, params, linear))
+        raise _error(model, _before_solving(model, params, linear))
     A, B, C, D = model.matrices(linear.values[0])
     solution = solve_qz(A, B, C, D, model.states, model.forward)
     if solution.status in (Status.OK, Status.UNIT_ROOT):
         return linear, solution
     if not len(solution.roots) and (parts := dependent_parts(A, B, C)):
-        raise ModelError(
+        raise _error(
+            model,
             f"The equations of {model.name} do not determine its variables: the linear system is singular.\n"
-            f"Redundant to first order: {listed(_equation(model, row) for row in parts[0])}.\n"
+            f"Redundant to first order: {listed(model.describe(row) for row in parts[0])}.\n"
             f"Left free: {listed(model.variables[column] for column in parts[1])}.\n"
-            "Look for an equation that follows from the others (as by Walras's law), and for a missing one."
+            "Look for an equation that follows from the others (as by Walras's law), and for a missing one.",
         )
-    raise ModelError(_wrong_roots(model, solution, offending_roots(A, B, C)))
+    raise _error(model, _wrong_roots(model, solution, offending_roots(A, B, C)))
 
 
-def listed(names: Iterable[str]) -> str:
-    items = list(names)
-    more = f" and {len(items) - _MOST_LISTED} more" if len(items) > _MOST_LISTED else ""
-    return ", ".join(items[:_MOST_LISTED]) + more
-
-
-def _equation(model: CompiledModel, row: int) -> str:
-    place = model.equations[row]
-    return f"equation {row + 1}{f' [{place.name}]' if place.name else ''} ({place.file}, line {place.line})"
+def _error(model: CompiledModel, message: str) -> ModelError:
+    """What the reader skipped is often the cause, and a failed run has no other place to show it."""
+    if model.warnings:
+        message += "\nThe cause may be among the warnings about this file:"
+    return ModelError("\n  ".join([message, *model.warnings]))
 
 
 def _before_solving(model: CompiledModel, params: Floats, linear: Linearised) -> str:
     if unset := [model.parameters[column] for column in model.parameters_read() if np.isnan(params[column])]:
-        return (
-            f"{model.name} gives no value to {listed(unset)}. Assign one in the file, "
-            f"or set it as in --set {unset[0]}=0.5."
-        )
+        return _no_value(model, unset)
     if linear.status[0] == Status.NO_STEADY_STATE:
         return _no_steady_state(model, params)
     if linear.status[0] == Status.BAD_DERIVATIVES:
@@ -59,6 +52,20 @@ def _before_solving(model: CompiledModel, params: Floats, linear: Linearised) ->
         f"The shocks of {model.name} have no valid covariance matrix: it is not positive semi-definite. "
         "Check that variances are not negative, and that correlations lie between -1 and 1 and agree with "
         "each other."
+    )
+
+
+def _no_value(model: CompiledModel, unset: list[str]) -> str:
+    """Point to the parameters behind the others, which `--set` would not pass on."""
+    blank = {name for name, value in zip(model.parameters, model.defaults, strict=True) if np.isnan(value)}
+    behind = {source for name in unset for source in model.computed_from.get(name, ())} & blank
+    head = f"{model.name} gives no value to {listed(unset)}."
+    if not behind:
+        return f"{head} Assign one in the file, or set it as in --set {unset[0]}=0.5."
+    first = [name for name in sorted(behind) if blank.isdisjoint(model.computed_from.get(name, ()))]
+    return (
+        f"{head} The file computes some parameters from others that have none, such as "
+        f"{(first or sorted(behind))[0]}. Assign those in the file, above the lines that use them."
     )
 
 
@@ -77,7 +84,7 @@ def _no_steady_state(model: CompiledModel, params: Floats) -> str:
     with np.errstate(all="ignore"):
         failed = np.flatnonzero(~((np.abs(residuals) <= tolerances) & np.isfinite(tolerances)))
         worst = failed[np.argsort(-np.nan_to_num(np.abs(residuals) / tolerances, nan=np.inf)[failed])]
-    lines = [f"  {residuals[row]:>11.4g}  {_equation(model, row)}" for row in sorted(worst[:_MOST_LISTED])]
+    lines = [f"  {residuals[row]:>11.4g}  {model.describe(row)}" for row in sorted(worst[:_MOST_LISTED])]
     lines += [f"  and {len(worst) - _MOST_LISTED} smaller ones"] if len(worst) > _MOST_LISTED else []
     if model.numerical is None:
         head = f"The steady_state_model block of {model.name} does not solve its equations. Residuals:"
@@ -94,7 +101,7 @@ def _bad_derivatives(model: CompiledModel, values: Floats) -> str:
     pairs = zip(model.rows[broken], model.columns[broken], strict=True)
     return (
         f"{model.name} cannot be linearised: its steady state has no finite derivative with respect to "
-        f"{listed(f'{names[column]} in {_equation(model, row)}' for row, column in pairs)}. "
+        f"{listed(f'{names[column]} in {model.describe(row)}' for row, column in pairs)}. "
         "The usual cause is a root, power or ratio of a variable whose steady state is zero."
     )
 
@@ -126,7 +133,7 @@ def _wrong_roots(model: CompiledModel, solution: FirstOrder, culprits: list[Culp
 def _culprit(model: CompiledModel, culprit: Culprit) -> str:
     root, names = culprit.root, listed(model.variables[column] for column in culprit.variables)
     shown = f"{root.real:.7g}" if root.imag == 0 else f"{root:.4g} (modulus {abs(root):.7g})"
-    where = f", in {_equation(model, culprit.equations[0])}" if len(culprit.equations) == 1 else ""
+    where = f", in {model.describe(culprit.equations[0])}" if len(culprit.equations) == 1 else ""
     if culprit.explosive:
         return f"The explosive root {shown} belongs to {names}{where}."
     return f"The extra stable root {shown} belongs to {names}{where}."

@@ -7,16 +7,19 @@ from numpy.typing import NDArray
 
 from data_pipeline.arrays import Bools, Floats, Ints
 from estimation.solver.scaling import equilibrate
-from estimation.status import Status
+from estimation.status import UNIT_TOLERANCE, Status
 
 Roots = NDArray[np.complex128]
-
-UNIT_TOLERANCE = 1e-6
-"""A root this near the unit circle is a unit root, and counts as stable, as in Dynare."""
 
 # Both apply to the scaled system, whose entries are of order one.
 _SINGULAR = 1e-11
 _ROUNDING = 1e-14
+
+# How far a forward rule may be from the one that it implies: entry by entry, and at worst overall.
+_AGREED = 1e-11
+_ACCEPTED = 1e-5
+_NEWTON_STEPS = 4
+_DOUBLINGS = 28  # any more, and the power of a unit root could overflow
 
 
 @dataclass(frozen=True)
@@ -50,7 +53,8 @@ def solve_qz(A: Floats, B: Floats, C: Floats, D: Floats, states: Ints, forward: 
         status = _verdict(roots, len(states))
         if status in (Status.OK, Status.UNIT_ROOT):
             # With E x(+1) known as a function of today's states, the rest is one linear system.
-            B[:, states] += A[:, forward] @ _forward_rule(Z, len(states))
+            forecast = _polished(_forward_rule(Z, len(states)), A, B, C, states, forward)
+            B[:, states] += A[:, forward] @ forecast
             rule = _solve(B, -np.hstack([C[:, states], rows[:, None] * D]))
             F = np.zeros(B.shape)
             F[:, states] = units[:, None] * rule[:, : len(states)] / units[states]
@@ -66,6 +70,15 @@ def is_stable(roots: Roots) -> Bools:
 
 def is_unit(roots: Roots) -> Bools:
     return is_stable(roots) & (np.abs(roots) > 1 - UNIT_TOLERANCE)
+
+
+def rule_error(solution: FirstOrder, states: Ints) -> float:
+    """Roughly the rounding error of carrying the states forward twice, whatever their units.
+
+    It is that of trace(F²), which is small, but may be a sum of large terms that nearly cancel.
+    """
+    P = solution.F[np.ix_(states, states)]
+    return float(np.finfo(float).eps * np.abs(P * P.T).sum())
 
 
 def _pencil(A: Floats, B: Floats, C: Floats, states: Ints, forward: Ints) -> tuple[Floats, Floats]:
@@ -129,6 +142,51 @@ def _forward_rule(Z: Floats, states: int) -> Floats:
         raise np.linalg.LinAlgError("the stable subspace does not span the states")
     rule = np.linalg.solve(top.T, bottom.T).T
     return np.where(np.abs(rule) < _ROUNDING, 0.0, rule)
+
+
+def _polished(X: Floats, A: Floats, B: Floats, C: Floats, states: Ints, forward: Ints) -> Floats:
+    """Newton steps until the forward rule X, taken as the forecast, gives itself back entry by entry.
+
+    QZ is accurate only beside the largest entries. A negligible coefficient can distort the scaling,
+    so that an entry that matters is among the smallest.
+    """
+    right = -np.hstack([C[:, states], A[:, forward]])
+
+    def implied(X: Floats) -> list[Floats]:
+        M = B.copy()
+        M[:, states] += A[:, forward] @ X
+        return np.hsplit(_solve(M, right), [len(states)])
+
+    def gap(X: Floats, F: Floats) -> float:
+        return float(np.abs(F[forward] - X).max(initial=0) / np.abs(X).max(initial=1))
+
+    F, G = implied(X)
+    for _ in range(_NEWTON_STEPS):
+        if (np.abs(F[forward] - X) <= _AGREED * np.abs(X)).all():
+            break
+        # In an ill-conditioned model the gap is rounding error, which a step only magnifies.
+        with np.errstate(all="ignore"):
+            step = _discounted_sum(G[forward], F[forward] - X, F[states])
+        if not np.abs(step).max() <= np.abs(X).max(initial=1):
+            break
+        trial = implied(X + step)[0][forward]
+        trial_F, trial_G = implied(trial)
+        if gap(trial, trial_F) > max(gap(X, F), _ROUNDING):
+            break
+        X, F, G = trial, trial_F, trial_G
+    if gap(X, F) > _ACCEPTED:
+        raise np.linalg.LinAlgError("the rule does not solve the equations")
+    return X
+
+
+def _discounted_sum(G: Floats, X: Floats, P: Floats) -> Floats:
+    """Σ Gᵏ X Pᵏ by doubling, whose products are as accurate in one set of units as in another."""
+    for _ in range(_DOUBLINGS):
+        term = G @ X @ P
+        X, G, P = X + term, G @ G, P @ P
+        if (np.abs(term) <= _ROUNDING * np.abs(X)).all():
+            break
+    return X
 
 
 def _solve(M: Floats, right: Floats) -> Floats:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from data_pipeline.arrays import Bools, Floats
-from estimation.solver.qz import UNIT_TOLERANCE
+from estimation.status import UNIT_TOLERANCE
 
 _NO_LOADING = 1e-8
 

@@ -114,7 +114,7 @@ def test_a_unit_root_is_named_and_the_rest_is_the_limit_of_nearby_models(soe):
     solution = soe.solve(psi=0)
     assert solution.verdict == "unit root"
     assert list(solution.std.index[solution.std.isna()]) == ["c", "tby", "d", "lambda"]
-    assert "c, tby, d, lambda" in solution.warnings[0]
+    assert "c, tby, d and lambda" in solution.warnings[0]
     stationary = ["y", "i", "h", "cay"]
     np.testing.assert_allclose(solution.std[stationary], soe.solve(psi=1e-6).std[stationary], rtol=1e-3)
 
@@ -131,7 +131,7 @@ def test_the_explosive_process_is_named_and_not_debt_whose_root_is_nearer(soe):
     [
         ("x = 2*x(+1) + e; z = x; end;", r"(?s)indeterminate.*stable root 0.5 belongs to x,"),
         ("x = 2*x(-1) + e; z = 2*z(+1); end;", r"(?s)rank condition.*explosive root 2 belongs to x"),
-        ("x + z = e; 2*x + 2*z = 2*e; end;", r"(?s)singular.*equation 1.*equation 2.*Left free: x, z"),
+        ("x + z = e; 2*x + 2*z = 2*e; end;", r"(?s)singular.*equation 1.*equation 2.*Left free: x and z"),
         ("x = p*x(-1) + e; z = x; end;", "no value to p"),
         ("x = e; z = sqrt(x); end;", "no finite derivative with respect to x in equation 2"),
         ("x = e; [name='mean'] z = 3; end; steady_state_model; z = 1; end;", r"-2  equation 2 \[mean\]"),

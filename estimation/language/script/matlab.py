@@ -112,7 +112,7 @@ def _changes_model(span: Span, assignment: re.Match[str], state: State) -> bool:
     target = assignment[1]
     if option := re.match(r"\s*options_\.(\w+)", target):
         value = None if assignment[2] else scalar(span.part(assignment.end()), state)
-        return option[1] in OPTIONS_THAT_MATTER and not as_ours(option[1], value and value.numbers[0])
+        return option[1] in OPTIONS_THAT_MATTER and not (value and as_ours(option[1], value.numbers[0]))
     # Such a name inside an index is only read.
     outer = re.sub(r"\(.*\)", "", target)
     return re.search(r"\b(?:M_|Sigma_e|options_|oo_\.(?:exo_)?steady_state)\b", outer) is not None

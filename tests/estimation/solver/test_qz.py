@@ -4,9 +4,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.linalg import solve_discrete_lyapunov
 
-from estimation.solver.qz import solve_qz
+from estimation.solver.load import load
+from estimation.solver.qz import rule_error, solve_qz
 from estimation.solver.stationary import stationary_part
 from estimation.status import Status
+from tests.estimation.solver.models import rows as parameter_rows
 
 
 def solve(A, B, C, D):
@@ -37,6 +39,25 @@ def test_a_planted_solution_is_recovered_in_any_units(seed, decades, noise):
     assert found.status == Status.OK
     np.testing.assert_allclose(found.F * units / units[:, None], F, atol=1e-9)
     np.testing.assert_allclose(found.Q / units[:, None], Q, atol=1e-9)
+
+
+@pytest.mark.parametrize("tiny", [1e-16, 1e-30, 1e-60, 1e-300])
+def test_a_negligible_coefficient_acts_like_zero(tiny):
+    model = load("nk")
+    with_zero, found = (
+        solve_qz(*model.matrices(values), model.states, model.forward)
+        for values in model.linearise(parameter_rows(model, psi_x=[0, tiny])).values
+    )
+    assert found.status == Status.OK
+    np.testing.assert_allclose(found.F, with_zero.F, atol=1e-12)
+    np.testing.assert_allclose(found.Q, with_zero.Q, atol=1e-12)
+
+
+@pytest.mark.parametrize("units", [1, 1e-20, 1e-40])
+def test_a_weak_feedback_does_not_hide_a_forecast_in_any_units(units):
+    # y = 0.9 y(+1) + units x, and x = 0.5 x(-1) + 1e-40 y / units + e
+    found = solve(np.diag([-0.9, 0]), [[1, -units], [-1e-40 / units, 1]], np.diag([0, -0.5]), [[0], [-1]])
+    np.testing.assert_allclose(found.Q[:, 0], [units / (1 - 0.9 * 0.5), 1], rtol=1e-12)
 
 
 @pytest.mark.parametrize(
@@ -84,3 +105,22 @@ def test_a_cointegrating_combination_keeps_its_variance(units):
     assert list(stationary) == [False, False, True, True, False]
     T, R, P = T * units / units[:, None], R / units[:, None], P * units
     assert P[2] @ solve_discrete_lyapunov(T, R @ R.T) @ P[2] == pytest.approx(1 / (1 - 0.36))
+
+
+def leveraged(R):
+    """Land, its price and debt, when all the land is collateral. The one persistent root is 1/4."""
+    q = R / (R - 1)
+    b = q / R
+    A = [[0, 0, 0], [0, -b, 0], [0, -b, 0]]
+    B = [[q, 0, -b], [-b, 0, b], [-3, q, 0]]
+    return solve(A, B, [[-q - 1, 0, q], [0, 0, 0], [0, 0, 0]], [[-1], [0], [0]])
+
+
+@pytest.mark.parametrize("R", [1.05, 1.01, 1.002, 1.001, 1.0005])
+def test_rounding_in_a_rule_whose_terms_cancel_is_foreseen(R):
+    found = leveraged(R)
+    assert found.status == Status.OK
+    error = rule_error(found, np.array([0, 2]))
+    second = (found.F @ found.Q)[:, 0]
+    assert abs((found.F @ second)[0] / second[0] - 0.25) < 30 * error
+    assert (error > 1e-6) == (R < 1.01)
