@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from difflib import get_close_matches
+from functools import lru_cache
 
 from data_pipeline.errors import DataError
 
@@ -75,6 +76,7 @@ def find_code(typed: str, names: Mapping[str, str], vintage: str) -> str:
     raise DataError(f"Unknown country {typed!r} in {vintage}.{guess} `dsgefit data list` shows them all.")
 
 
+@lru_cache(maxsize=2048)
 def _plain(name: str) -> str:
     """Without case, accents, punctuation or the words that come and go."""
     letters = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))

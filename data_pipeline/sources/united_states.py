@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -116,6 +117,7 @@ def _remedy(rate: pd.Series, source: str | None) -> str:
     )
 
 
+@lru_cache(maxsize=8)
 def _observed(dataset: Dataset) -> pd.Series:
     """The series in every period of its span, missing where FRED has no value."""
     frequency = "M" if dataset.name in MONTHLY else "Q"
@@ -145,6 +147,7 @@ def _averages(dataset: Dataset, period: str) -> pd.Series:
     return groups.mean().where(groups.count() == needed)
 
 
+@lru_cache(maxsize=8)
 def _annual(dataset: Dataset) -> pd.Series:
     """The Fed funds rate or inflation, as a fraction, by year."""
     means = _averages(dataset, "Y")

@@ -1,10 +1,12 @@
 """Calibrate the small open economy to one country."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from data_pipeline.errors import DsgefitError
+from data_pipeline.first_moments import FirstMomentRule
 from dsgefit.record.assessment import cause_sentences, consumption_sentences, is_exact
 from dsgefit.results.estimate import Result
 from dsgefit.settings import Machine
@@ -39,14 +41,18 @@ def calibrate_job(job: CountryJob, machine: Machine) -> Result:
 
 def _with_investment_share(job: CountryJob, workers: Workers) -> dict[str, float] | None:
     """The option is recommended only after it has been tried."""
-    if job.settings["alpha"] == "investment-share" or job.study.estimator.method != "gmm":
+    study, fixed = job.study, {item.name: item.value for item in job.fixed}
+    if study.estimator.method != "gmm" or not {"alpha", "rstar", "delta"} <= fixed.keys():
         return None
+    rule = FirstMomentRule("investment-share", fixed["rstar"], 0.0, fixed["delta"])
+    alpha = float(rule({"investment-share": np.asarray(job.shares["i/y"])})["alpha"])
+    if not 0 < alpha < 1 or np.isclose(alpha, fixed["alpha"]):
+        return None
+    params = np.where(np.array(study.model.parameters) == "alpha", alpha, study.params)
     try:
-        other, _ = country_job({**job.options, "alpha": "investment-share"})
-        objective = fit(other.study, workers).objective
+        return {"alpha": alpha, "objective": fit(replace(study, params=params), workers).objective}
     except DsgefitError:
         return None
-    return next(({"alpha": f.value, "objective": objective} for f in other.fixed if f.name == "alpha"), None)
 
 
 def _first_moments(job: CountryJob, found: Fit) -> dict[str, dict[str, float]]:

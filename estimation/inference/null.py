@@ -11,10 +11,8 @@ import numpy as np
 from data_pipeline.arrays import Floats, Ints
 from estimation.parallel import Workers, split
 from estimation.search.distance import Points, squared_norm, weighted
-from estimation.search.least_squares import bounded_step, minimise, piece_size
+from estimation.search.least_squares import QUICK, bounded_step, minimise, piece_size
 from estimation.search.multistart import Fit
-
-_TOLERANCE, _ITERATIONS = 1e-2, 15  # enough for a quantile of a few hundred samples
 
 
 class Null:
@@ -63,7 +61,7 @@ class Null:
     def _fitted(self, points: Points, problems: Points, rows: Ints) -> Points:
         distance, problems = self._fit.distance, problems[rows]
         if self._fit.study.estimator.method == "gmm":
-            return minimise(distance, problems, _TOLERANCE, _ITERATIONS)
+            return minimise(distance, problems, QUICK)
         u, held = distance.space.encode(points.params), points.held
         G = distance.jacobian(u, points.params, held, points.moments)
         G += distance.jacobian(u, points.params, ~held, points.moments)

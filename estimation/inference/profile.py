@@ -11,6 +11,7 @@ from estimation.search.least_squares import minimise_all
 from estimation.search.multistart import Fit
 
 _WARM_STARTS, _SCATTERED_STARTS = 3, 2
+_ROUNDS = 12
 _WORTH_SPREADING = 1e-3  # a gain of this share of the distance means another valley
 
 
@@ -47,11 +48,13 @@ def profile(fit: Fit, held: Bools, u: Floats, neighbours: Ints, workers: Workers
     best, rows = solve_from(fit, problems, starts, workers, label), np.arange(len(u))
     if held.all():
         return best
-    while len(rows):
+    for _ in range(_ROUNDS):
         again = solve_from(fit, problems[rows], best.u[neighbours[rows]], workers, label)
         before, chosen = best.distance[rows], np.arange(len(u))
         chosen[rows] = np.where(again.distance < before, len(u) + np.arange(len(rows)), rows)
         best = Points.join([best, again])[chosen]
         gained = again.distance * (1 + _WORTH_SPREADING) + 1e-6 * fit.noise < before
         rows = np.unique(neighbours[rows[gained]])
+        if not len(rows):
+            break
     return best

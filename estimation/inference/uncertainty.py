@@ -63,11 +63,13 @@ def assess(fit: Fit, options: Inference, workers: Workers) -> Uncertainty:
         ends, is_open = inversion.ends, inversion.open
     else:
         tail = (1 - options.level) / 2
+        half = multiples * np.where(fit.sides == 0, sandwich, noise / reach)
+        ends = fit.theta[:, None] + half[:, None] * [-1, 1]
         if method == "percentile":
-            ends = np.quantile(resampled, [tail, 1 - tail], axis=0).T
-        else:
-            half = multiples * np.where(fit.sides == 0, sandwich, noise / reach)
-            ends = fit.theta[:, None] + half[:, None] * [-1, 1]
+            low, high = np.quantile(resampled, [tail, 1 - tail], axis=0)
+            ends = np.where(
+                (low < high)[:, None], np.column_stack([low, high]), ends
+            )  # unless piled on a bound
         ends = np.clip(ends, *space.bounds[:, :, None])
         is_open = (ends == space.bounds.T) | (fit.sides[:, None] == [-1, 1])
     ends = np.where(is_open & (method != "none"), space.bounds.T, ends)

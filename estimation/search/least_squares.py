@@ -1,6 +1,7 @@
 """Levenberg-Marquardt with bounds, on a whole batch of problems at once."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,19 +10,28 @@ from estimation.kernels.quadratic import minimise_quadratics
 from estimation.parallel import Workers, split
 from estimation.search.distance import Distance, Points, squared_norm, weighted
 
-ROUGH, FINE = 1e-5, 1e-13
+
+class Effort(NamedTuple):
+    """A search stops when steps gain less than `tolerance` of the distance, or after `iterations`."""
+
+    tolerance: float
+    iterations: int
+
+
+# For a quantile of a few hundred fits, for any one of many starts, and for the estimate itself.
+QUICK, ROUGH, FINE = Effort(1e-2, 15), Effort(1e-5, 60), Effort(1e-13, 300)
 
 _LONGEST_STEP = 0.3
 _RETREATS = (0.03, 0.3, 1.0)
 
 
-def minimise(distance: Distance, points: Points, tolerance: float = ROUGH, iterations: int = 300) -> Points:
-    """Descend from each point until steps gain less than `tolerance` of the distance.
+def minimise(distance: Distance, points: Points, effort: Effort = ROUGH) -> Points:
+    """Descend from each point.
 
     Where no θ fits, J'J lacks the curvature that the residuals bring, and is singular at the minimum.
     A secant estimate S of that part (Dennis, Gay and Welsch 1981) is added when it predicts better.
     """
-    points = _feasible_starts(distance, points)
+    points, (tolerance, iterations) = _feasible_starts(distance, points), effort
     space, (count, p) = distance.space, points.u.shape
     u, params, moments, value = points.u, points.params, points.moments, points.distance
     negligible = tolerance**2 * 1e-2 * squared_norm(weighted(points.roots, points.targets))

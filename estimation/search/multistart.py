@@ -1,7 +1,7 @@
 """The estimate: the best of many searches from Sobol points."""
 
 from collections import Counter
-from dataclasses import dataclass, replace, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -104,6 +104,9 @@ def fit(study: Study, workers: Workers) -> Fit:
     _check_every_parameter_matters(distance, starts[:8])
     ends = minimise_all(distance, starts, workers, "Searching")
     minima, reached = _distinct(space, ends, np.ones(len(ends), dtype=np.int64), 3 * _MINIMA_KEPT)
+    # The sliver in which the model fails may be wider at the estimate than at the starts.
+    distance = Distance(distance.space.trimmed(minima.u[:1], lambda at: status_at(at) == 0), moments)
+    minima = replace(minima, u=np.clip(minima.u, distance.space.lower, distance.space.upper))
     minima, reached = _distinct(
         space, _onto_bounds(distance, minimise(distance, minima, FINE)), reached, _MINIMA_KEPT
     )
