@@ -10,11 +10,11 @@ import pandas as pd
 
 from data_pipeline.arrays import Floats, Ints
 from data_pipeline.errors import SettingsError
+from data_pipeline.prose import listed
 from dsgefit.results.solution import Solution
 from dsgefit.workflows.solve import View, chosen_logs, doubts, solve
 from estimation.moments.table import moment_table
 from estimation.solver.compiled import CompiledModel
-from estimation.solver.diagnosis import listed
 from estimation.solver.load import load
 from estimation.status import Status
 

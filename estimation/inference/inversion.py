@@ -123,7 +123,7 @@ def _cutoffs(fit: Fit, grid: Points, owner: Ints, floor: Floats, level: float, w
     ]
     while queues := [queue for queue in queues if queue]:
         rows = np.array([queue.pop(0) for queue in queues])
-        simulated[rows] = np.nan_to_num(null.cutoffs(grid[rows], level, workers))
+        simulated[rows] = null.cutoffs(grid[rows], level, floor[rows], workers)
         queues = [queue for queue, row in zip(queues, rows, strict=True) if rise[row] <= simulated[row]]
     for j in np.unique(owner[np.isfinite(simulated)]):
         known = (owner == j) & np.isfinite(simulated)

@@ -16,7 +16,7 @@ from estimation.search.multistart import Fit
 
 
 class Null:
-    """The same shocks are used at every θ. A result is NaN where the model cannot be simulated."""
+    """The same shocks are used at every θ."""
 
     def __init__(self, fit: Fit, samples: int) -> None:
         self._fit, self._samples = fit, samples
@@ -26,25 +26,31 @@ class Null:
         """The least distance in each sample simulated at one point."""
         return self._fitted(point, self._problems(point), np.arange(self._samples)).distance
 
-    def cutoffs(self, points: Points, level: float, workers: Workers) -> Floats:
-        """For each point, a quantile of the rise in the least distance that its held parameters cause."""
-        ranges = split(
-            len(points), min(self._model.batch, 2 * piece_size(self._fit.distance) // self._samples)
-        )
-        return np.concatenate(workers.run(self._cutoffs, [(points[r.start : r.stop], level) for r in ranges]))
+    def cutoffs(self, points: Points, level: float, floor: Floats, workers: Workers) -> Floats:
+        """For each point, a quantile of the rise in the least distance that its held parameters cause.
 
-    def _cutoffs(self, points: Points, level: float) -> Floats:
+        None is below its `floor`, which saves most of the work: a fit can stop once it is under that.
+        """
+        size = min(self._model.batch, 2 * piece_size(self._fit.distance) // self._samples)
+        pieces = [(points[rows], level, floor[rows]) for rows in map(list, split(len(points), size))]
+        return np.concatenate(workers.run(self._cutoffs, pieces))
+
+    def _cutoffs(self, points: Points, level: float, floor: Floats) -> Floats:
         count, rank = len(points), min(int(np.ceil(level * (self._samples + 1))), self._samples) - 1
-        held = self._fitted(points, self._problems(points), np.arange(count * self._samples))
+        every, floors = np.arange(count * self._samples), np.repeat(floor, self._samples)
+        held = self._fitted(points, self._problems(points), every, floors)
         free = replace(held, u=self._fit.distance.space.encode(held.params), held=np.zeros_like(held.held))
         # A rise is at most the held distance, so only the largest need the second fit.
         rise = np.where(np.isfinite(held.distance), held.distance, np.nan).reshape(count, -1)
-        pending = np.isfinite(rise)
-        while (pending & (rise >= (quantile := np.sort(rise, axis=1)[:, [rank]]))).any():
+        pending = rise > floor[:, None]
+        while True:
+            quantile = np.sort(rise, axis=1)[:, [rank]]
+            pending &= quantile > floor[:, None]
+            if not (pending & (rise >= quantile)).any():
+                return np.asarray(np.fmax(quantile[:, 0], floor))
             rows = np.flatnonzero(pending & (rise >= quantile / 2.5))
             rise.flat[rows] -= np.minimum(self._fitted(points, free, rows).distance, rise.flat[rows])
             pending.flat[rows] = False
-        return np.asarray(quantile[:, 0])
 
     def _problems(self, points: Points) -> Points:
         """Each point's problem once for each sample, with that sample's targets and weights."""
@@ -58,10 +64,10 @@ class Null:
         problems = points[np.repeat(np.arange(len(points)), self._samples)]
         return replace(problems, targets=targets.reshape(-1, k), roots=roots)
 
-    def _fitted(self, points: Points, problems: Points, rows: Ints) -> Points:
+    def _fitted(self, points: Points, problems: Points, rows: Ints, enough: Floats | float = 0.0) -> Points:
         distance, problems = self._fit.distance, problems[rows]
         if self._fit.study.estimator.method == "gmm":
-            return minimise(distance, problems, QUICK)
+            return minimise(distance, problems, QUICK, enough)
         u, held = distance.space.encode(points.params), points.held
         G = distance.jacobian(u, points.params, held, points.moments)
         G += distance.jacobian(u, points.params, ~held, points.moments)

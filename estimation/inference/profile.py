@@ -11,8 +11,8 @@ from estimation.search.least_squares import minimise_all
 from estimation.search.multistart import Fit
 
 _WARM_STARTS, _SCATTERED_STARTS = 3, 2
-_ROUNDS = 12
-_WORTH_SPREADING = 1e-3  # a gain of this share of the distance means another valley
+_ROUNDS = 8
+_WORTH_SPREADING = 0.02  # a gain of this share of the distance and its noise means another valley
 
 
 def held_at(fit: Fit, held: Bools, u: Floats) -> Points:
@@ -53,7 +53,7 @@ def profile(fit: Fit, held: Bools, u: Floats, neighbours: Ints, workers: Workers
         before, chosen = best.distance[rows], np.arange(len(u))
         chosen[rows] = np.where(again.distance < before, len(u) + np.arange(len(rows)), rows)
         best = Points.join([best, again])[chosen]
-        gained = again.distance * (1 + _WORTH_SPREADING) + 1e-6 * fit.noise < before
+        gained = again.distance + _WORTH_SPREADING * (again.distance + fit.noise) < before
         rows = np.unique(neighbours[rows[gained]])
         if not len(rows):
             break

@@ -67,9 +67,8 @@ def assess(fit: Fit, options: Inference, workers: Workers) -> Uncertainty:
         ends = fit.theta[:, None] + half[:, None] * [-1, 1]
         if method == "percentile":
             low, high = np.quantile(resampled, [tail, 1 - tail], axis=0)
-            ends = np.where(
-                (low < high)[:, None], np.column_stack([low, high]), ends
-            )  # unless piled on a bound
+            # Draws that all lie on a bound would give an interval of no width.
+            ends = np.where((low < high)[:, None], np.column_stack([low, high]), ends)
         ends = np.clip(ends, *space.bounds[:, :, None])
         is_open = (ends == space.bounds.T) | (fit.sides[:, None] == [-1, 1])
     ends = np.where(is_open & (method != "none"), space.bounds.T, ends)

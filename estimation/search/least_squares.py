@@ -25,8 +25,10 @@ _LONGEST_STEP = 0.3
 _RETREATS = (0.03, 0.3, 1.0)
 
 
-def minimise(distance: Distance, points: Points, effort: Effort = ROUGH) -> Points:
-    """Descend from each point.
+def minimise(
+    distance: Distance, points: Points, effort: Effort = ROUGH, enough: Floats | float = 0.0
+) -> Points:
+    """Descend from each point, stopping early at a distance that is low `enough`.
 
     Where no θ fits, J'J lacks the curvature that the residuals bring, and is singular at the minimum.
     A secant estimate S of that part (Dennis, Gay and Welsch 1981) is added when it predicts better.
@@ -34,7 +36,9 @@ def minimise(distance: Distance, points: Points, effort: Effort = ROUGH) -> Poin
     points, (tolerance, iterations) = _feasible_starts(distance, points), effort
     space, (count, p) = distance.space, points.u.shape
     u, params, moments, value = points.u, points.params, points.moments, points.distance
-    negligible = tolerance**2 * 1e-2 * squared_norm(weighted(points.roots, points.targets))
+    negligible = np.maximum(
+        enough, tolerance**2 * 1e-2 * squared_norm(weighted(points.roots, points.targets))
+    )
     J, S = np.zeros((count, moments.shape[1], p)), np.zeros((count, p, p))
     r, last = np.zeros(moments.shape), np.zeros((count, p))
     damping, growth = value.copy(), np.full(count, 2.0)

@@ -11,6 +11,7 @@ from data_pipeline.prose import listed
 from estimation.parallel import Workers
 from estimation.search.distance import Distance, Points, squared_norm, weighted
 from estimation.search.least_squares import FINE, minimise, minimise_all
+from estimation.search.sobol import sobol_points
 from estimation.search.space import Space
 from estimation.search.weights import Weighting
 from estimation.status import Status
@@ -106,20 +107,26 @@ def fit(study: Study, workers: Workers) -> Fit:
     minima, reached = _distinct(space, ends, np.ones(len(ends), dtype=np.int64), 3 * _MINIMA_KEPT)
     # The sliver in which the model fails may be wider at the estimate than at the starts.
     distance = Distance(distance.space.trimmed(minima.u[:1], lambda at: status_at(at) == 0), moments)
-    minima = replace(minima, u=np.clip(minima.u, distance.space.lower, distance.space.upper))
-    minima, reached = _distinct(
-        space, _onto_bounds(distance, minimise(distance, minima, FINE)), reached, _MINIMA_KEPT
+    minima = minimise(
+        distance, replace(minima, u=np.clip(minima.u, distance.space.lower, distance.space.upper))
     )
-    return Fit(study, distance, weighting, minima, reached, np.sort(ends.distance), infeasible)
+    minima, reached = _distinct(space, minima, reached, len(minima))
+    return _polished(Fit(study, distance, weighting, minima, reached, np.sort(ends.distance), infeasible))
+
+
+def _polished(rough: Fit) -> Fit:
+    """The best minimum and its rivals to full precision."""
+    distance, close = rough.distance, 1 + len(rough.rivals)
+    fine = _onto_bounds(distance, minimise(distance, rough.minima[:close], FINE))
+    minima = Points.join([fine, rough.minima[close:]])
+    minima, reached = _distinct(distance.space, minima, rough.reached, _MINIMA_KEPT)
+    return replace(rough, minima=minima, reached=reached)
 
 
 def _starting_points(space: Space, study: Study) -> Floats:
-    """The model's own values, then scrambled Sobol points."""
-    from scipy.stats import qmc
-
-    count = study.estimator.starts
-    sobol = qmc.Sobol(len(space.free), rng=study.estimator.rng("starts"))
-    u = space.first_start + sobol.random_base2((count - 1).bit_length())[:count]
+    """The model's own values, then randomised Sobol points."""
+    estimator = study.estimator
+    u = space.first_start + sobol_points(estimator.starts, len(space.free), estimator.rng("starts"))
     own = space.encode(study.params[None])[0]
     u[0] = np.where(np.isnan(own), u[0], own)
     return np.asarray(np.clip(u, space.lower, space.upper))

@@ -109,13 +109,15 @@ def test_an_uninformative_target_gives_an_interval_to_the_bounds(ar1):
 def test_simulated_cutoffs_approach_the_chi_square_in_a_long_sample(ar1, method):
     found = fitted(ar1, sampled(0.3, 400, 0), weights="optimal", method=method)
     points = held_at(found, np.eye(2, dtype=bool), np.tile(found.best.u, (2, 1)))
-    np.testing.assert_allclose(Null(found, 999).cutoffs(points, 0.9, Workers()), chi2.ppf(0.9, 1), rtol=0.25)
+    np.testing.assert_allclose(
+        Null(found, 999).cutoffs(points, 0.9, np.zeros(2), Workers()), chi2.ppf(0.9, 1), rtol=0.25
+    )
 
 
 def test_simulated_cutoffs_exceed_the_chi_square_in_a_short_persistent_sample(ar1):
     found = fitted(ar1, sampled(0.9, 40, 1), weights="optimal")
     points = held_at(found, np.array([[True, False]]), found.best.u)
-    assert Null(found, 999).cutoffs(points, 0.9, Workers())[0] > 1.2 * chi2.ppf(0.9, 1)
+    assert Null(found, 999).cutoffs(points, 0.9, np.zeros(2), Workers())[0] > 1.2 * chi2.ppf(0.9, 1)
 
 
 @pytest.mark.parametrize("weights", ["diagonal", "identity", "optimal"])
@@ -145,7 +147,9 @@ def test_no_test_without_spare_moments(ar1):
 def test_omega_keeps_the_uncertainty_that_the_one_shock_model_lacks(argentina):
     """In the model hours are exactly y/omega, so samples from it alone would pin omega down."""
     held = np.arange(5)[None] == 0
-    from_model = Null(argentina, 199).cutoffs(held_at(argentina, held, argentina.best.u), 0.9, Workers())[0]
+    from_model = Null(argentina, 199).cutoffs(
+        held_at(argentina, held, argentina.best.u), 0.9, np.zeros(2), Workers()
+    )[0]
     found = assess(argentina, Inference(bootstrap=199), Workers())
     assert from_model < 0.1 < 1 < found.inversion.curves[0].cutoff.min()
     assert found.errors[0] > 0.4 and np.diff(found.ends[0]) > 1.5
