@@ -20,7 +20,7 @@ import pandas as pd
 
 import dsgefit
 from dsgefit.settings import Machine
-from dsgefit.workflows.machine import map_tasks
+from dsgefit.workflows.workers.machine import map_tasks
 
 YEARS, BURN_IN, LEVEL = 58, 2000, 0.9
 PARAMETERS = ("omega", "phi", "psi", "rho", "eta")

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from dsgefit.results.estimate import Result as Result
     from dsgefit.results.solution import Solution as Solution
     from dsgefit.stored import load_result as load_result
-    from dsgefit.workflows.atlas import atlas as atlas
+    from dsgefit.workflows.atlas.run import atlas as atlas
     from dsgefit.workflows.calibrate import calibrate as calibrate
     from dsgefit.workflows.compare import compare as compare
     from dsgefit.workflows.estimate import estimate as estimate
@@ -35,7 +35,7 @@ _HOMES = {
     "reproduce": "dsgefit.workflows.reproduce",
     "sensitivity": "dsgefit.workflows.sensitivity",
     "estimate": "dsgefit.workflows.estimate",
-    "atlas": "dsgefit.workflows.atlas",
+    "atlas": "dsgefit.workflows.atlas.run",
     "compare": "dsgefit.workflows.compare",
     "learn": "dsgefit.workflows.learning",
     "load_model": "dsgefit.model",

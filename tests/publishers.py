@@ -11,9 +11,9 @@ from urllib.parse import parse_qsl, urlsplit
 import pandas as pd
 import pytest
 
-from data_pipeline.sources import download, network
 from data_pipeline.sources.countries import load_country
 from data_pipeline.sources.datasets import BUNDLE, FRED_PUBLISHERS, bundled
+from data_pipeline.sources.updating import download, network
 
 PAGE = 70  # rows, so that an indicator takes three pages
 

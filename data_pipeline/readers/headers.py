@@ -8,9 +8,9 @@ import re
 from dataclasses import dataclass
 from functools import lru_cache
 
-from data_pipeline.readers.columns import JOINT
+from data_pipeline.readers.cells.words import plain
+from data_pipeline.readers.layouts.columns import JOINT
 from data_pipeline.readers.table import Column
-from data_pipeline.readers.words import plain
 
 SPENDING = ("investment", "consumption", "exports", "imports", "trade_balance")
 SCALES = {"thousand": 1e3, "million": 1e6, "billion": 1e9}

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from data_pipeline.errors import DataError
-from data_pipeline.readers.columns import JOINT
-from data_pipeline.readers.countries import country_code
-from data_pipeline.readers.periods import FREQUENCIES, frequency
+from data_pipeline.readers.cells.periods import FREQUENCIES, frequency
+from data_pipeline.readers.cells.words import plain
+from data_pipeline.readers.layouts.columns import JOINT
+from data_pipeline.readers.layouts.countries import country_code
 from data_pipeline.readers.table import Column, SeriesTable
-from data_pipeline.readers.words import plain
 
 PER_YEAR = {"Y": 1, "Q": 4, "M": 12, "D": 365}
 LONGEST_PAUSE = 10  # days between daily or weekly values that still leave a period complete

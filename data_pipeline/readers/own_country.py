@@ -12,14 +12,14 @@ from data_pipeline.arrays import Bools, Ints
 from data_pipeline.country import CountrySeries
 from data_pipeline.errors import DataError, SettingsError, suggest
 from data_pipeline.quality import doubts
-from data_pipeline.readers.countries import country_code
+from data_pipeline.readers.cells.words import listed, plain
 from data_pipeline.readers.join import join_series
+from data_pipeline.readers.layouts.countries import country_code
 from data_pipeline.readers.levels import Built, known, labour_per_head, output_per_head
 from data_pipeline.readers.roles import Roles, parse_requests
 from data_pipeline.readers.series import Data, read_tables
 from data_pipeline.readers.shares import share_of_output
 from data_pipeline.readers.table import SeriesTable
-from data_pipeline.readers.words import listed, plain
 from data_pipeline.sample import SampleRule, choose_sample, year_ranges
 
 _LABOUR = ("hours", "employment")

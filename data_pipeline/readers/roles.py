@@ -7,9 +7,9 @@ import numpy as np
 
 from data_pipeline.arrays import Floats
 from data_pipeline.errors import DataError, SettingsError, suggest
+from data_pipeline.readers.cells.words import listed, plain
 from data_pipeline.readers.headers import SPENDING, Meaning, meaning
 from data_pipeline.readers.table import Column, SeriesTable
-from data_pipeline.readers.words import listed, plain
 
 # `--column ROLE_FORM=NAME` says how a column is measured as well as what it is.
 FORMS: dict[str, tuple[str, ...]] = {

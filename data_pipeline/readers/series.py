@@ -9,16 +9,16 @@ import pandas as pd
 
 from data_pipeline.arrays import Floats
 from data_pipeline.errors import DataError
-from data_pipeline.readers.columns import RawSeries, split_series
-from data_pipeline.readers.countries import pick_country
-from data_pipeline.readers.files import Grid, frame_grid, read_grids
+from data_pipeline.readers.cells.files import Grid, frame_grid, read_grids
+from data_pipeline.readers.cells.numbers import MARKS, decimal_marks, read_numbers
+from data_pipeline.readers.cells.periods import FREQUENCIES, frequency
+from data_pipeline.readers.cells.words import listed
 from data_pipeline.readers.join import join_series
-from data_pipeline.readers.layout import Layout, NoTableError
-from data_pipeline.readers.locate import find_layout
-from data_pipeline.readers.numbers import MARKS, decimal_marks, read_numbers
-from data_pipeline.readers.periods import FREQUENCIES, frequency
+from data_pipeline.readers.layouts.columns import RawSeries, split_series
+from data_pipeline.readers.layouts.countries import pick_country
+from data_pipeline.readers.layouts.layout import Layout, NoTableError
+from data_pipeline.readers.layouts.locate import find_layout
 from data_pipeline.readers.table import Column, SeriesTable
-from data_pipeline.readers.words import listed
 
 Data: TypeAlias = str | Path | pd.DataFrame
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from data_pipeline.errors import DataError, suggest
-from data_pipeline.readers.words import listed, plain
+from data_pipeline.readers.cells.words import listed, plain
 
 
 @dataclass(frozen=True)

@@ -46,7 +46,7 @@ def atlas(
 ) -> None:
     """Calibrate every country with enough data. Run it again to resume."""
     chosen = options.workflow_options(locals())
-    from dsgefit.workflows.atlas import atlas as calibrate_all
+    from dsgefit.workflows.atlas.run import atlas as calibrate_all
 
     output = Output.prepare(out or Path("results", "atlas"), no_report=no_report, as_json=as_json)
     with progress_display() as progress:

@@ -46,7 +46,7 @@ def calibrate(
     """Fit the small open economy to a country, with intervals and a report."""
     chosen = options.workflow_options(locals())
     from dsgefit.workflows.calibrate import calibrate_job
-    from dsgefit.workflows.country_job import country_job
+    from dsgefit.workflows.jobs.country_job import country_job
 
     with progress_display() as progress:
         job, machine = country_job({**chosen, "progress": progress})

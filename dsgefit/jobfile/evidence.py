@@ -10,8 +10,8 @@ from data_pipeline.errors import SettingsError
 from data_pipeline.moments.filters import Filter, parse_filter
 from data_pipeline.moments.statistics import Response, Statistics
 from data_pipeline.moments.targets import Sample, Targets
+from data_pipeline.readers.cells.periods import FREQUENCIES, frequency
 from data_pipeline.readers.join import PER_YEAR
-from data_pipeline.readers.periods import FREQUENCIES, frequency
 from dsgefit.jobfile.observables import Observable, read_observables
 from dsgefit.jobfile.parameters import Setup
 from dsgefit.jobfile.series import CODES, JobData, load_data
@@ -19,8 +19,8 @@ from dsgefit.jobfile.table import DATA_KEYS, TYPED_KEYS, Table, as_list
 from dsgefit.jobfile.targets import expand, subset, typed_targets
 from dsgefit.jobfile.units import data_doubts, unit_of
 from dsgefit.settings import CountryData
-from dsgefit.workflows.country_job import pinned_source
-from dsgefit.workflows.job import Origin, usual_moments
+from dsgefit.workflows.jobs.country_job import pinned_source
+from dsgefit.workflows.jobs.job import Origin, usual_moments
 
 
 class Choices(NamedTuple):

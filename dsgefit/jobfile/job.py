@@ -15,7 +15,7 @@ from dsgefit.jobfile.table import JOB_KEYS, OPTION_GROUPS, OPTIONS, Table, as_li
 from dsgefit.jobfile.text import read_toml
 from dsgefit.jobfile.units import model_doubts
 from dsgefit.settings import CountryData, CountryModel, Machine, as_flags, as_json, group_options
-from dsgefit.workflows.job import Job, with_ordered_weights
+from dsgefit.workflows.jobs.job import Job, with_ordered_weights
 from estimation.solver.compiled import CompiledModel
 from estimation.solver.load import built_in_models
 from estimation.study import Study

@@ -10,9 +10,9 @@ from data_pipeline.arrays import Floats
 from data_pipeline.errors import ModelError, SettingsError, suggest
 from dsgefit.jobfile.table import JOB_KEYS, Table, is_number
 from dsgefit.settings import CountryModel
-from dsgefit.workflows.country_job import free_parameters
-from dsgefit.workflows.job import Fixed
-from dsgefit.workflows.parameters import Bounds, choose_free, other_fixed, parameter_row, position
+from dsgefit.workflows.jobs.country_job import free_parameters
+from dsgefit.workflows.jobs.job import Fixed
+from dsgefit.workflows.jobs.parameters import Bounds, choose_free, other_fixed, parameter_row, position
 from estimation.learning.model import LearningModel
 from estimation.search.space import FreeParameter
 from estimation.solver.compiled import CompiledModel

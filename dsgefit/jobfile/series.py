@@ -10,8 +10,8 @@ import pandas as pd
 
 from data_pipeline.errors import DataError, SettingsError
 from data_pipeline.prose import listed
+from data_pipeline.readers.cells.periods import FREQUENCIES, frequency
 from data_pipeline.readers.join import PER_YEAR, join_series
-from data_pipeline.readers.periods import FREQUENCIES, frequency
 from data_pipeline.readers.series import read_series
 from data_pipeline.readers.table import Column, SeriesTable
 from data_pipeline.sources.united_states import UsQuarterly, us_quarterly

@@ -10,7 +10,7 @@ from data_pipeline.errors import SettingsError
 from data_pipeline.moments.statistics import Statistics
 from data_pipeline.moments.targets import Sample
 from data_pipeline.prose import listed
-from data_pipeline.readers.periods import FREQUENCIES, frequency
+from data_pipeline.readers.cells.periods import FREQUENCIES, frequency
 from dsgefit.jobfile.observables import Observable, description
 from dsgefit.jobfile.parameters import Setup
 from dsgefit.jobfile.series import US_QUARTERLY, JobData

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from statistics import median
 from typing import Any
 
-from dsgefit.pages.atlas_figures import consumption_figures, fit_figures, parameter_figure
 from dsgefit.pages.atlas_rows import CONSUMPTION, FLAGS, Country
+from dsgefit.pages.drawings.atlas import consumption_figures, fit_figures, parameter_figure
 from dsgefit.report.document import (
     Block,
     Bullets,

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-from dsgefit.pages.learning_figures import NAMES, draw_paths, draw_regions, draw_responses
+from dsgefit.pages.drawings.learning import NAMES, draw_paths, draw_regions, draw_responses
 from dsgefit.report.document import (
     Block,
     Cell,

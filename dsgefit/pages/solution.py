@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from dsgefit.pages import solution_figures as figures
+from dsgefit.pages.drawings import solution as figures
 from dsgefit.pages.long_horizon import long_horizon_blocks
 from dsgefit.report.document import (
     Block,

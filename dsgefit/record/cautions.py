@@ -6,7 +6,7 @@ import numpy as np
 
 from data_pipeline.moments.targets import Targets
 from data_pipeline.prose import listed
-from dsgefit.workflows.job import Job
+from dsgefit.workflows.jobs.job import Job
 from dsgefit.workflows.solve import doubts
 from estimation.inference.uncertainty import Uncertainty
 from estimation.search.multistart import Fit

@@ -11,7 +11,7 @@ import numpy as np
 from data_pipeline.errors import DataError
 from data_pipeline.moments.statistics import Covariance, Statistics
 from data_pipeline.moments.targets import Sample, Targets
-from dsgefit.workflows.job import Fixed, Origin
+from dsgefit.workflows.jobs.job import Fixed, Origin
 
 _CORRELATION = re.compile(r"(auto)?corr\(([^()]|\([^()]*\))*\)")
 

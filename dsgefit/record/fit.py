@@ -11,7 +11,7 @@ from data_pipeline.moments.resampling import block_length
 from data_pipeline.moments.statistics import Statistics
 from data_pipeline.moments.targets import Targets
 from dsgefit.record.data import moment_rows, other_targets
-from dsgefit.workflows.job import Job
+from dsgefit.workflows.jobs.job import Job
 from estimation.inference.uncertainty import Uncertainty
 from estimation.moments.analytic import AnalyticMoments
 from estimation.moments.observed import ObservedSystem, links_for

@@ -12,7 +12,7 @@ from data_pipeline.arrays import Bools, Floats
 from data_pipeline.moments.statistics import Statistics
 from dsgefit.record.data import other_targets
 from dsgefit.record.fit import model_values
-from dsgefit.workflows.job import Job
+from dsgefit.workflows.jobs.job import Job
 from estimation.inference.local import Local, local_analysis, moment_slopes
 from estimation.inference.uncertainty import Uncertainty
 from estimation.moments.analytic import AnalyticMoments

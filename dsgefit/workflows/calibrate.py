@@ -10,9 +10,9 @@ from data_pipeline.first_moments import FirstMomentRule
 from dsgefit.record.assessment import cause_sentences, consumption_sentences, is_exact
 from dsgefit.results.estimate import Result
 from dsgefit.settings import Machine
-from dsgefit.workflows.country_job import CountryJob, country_job
-from dsgefit.workflows.estimation import run_job
-from dsgefit.workflows.machine import working
+from dsgefit.workflows.jobs.country_job import CountryJob, country_job
+from dsgefit.workflows.jobs.run import run_job
+from dsgefit.workflows.workers.machine import working
 from estimation.parallel import Workers
 from estimation.search.multistart import Fit, fit
 from estimation.solver.compiled import CompiledModel

@@ -9,7 +9,7 @@ from data_pipeline.sources import store
 from data_pipeline.sources.countries import coverage
 from data_pipeline.sources.panels import load_panel
 from data_pipeline.sources.united_states import missing_rates
-from data_pipeline.sources.update import update
+from data_pipeline.sources.updating.update import update
 
 FORMAT_VERSION = 1
 

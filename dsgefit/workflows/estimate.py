@@ -5,9 +5,9 @@ from typing import Any
 from dsgefit.jobfile.job import JobSource, file_job
 from dsgefit.results.estimate import Result
 from dsgefit.settings import Machine
-from dsgefit.workflows.estimation import run_job
-from dsgefit.workflows.job import Job
-from dsgefit.workflows.machine import working
+from dsgefit.workflows.jobs.job import Job
+from dsgefit.workflows.jobs.run import run_job
+from dsgefit.workflows.workers.machine import working
 
 
 def estimate(job: JobSource, **options: Any) -> Result:

@@ -6,7 +6,12 @@ from dsgefit.record.data import data_digest, data_fields, moment_rows, other_tar
 from dsgefit.results.moments import DataMoments
 from dsgefit.settings import CountryData, CountryModel, as_flags, as_json, group_options
 from dsgefit.stored import provenance
-from dsgefit.workflows.country_job import country_setup, country_targets, pinned_source, untargeted_moments
+from dsgefit.workflows.jobs.country_job import (
+    country_setup,
+    country_targets,
+    pinned_source,
+    untargeted_moments,
+)
 
 
 def moments(country: str | None = None, **options: Any) -> DataMoments:

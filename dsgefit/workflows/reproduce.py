@@ -10,9 +10,9 @@ from data_pipeline.moments.targets import Targets
 from dsgefit.results.reproduction import Reproduction
 from dsgefit.settings import CountryModel, Machine, as_flags, group_options
 from dsgefit.stored import provenance
-from dsgefit.workflows.country_job import PERCENT, TARGETS, check_ranges, free_parameters
-from dsgefit.workflows.machine import working
-from dsgefit.workflows.parameters import parameter_row
+from dsgefit.workflows.jobs.country_job import PERCENT, TARGETS, check_ranges, free_parameters
+from dsgefit.workflows.jobs.parameters import parameter_row
+from dsgefit.workflows.workers.machine import working
 from estimation.moments.analytic import AnalyticMoments
 from estimation.search.multistart import fit
 from estimation.solver.load import load

@@ -8,11 +8,11 @@ from typing import Any
 from dsgefit.record.sensitivity import derivative_fields, impact_fields, shape_fields
 from dsgefit.results.sensitivity import Sensitivity
 from dsgefit.settings import Machine
-from dsgefit.workflows.country_job import CountryJob, country_job
-from dsgefit.workflows.estimation import fit_job
-from dsgefit.workflows.job import Job
-from dsgefit.workflows.machine import working
+from dsgefit.workflows.jobs.country_job import CountryJob, country_job
+from dsgefit.workflows.jobs.job import Job
+from dsgefit.workflows.jobs.run import fit_job
 from dsgefit.workflows.sensitivity_reruns import reestimates
+from dsgefit.workflows.workers.machine import working
 from estimation.search.multistart import Fit
 
 

@@ -9,8 +9,8 @@ import pandas as pd
 from data_pipeline.errors import DsgefitError
 from data_pipeline.moments.filters import parse_filter
 from data_pipeline.moments.targets import Sample
-from dsgefit.workflows.country_job import CountryJob, country_job
-from dsgefit.workflows.job import Job
+from dsgefit.workflows.jobs.country_job import CountryJob, country_job
+from dsgefit.workflows.jobs.job import Job
 from estimation.parallel import Workers
 from estimation.search.multistart import Fit
 from estimation.search.weights import WEIGHTS

@@ -18,7 +18,7 @@ def sobol_points(count: int, dimensions: int, rng: np.random.Generator) -> Float
     points = rng.integers(2**_BITS, size=(1, dimensions))
     for direction in directions[: (count - 1).bit_length()]:
         points = np.vstack([points, points ^ direction])
-    return points[:count] / 2**_BITS
+    return np.asarray(points[:count] / 2**_BITS)
 
 
 def _directions(polynomial: int, rng: np.random.Generator) -> list[int]:

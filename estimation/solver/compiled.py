@@ -9,8 +9,8 @@ import numpy as np
 from data_pipeline.arrays import Floats, Ints
 from data_pipeline.errors import ModelError, SettingsError, suggest
 from estimation.language.definition import Estimated, Label, Requested
-from estimation.solver.steady import NumericalSteadyState
-from estimation.solver.tape import Tape
+from estimation.solver.compilation.tape import Tape
+from estimation.solver.steady_state.numerical import NumericalSteadyState
 
 
 class Linearised(NamedTuple):

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from data_pipeline.arrays import Floats, Ints
-from estimation.solver.blocks import triangular_blocks
 from estimation.solver.qz import Roots, is_stable, solve_qz
 from estimation.solver.scaling import equilibrate
+from estimation.solver.steady_state.blocks import triangular_blocks
 
 _ARBITRARY = 0.6 + 0.9j  # a point that is a root of no model
 

@@ -15,8 +15,8 @@ import numpy as np
 from data_pipeline.errors import ModelError, suggest
 from estimation.cache import cache_folder
 from estimation.language.reader import expand, parse
+from estimation.solver.compilation.compiler import compile_model
 from estimation.solver.compiled import CompiledModel
-from estimation.solver.compiler import compile_model
 
 _PACKAGE = Path(__file__).parents[1]
 
@@ -58,7 +58,7 @@ def load(name_or_path: str | Path, defines: Mapping[str, str] | None = None) -> 
 @cache
 def _compiler_digest() -> str:
     digest = hashlib.sha256(f"{sys.version} {np.__version__}".encode())
-    files = [_PACKAGE / "status.py", *(_PACKAGE / "language").rglob("*"), *(_PACKAGE / "solver").glob("*")]
+    files = [_PACKAGE / "status.py", *(_PACKAGE / "language").rglob("*"), *(_PACKAGE / "solver").rglob("*")]
     for path in sorted(files):
         if path.suffix in (".py", ".lark"):
             digest.update(path.read_bytes())

@@ -5,10 +5,11 @@ import pandas as pd
 import pytest
 
 from data_pipeline.errors import DataError
-from data_pipeline.sources import network, store
+from data_pipeline.sources import store
 from data_pipeline.sources.countries import load_country
 from data_pipeline.sources.datasets import FRED_PUBLISHERS, bundled
-from data_pipeline.sources.update import update
+from data_pipeline.sources.updating import network
+from data_pipeline.sources.updating.update import update
 from tests.publishers import home, publishers, snapshot, usual_bodies  # noqa: F401
 
 pytestmark = pytest.mark.usefixtures("home")

@@ -11,7 +11,7 @@ from data_pipeline.sources import store
 from data_pipeline.sources.countries import load_country
 from data_pipeline.sources.datasets import BUNDLE, bundled
 from data_pipeline.sources.united_states import real_rate
-from data_pipeline.sources.update import update
+from data_pipeline.sources.updating.update import update
 from tests.publishers import home, indicators, penn_table, publishers, stata  # noqa: F401
 
 pytestmark = pytest.mark.usefixtures("home")

@@ -13,8 +13,8 @@ from dsgefit.cli.main import main
 from dsgefit.pages.atlas_rows import Country
 from dsgefit.results.atlas import Atlas
 from dsgefit.stored import load_result
-from dsgefit.workflows import atlas_task
-from dsgefit.workflows.atlas import atlas
+from dsgefit.workflows.atlas import task as atlas_task
+from dsgefit.workflows.atlas.run import atlas
 from dsgefit.workflows.calibrate import calibrate
 from estimation.solver.load import locate
 from tests.browser import loaded_figures, open_report, sort_by
@@ -38,7 +38,7 @@ def fitted(monkeypatch, small):
         return small.country("ARG")
 
     monkeypatch.setattr(atlas_task, "_calibrate", record)
-    monkeypatch.setattr("dsgefit.workflows.atlas.rehearse", lambda tasks, proven: None)
+    monkeypatch.setattr("dsgefit.workflows.atlas.run.rehearse", lambda tasks, proven: None)
     return codes
 
 
@@ -61,7 +61,7 @@ def test_a_named_country_without_data_is_explained(small):
 def test_by_default_every_country_is_fitted_or_explained(fitted, monkeypatch):
     panel = sources.load_panel(None)
     few = replace(panel, names={code: panel.names[code] for code in ("USA", "LTU", "ARG", "GHA")})
-    monkeypatch.setattr("dsgefit.workflows.atlas.load_panel", lambda source: few)
+    monkeypatch.setattr("dsgefit.workflows.atlas.run.load_panel", lambda source: few)
     result = atlas(**QUICK)
     assert fitted == list(result.content["countries"]) == ["ARG", "USA"]
     assert list(result.skipped) == ["GHA", "LTU"] and "Too few years" in result.skipped["LTU"]
@@ -101,7 +101,7 @@ def test_any_failure_stops_nothing_and_is_tried_again(monkeypatch, small, tmp_pa
     ],
 )
 def test_a_bad_option_is_one_error_before_any_work(monkeypatch, options, error, message):
-    monkeypatch.setattr("dsgefit.workflows.atlas.map_tasks", lambda *work: pytest.fail("The work began."))
+    monkeypatch.setattr("dsgefit.workflows.atlas.run.map_tasks", lambda *work: pytest.fail("The work began."))
     with pytest.raises(error, match=message):
         atlas(**{"countries": ["ABW", "ARG", "CAN"], **QUICK, **options})
 

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import dsgefit
-from dsgefit.workflows.country_job import TARGETS
+from dsgefit.workflows.jobs.country_job import TARGETS
 
 pytestmark = pytest.mark.filterwarnings("error")
 

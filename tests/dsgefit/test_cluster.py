@@ -13,10 +13,10 @@ import pytest
 
 from data_pipeline.errors import DsgefitError, SettingsError
 from dsgefit.settings import Machine
-from dsgefit.workflows import cluster as connection
-from dsgefit.workflows.atlas import atlas
+from dsgefit.workflows.atlas.run import atlas
 from dsgefit.workflows.calibrate import calibrate
-from dsgefit.workflows.machine import map_tasks
+from dsgefit.workflows.workers import cluster as connection
+from dsgefit.workflows.workers.machine import map_tasks
 from estimation.solver.load import locate
 from tests.conftest import ROOT
 

@@ -11,8 +11,8 @@ import pytest
 
 from data_pipeline.errors import DsgefitError
 from dsgefit.settings import Machine
-from dsgefit.workflows.atlas import atlas
-from dsgefit.workflows.machine import map_tasks
+from dsgefit.workflows.atlas.run import atlas
+from dsgefit.workflows.workers.machine import map_tasks
 
 psutil = pytest.importorskip("psutil", reason="it comes with the cluster extra")
 posix = pytest.mark.skipif(os.name != "posix", reason="sends a signal to a process group")
@@ -64,7 +64,7 @@ def test_tasks_run_in_other_processes_with_one_thread_and_a_dead_one_is_explaine
 
 def test_workers_start_from_an_unguarded_script_beside_the_users_own_module(start, tmp_path):
     script = (
-        "from dsgefit.workflows.atlas import atlas\n"
+        "from dsgefit.workflows.atlas.run import atlas\n"
         f"print(atlas(['ARG', 'CAN'], jobs=2, **{QUICK!r}).to_json())\n"
     )
     (tmp_path / "paper.py").write_text(script, encoding="utf-8")
@@ -111,7 +111,7 @@ def test_workers_do_not_outlive_a_killed_run(start, tmp_path):
     script = (
         "import pathlib, time\n"
         "from dsgefit.settings import Machine\n"
-        "from dsgefit.workflows.machine import map_tasks\n"
+        "from dsgefit.workflows.workers.machine import map_tasks\n"
         "map_tasks(lambda n: (pathlib.Path(f'{n}.busy').touch(), time.sleep(600)), [(1,), (2,)], Machine(2))"
     )
     run = start("-c", script)

@@ -12,7 +12,7 @@ from dsgefit.cli.main import main
 from dsgefit.record.sensitivity import impact_fields
 from dsgefit.report.document import Figure, Table
 from dsgefit.report.formats.figures import render
-from dsgefit.workflows.country_job import country_job
+from dsgefit.workflows.jobs.country_job import country_job
 from estimation.parallel import Workers
 from estimation.search.multistart import fit
 from tests.browser import loaded_figures, open_report

@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from data_pipeline.errors import DataError
-from data_pipeline.readers.files import SIZE_LIMIT
-from data_pipeline.readers.frames import read_frames
+from data_pipeline.readers.cells.files import SIZE_LIMIT
+from data_pipeline.readers.cells.frames import read_frames
 from data_pipeline.readers.join import join_series
 from data_pipeline.readers.series import read_series
 from tests.data_pipeline.readers.example import EXAMPLE

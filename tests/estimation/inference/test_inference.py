@@ -11,7 +11,7 @@ from scipy.stats import chi2, norm
 from data_pipeline.moments.filters import parse_filter
 from data_pipeline.moments.statistics import Statistics
 from data_pipeline.moments.targets import Sample, Targets
-from dsgefit.workflows.country_job import country_job
+from dsgefit.workflows.jobs.country_job import country_job
 from estimation.inference.bootstrap import bootstrap
 from estimation.inference.null import Null
 from estimation.inference.profile import held_at

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from dsgefit.workflows.country_job import country_job
+from dsgefit.workflows.jobs.country_job import country_job
 from estimation.parallel import Workers
 from estimation.search.multistart import fit
 

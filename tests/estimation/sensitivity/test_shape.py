@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from dsgefit.workflows.country_job import country_job
+from dsgefit.workflows.jobs.country_job import country_job
 from estimation.inference.local import local_analysis
 from estimation.parallel import Workers
 from estimation.search.multistart import fit

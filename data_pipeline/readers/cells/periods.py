@@ -1,0 +1,175 @@
+"""Years, quarters, months and dates as people write them."""
+
+import datetime
+import re
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import pairwise
+from typing import Any, Literal, NamedTuple
+
+import pandas as pd
+
+from data_pipeline.errors import DataError
+from data_pipeline.readers.cells.words import as_text, plain
+
+FORMS = "2001, 2001Q3, 2001T3, 2001-07 or 2001-07-31"
+FREQUENCIES = {"Y": "annual", "Q": "quarterly", "M": "monthly", "D": "daily"}
+
+_MONTH_NAMES = (
+    "january enero, february febrero, march marzo, april abril, may mayo, june junio, july julio, "
+    "august agosto, september septiembre setiembre sept, october octubre, november noviembre, "
+    "december diciembre"
+)
+_MONTHS = {
+    spelling: number
+    for number, names in enumerate(_MONTH_NAMES.split(", "), 1)
+    for name in names.split()
+    for spelling in (name, name[:3])
+}
+_QUARTERS = {
+    spelling: number
+    for number, names in enumerate(
+        ("1 i primer first", "2 ii segundo second", "3 iii tercer third", "4 iv cuarto fourth"), 1
+    )
+    for spelling in names.split()
+}
+_QUARTER = "(?:q|t|qtr|quarter|trim|trimestre)"
+_YEAR = r"(1[6-9]\d\d|2[01]\d\d)"
+# DataBank's "[YR2000]", and the marks of provisional figures and footnotes.
+_REMARK = re.compile(r"\s*(\[\w*\]|\((\d|[a-z*]{1,4})\.?\)|[*†¹²³]+|(?<=\d{4}) ?[epr])$", re.IGNORECASE)
+
+
+class Stamp(NamedTuple):
+    """A period before its neighbours settle what is open: the frequency, and the order of day and month."""
+
+    kind: Literal["year", "quarter", "month", "numbered", "date", "unordered"]
+    year: int
+    part: int = 1  # the quarter or month; of an unordered date, its first number
+    day: int = 1
+
+
+def frequency(periods: pd.PeriodIndex) -> str:
+    """The key in FREQUENCIES."""
+    return str(periods.freqstr[0])
+
+
+@lru_cache(maxsize=65536)
+def stamp(cell: Any) -> Stamp | None:
+    if isinstance(cell, datetime.date):
+        return Stamp("date", cell.year, cell.month, cell.day)
+    text = as_text(cell)
+    if len(text) > 40:
+        return None
+    text = _REMARK.sub("", text).lower()
+    if match := re.fullmatch(rf"(?:yr|y|x)?{_YEAR}(?:[.,]0{{1,2}})?", text):
+        return Stamp("year", int(match[1]))
+    if match := re.fullmatch(rf"{_YEAR}(?:[-/:](\d\d?)|(\d\d))", text):
+        return _numbered(int(match[1]), int(match[2] or match[3]))
+    if match := re.fullmatch(rf"(\d\d?)[-/]{_YEAR}", text):
+        return _numbered(int(match[2]), int(match[1]))
+    return _date(re.sub(r"[ t]\d\d?:\d\d.*", "", text)) or _worded(text)
+
+
+def part_of_year(cell: Any, unit: str = "") -> Stamp | None:
+    """A quarter or month without its year. A bare number counts only if `unit` says which it is."""
+    text = plain(_REMARK.sub("", as_text(cell)))
+    if text.isdecimal():
+        text = {"quarter": "q", "month": "m"}.get(unit, "?") + str(int(text))
+    if text in _MONTHS:
+        return Stamp("month", 0, _MONTHS[text])
+    if match := re.fullmatch(r"m ?0?([1-9]|1[0-2])", text):
+        return Stamp("month", 0, int(match[1]))
+    text = re.sub(rf"^{_QUARTER} ?0?(?=[\di])|((?<=\d) ?(o|er|do|ro|to|st|nd|rd|th))? ?{_QUARTER}$", "", text)
+    return Stamp("quarter", 0, _QUARTERS[text]) if text in _QUARTERS else None
+
+
+def to_periods(stamps: Sequence[Stamp], label: str) -> pd.PeriodIndex:
+    """The periods, at the lowest frequency that keeps them apart."""
+    kinds = {stamp.kind for stamp in stamps}
+    if kinds == {"year"}:
+        return pd.PeriodIndex.from_ordinals([stamp.year - 1970 for stamp in stamps], freq="Y")
+    if kinds == {"quarter"} or (kinds == {"numbered"} and _counts_quarters(stamps)):
+        return pd.PeriodIndex.from_ordinals([4 * (s.year - 1970) + s.part - 1 for s in stamps], freq="Q")
+    if kinds & {"year", "quarter"}:
+        coarse = next(stamp for stamp in stamps if stamp.kind == ("year" if "year" in kinds else "quarter"))
+        other = next(stamp for stamp in stamps if stamp.kind != coarse.kind)
+        raise DataError(
+            f"{label} mixes whole {coarse.kind}s (in {coarse.year}) with other periods (in {other.year}). "
+            "Keep one kind, or give each kind a file of its own."
+        )
+    return _from_dates(_ordered(stamps, label) if "unordered" in kinds else stamps, label)
+
+
+def _numbered(year: int, part: int) -> Stamp | None:
+    return Stamp("numbered", year, part) if 1 <= part <= 12 else None
+
+
+def _date(text: str) -> Stamp | None:
+    if match := re.fullmatch(rf"{_YEAR}(?:[-/.](\d\d?)[-/.](\d\d?)|([01]\d)([0-3]\d))", text):
+        return Stamp("date", int(match[1]), int(match[2] or match[4]), int(match[3] or match[5]))
+    if match := re.fullmatch(rf"(\d\d?)[-/.](\d\d?)[-/.]{_YEAR}", text):
+        return Stamp("unordered", int(match[3]), int(match[1]), int(match[2]))
+    return None
+
+
+def _worded(text: str) -> Stamp | None:
+    """Such as "2001Q3", "III 2001", "julio de 2001" and "31jul2001"."""
+    match = re.fullmatch(rf"(.*?)(?<!\d){_YEAR}(?!\d)(.*)", text)
+    if not match:
+        return None
+    year = int(match[2])
+    rest = " ".join(word for word in plain(f"{match[1]} {match[3]}").split() if word not in ("de", "per"))
+    if part := part_of_year(rest):
+        return part._replace(year=year)
+    dated = re.fullmatch(r"(\d\d?) ?([a-z]+)|([a-z]+) (\d\d?)", rest)
+    if dated and (month := _MONTHS.get(dated[2] or dated[3])):
+        return Stamp("date", year, month, int(dated[1] or dated[4]))
+    return None
+
+
+def _counts_quarters(stamps: Sequence[Stamp]) -> bool:
+    """ "1990:4" followed by "1991:1"."""
+    return {stamp.part for stamp in stamps} == {1, 2, 3, 4} and len({stamp.year for stamp in stamps}) > 1
+
+
+def _ordered(stamps: Sequence[Stamp], label: str) -> Sequence[Stamp]:
+    """Dates such as 01/04/2001 with the month first, where only one order makes sense."""
+    open_dates = [stamp for stamp in stamps if stamp.kind == "unordered"]
+    if len(open_dates) < len(stamps):
+        # A spreadsheet that expects the other order converts the dates it can, and swaps day and month.
+        raise DataError(f"{label} has dates written in two ways. Write them all as 2001-07-31.")
+    swapped = [stamp._replace(part=stamp.day, day=stamp.part) for stamp in stamps]
+    orders = [order for order in (list(stamps), swapped) if all(stamp.part <= 12 for stamp in order)]
+    if len(orders) == 2 and orders[0] != orders[1] and len({stamp.year for stamp in stamps}) > 1:
+        # Nobody observes only the first days of January, year after year.
+        orders = [order for order in orders if len({stamp.day for stamp in order}) == 1]
+    if orders and (orders[0] == orders[-1] or len({(stamp.part, stamp.day) for stamp in stamps}) == 1):
+        return orders[0]
+    first = next((stamp for stamp in stamps if stamp.part != stamp.day), stamps[0])
+    raise DataError(
+        f"{label} has dates such as {first.part:02}/{first.day:02}/{first.year}, and does not show whether "
+        "the day or the month comes first. Write them as 2001-07-31."
+    )
+
+
+def _from_dates(stamps: Sequence[Stamp], label: str) -> pd.PeriodIndex:
+    days = [_day(stamp, label) for stamp in stamps]
+    months = [12 * (stamp.year - 1970) + stamp.part - 1 for stamp in stamps]
+    distinct = sorted(set(months))
+    if len(distinct) < len(set(days)):
+        return pd.PeriodIndex.from_ordinals(days, freq="D")
+    steps = {later - earlier for earlier, later in pairwise(distinct)} or {1}
+    code, length = next(
+        pair for pair in (("Y", 12), ("Q", 3), ("M", 1)) if all(step % pair[1] == 0 for step in steps)
+    )
+    return pd.PeriodIndex.from_ordinals([month // length for month in months], freq=code)
+
+
+def _day(stamp: Stamp, label: str) -> int:
+    try:
+        return (datetime.date(stamp.year, stamp.part, stamp.day) - datetime.date(1970, 1, 1)).days
+    except ValueError:
+        raise DataError(
+            f"{label} has the date {stamp.year}-{stamp.part:02}-{stamp.day:02}, which does not exist. "
+            "Correct it."
+        ) from None

@@ -1,0 +1,1 @@
+"""Where the periods, headers and series stand in a grid of cells."""

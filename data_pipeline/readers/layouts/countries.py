@@ -1,0 +1,87 @@
+"""One country's rows, from a table that may hold many."""
+
+from dataclasses import replace
+from functools import cache
+from importlib.resources import files
+
+import pandas as pd
+
+from data_pipeline.errors import DataError, suggest
+from data_pipeline.readers.cells.words import as_text, listed, plain
+from data_pipeline.readers.layouts.layout import Layout
+from data_pipeline.sources.names import OTHER_NAMES
+
+_HEADERS = {
+    *(
+        "country",
+        "country name",
+        "countryname",
+        "country code",
+        "countrycode",
+        "country id",
+        "economy",
+        "entity",
+    ),
+    *("iso", "iso2", "iso3", "iso2c", "iso3c", "iso code", "isocode", "weo country code", "location"),
+    *("ref area", "reference area", "pais", "codigo pais", "codigo de pais"),
+}
+
+
+def country_columns(layout: Layout) -> list[int]:
+    return [place for place, name in enumerate(layout.header) if plain(name) in _HEADERS]
+
+
+def pick_country(layout: Layout, country: str | None) -> tuple[Layout, str]:
+    """The rows of one country, and its name in the file ("" if the file names none)."""
+    places = country_columns(layout)
+    if not places:
+        return layout, ""
+    cells = [tuple(row[place] for place in places) for row in layout.rows]
+    names = {key: [as_text(cell) for cell in key if cell != ""] for key in dict.fromkeys(cells)}
+    names = {key: texts for key, texts in names.items() if texts}
+    if not names:
+        return layout, ""
+    chosen = list(names) if country is None else _matches(country, names, layout.label)
+    if len(chosen) > 1:
+        raise DataError(
+            f"{layout.label} holds {len(chosen)} countries: {listed((names[key][0] for key in chosen), 5)}. "
+            "Name the one to use: give COUNTRY as well as --data, or `country` in Python or a job file."
+        )
+    name = max(names[chosen[0]], key=len)
+    if len(names) == 1:
+        return layout, name
+    if any(not any(key) for key in cells):
+        raise DataError(
+            f"{layout.label} has rows without a country. Fill in '{layout.header[places[0]]}' in every row."
+        )
+    kept = [n for n, key in enumerate(cells) if key == chosen[0]]
+    rows = [layout.rows[n] for n in kept]
+    if layout.across:
+        return replace(layout, rows=rows, remarks=[layout.remarks[n] for n in kept]), name
+    return replace(layout, rows=rows, periods=layout.periods[kept]), name
+
+
+def country_code(name: str) -> str | None:
+    """The three-letter code of a country that the embedded data know."""
+    return _codes().get(plain(name))
+
+
+def _matches(country: str, names: dict[tuple[str, ...], list[str]], label: str) -> list[tuple[str, ...]]:
+    found = [key for key, texts in names.items() if plain(country) in map(plain, texts)]
+    if not found and (code := country_code(country)):
+        found = [key for key, texts in names.items() if code in map(country_code, texts)]
+    if not found:
+        hint = suggest(country, [text for texts in names.values() for text in texts])
+        raise DataError(f"{label} has no rows for the country '{country}'. {hint}")
+    return found
+
+
+@cache
+def _codes() -> dict[str, str]:
+    with (files("data_pipeline") / "bundle" / "pwt91.csv").open(encoding="utf-8") as file:
+        table = pd.read_csv(file, usecols=["countrycode", "country"]).drop_duplicates()
+    return {
+        plain(spelling): code
+        for code, name in table.itertuples(index=False)
+        for spelling in (code, name, *OTHER_NAMES.get(code, code).split("; "))
+    }

@@ -1,0 +1,1 @@
+"""Bringing newer data into the store."""

@@ -1,0 +1,89 @@
+"""Bring newer data into the store: every table that was asked for, or none."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from data_pipeline.errors import DataError, SettingsError, suggest
+from data_pipeline.sources import store
+from data_pipeline.sources.datasets import FRED_PUBLISHERS, Dataset, bundled
+from data_pipeline.sources.united_states import missing_rates
+from data_pipeline.sources.updating.recognise import import_files
+
+UPDATE_SOURCES = ("pwt", "pwt-na", "wdi", "fred")
+DEFAULT_SOURCES = ("pwt", "fred")
+
+
+@dataclass(frozen=True)
+class Update:
+    before: store.Version
+    after: store.Version
+    datasets: tuple[Dataset, ...]
+    warnings: tuple[str, ...]
+
+
+def update(
+    sources: Sequence[str] = (), paths: Sequence[Path] = (), announce: Callable[[str], None] = lambda _: None
+) -> Update:
+    """Download `sources`, or import `paths` (only their tables from `sources`, if any are given)."""
+    for source in sources:
+        if source == "bundled":
+            raise SettingsError("The bundled data never change, so that results can be rerun. Drop --source.")
+        if source not in UPDATE_SOURCES:
+            raise SettingsError(f"Unknown --source {source!r}. {suggest(source, UPDATE_SOURCES)}")
+    before = store.current()
+    try:
+        arrivals, warnings = _imported(sources, paths) if paths else (_downloaded(sources, announce), [])
+    except DataError as error:
+        raise DataError(f"{error} The data store was not changed.") from None
+    warnings += [f"{older} Runs now prefer it all the same." for d in arrivals for older in _if_older(d)]
+    after = store.save(arrivals)
+    return Update(before, after, tuple(arrivals), (*warnings, *_still_missing()))
+
+
+def _source(dataset: Dataset) -> str:
+    return "fred" if dataset.name in FRED_PUBLISHERS else dataset.name
+
+
+def _imported(sources: Sequence[str], paths: Sequence[Path]) -> tuple[dict[Dataset, str], list[str]]:
+    imported = import_files(paths)
+    found = sorted({_source(dataset) for dataset in imported.arrivals})
+    if absent := [source for source in sources if source not in found]:
+        raise DataError(f"The files hold data for --source {', '.join(found)}, but not for {absent[0]}.")
+    arrivals = {d: origin for d, origin in imported.arrivals.items() if _source(d) in (sources or found)}
+    return arrivals, imported.warnings
+
+
+def _downloaded(sources: Sequence[str], announce: Callable[[str], None]) -> dict[Dataset, str]:
+    from data_pipeline.sources.updating.download import download
+
+    arrivals: dict[Dataset, str] = {}
+    for source in dict.fromkeys(sources or DEFAULT_SOURCES):
+        arrivals |= download(source, announce)
+    for dataset in arrivals:
+        # A reply that was cut between two lines looks whole.
+        if older := _if_older(dataset):
+            raise DataError(f"The download looks incomplete. {older[0]}")
+    return arrivals
+
+
+def _held(name: str) -> Dataset | None:
+    """What runs use now. A damaged table does not count, since an update is how it gets mended."""
+    try:
+        return store.stored(name, None) or (None if name in ("pwt-na", "wdi") else bundled(name))
+    except DataError:
+        return None
+
+
+def _if_older(dataset: Dataset) -> list[str]:
+    held = _held(dataset.name)
+    if held is None or dataset.span[1] >= held.span[1]:
+        return []
+    return [
+        f"{dataset.vintage} ends in {dataset.span[1]}, before {held.vintage}, which ends in {held.span[1]}."
+    ]
+
+
+def _still_missing() -> list[str]:
+    table = _held("pwt")
+    return [] if table is None else missing_rates(int(table.span[1]))

@@ -1,0 +1,1 @@
+"""Every country in one run."""

@@ -1,0 +1,1 @@
+"""What every estimation shares: the job, its parameters, and running it."""

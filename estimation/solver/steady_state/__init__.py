@@ -1,0 +1,1 @@
+"""The steady state of a model that has no closed form for it."""
