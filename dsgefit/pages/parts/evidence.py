@@ -26,8 +26,7 @@ def uncertainty_figures(content: Content) -> list[Figure]:
     caption = (
         "The profiles behind the intervals: how far the objective rises when one parameter is held at a "
         f"value and the others are estimated again. The {level} interval spans the values whose rise is "
-        "below the cut-off, which may vary along the curve. Its ends come from a finer search between the "
-        "points drawn, so the straight lines need not cross exactly there."
+        "below the cut-off, which may vary along the curve."
     )
     made = figures("profiles", caption, partial(drawings.profiles, level), curves)
     if not (bootstrap := content["bootstrap"]):
