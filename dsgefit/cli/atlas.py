@@ -1,54 +1,29 @@
 """`dsgefit atlas`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from dsgefit.cli import options
+from dsgefit.cli.calibrate import calibrate
 from dsgefit.cli.output import Output, progress_display
+from dsgefit.cli.signatures import options_of
 
 Countries = Annotated[
     list[str] | None, typer.Argument(metavar="[COUNTRY]...", help="Only these countries, by code or name.")
 ]
 
 
-def atlas(
-    countries: Countries = None,
-    source: options.Source = None,
-    start: options.Start = None,
-    end: options.End = None,
-    labour: options.Labour = "hours",
-    filter: options.Filter = "quadratic",
-    alpha: options.Alpha = "labour-share",
-    rstar: options.Rstar = "fed",
-    model: options.Model = "soe",
-    define: options.Define = None,
-    set_: options.Set = None,
-    free: options.Free = None,
-    target: options.Target = None,
-    method: options.Method = "gmm",
-    model_moments: options.ModelMoments = "filtered",
-    weights: options.Weights = "diagonal",
-    simulations: options.Simulations = 50,
-    starts: options.Starts = 256,
-    bootstrap: options.Bootstrap = 999,
-    resampling: options.Resampling = "block",
-    interval: options.Interval = "profile",
-    level: options.Level = 0.9,
-    horizon: options.Horizon = 20,
-    seed: options.Seed = 0,
-    jobs: options.Jobs = None,
-    scheduler: options.Scheduler = None,
-    out: options.Out = None,
-    no_report: options.NoReport = False,
-    as_json: options.Json = False,
-) -> None:
+@options_of(calibrate, without=("country", "data", "column"))
+def atlas(countries: Countries = None, **arguments: Any) -> None:
     """Calibrate every country with enough data. Run it again to resume."""
-    chosen = options.workflow_options(locals())
+    chosen = options.workflow_options(arguments)
     from dsgefit.workflows.atlas.run import atlas as calibrate_all
 
-    output = Output.prepare(out or Path("results", "atlas"), no_report=no_report, as_json=as_json)
+    output = Output.chosen(arguments, Path("results", "atlas"))
     with progress_display() as progress:
-        result = calibrate_all(**chosen, checkpoints=output.folder / "checkpoints", progress=progress)
+        result = calibrate_all(
+            countries, **chosen, checkpoints=output.folder / "checkpoints", progress=progress
+        )
     output.deliver(result)

@@ -1,13 +1,20 @@
 """`dsgefit calibrate`, `dsgefit moments` and `dsgefit reproduce`."""
 
 from pathlib import Path
+from typing import Any
 
 import typer
 
 from dsgefit.cli import options
 from dsgefit.cli.output import Output, progress_display
+from dsgefit.cli.signatures import options_of
 
 MISMATCH = 1
+
+_OF_THE_FIT = (
+    *("method", "model_moments", "weights", "simulations", "starts", "seed"),
+    *("bootstrap", "resampling", "interval", "level", "horizon", "jobs", "scheduler"),
+)
 
 
 def calibrate(
@@ -55,33 +62,14 @@ def calibrate(
     output.deliver(result)
 
 
-def moments(
-    country: options.Country = None,
-    data: options.Data = None,
-    column: options.Column = None,
-    source: options.Source = None,
-    start: options.Start = None,
-    end: options.End = None,
-    labour: options.Labour = "hours",
-    filter: options.Filter = "quadratic",
-    alpha: options.Alpha = "labour-share",
-    rstar: options.Rstar = "fed",
-    model: options.Model = "soe",
-    define: options.Define = None,
-    set_: options.Set = None,
-    free: options.Free = None,
-    target: options.Target = None,
-    out: options.Out = None,
-    no_report: options.NoReport = False,
-    as_json: options.Json = False,
-) -> None:
+@options_of(calibrate, without=_OF_THE_FIT)
+def moments(**arguments: Any) -> None:
     """Measure a country's moments, without estimating."""
-    chosen = options.workflow_options(locals())
+    chosen = options.workflow_options(arguments)
     from dsgefit.workflows.moments import moments as measure
 
     result = measure(**chosen)
-    folder = out or Path("results", result.content["code"], "moments")
-    Output.prepare(folder, no_report=no_report, as_json=as_json).deliver(result)
+    Output.chosen(arguments, Path("results", result.content["code"], "moments")).deliver(result)
 
 
 def reproduce(

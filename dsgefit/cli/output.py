@@ -8,11 +8,11 @@ output.deliver(result)
 
 import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, TextIO
+from typing import TYPE_CHECKING, Any, TextIO
 
 from dsgefit.report.characters import encodable, printable
 
@@ -36,6 +36,12 @@ class Output:
         folder = folder.expanduser()
         check_writable(folder)
         return cls(folder, no_report, as_json)
+
+    @classmethod
+    def chosen(cls, arguments: Mapping[str, Any], usual_folder: Path) -> "Output":
+        """`prepare`, from a command's arguments by name."""
+        folder = arguments["out"] or usual_folder
+        return cls.prepare(folder, no_report=arguments["no_report"], as_json=arguments["as_json"])
 
     def deliver(self, result: "Stored") -> None:
         """Save the result, then print its summary or JSON, with its warnings on standard error."""
