@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+LABOUR_MEASURES = ("hours", "employment")
+
 
 @dataclass(frozen=True)
 class CountrySeries:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from data_pipeline.errors import DataError, SettingsError
+from data_pipeline.prose import counted
 
 FIRST_YEAR = 1960
 USUAL_YEARS = 25
@@ -156,7 +157,7 @@ def _remedy(column: str, usable: list[int]) -> str:
 
 def _check_length(first: int, last: int, rule: SampleRule, subject: str) -> list[str]:
     count = last - first + 1
-    has = f"{count} year{'s' * (count != 1)} ({year_ranges(range(first, last + 1))})"
+    has = f"{counted(count, 'year')} ({year_ranges(range(first, last + 1))})"
     if count >= USUAL_YEARS:
         return []
     if rule.chosen and count >= FEWEST_YEARS:

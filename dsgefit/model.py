@@ -11,8 +11,9 @@ import pandas as pd
 from data_pipeline.arrays import Floats, Ints
 from data_pipeline.errors import SettingsError
 from data_pipeline.prose import listed
+from dsgefit.record.solution import choice_warnings
 from dsgefit.results.solution import Solution
-from dsgefit.workflows.solve import View, chosen_logs, doubts, solve
+from dsgefit.workflows.solve import View, chosen_logs, solve
 from estimation.moments.table import moment_table
 from estimation.solver.compiled import CompiledModel
 from estimation.solver.load import load
@@ -115,7 +116,7 @@ class Model:
             unset = [model.parameters[j] for j in model.parameters_read() if np.isnan(model.defaults[j])]
             if missing := [name for name in unset if name not in changed]:
                 raise SettingsError(f"{model.name} gives no value to {listed(missing)}. Add each to params.")
-            warnings = (*model.warnings, *doubts(model, changed, logs))
+            warnings = (*model.warnings, *choice_warnings(model, changed, logs))
             self._requests[names, changed, logs] = _Request(positions, pd.Index(names), warnings)
         return self._requests[names, changed, logs]
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from data_pipeline.country import LABOUR_MEASURES
 from data_pipeline.errors import SettingsError, suggest
 from data_pipeline.moments.resampling import RESAMPLING
 from estimation.inference.uncertainty import INTERVALS, Inference
@@ -61,7 +62,7 @@ class Machine:
 COUNTRY_GROUPS = (CountryData, CountryModel, Estimator, Inference, Display)
 
 _CHOICES = {
-    "labour": ("hours", "employment"),
+    "labour": LABOUR_MEASURES,
     "method": ("gmm", "smm"),
     "model_moments": ("filtered", "population"),
     "resampling": RESAMPLING,
@@ -129,6 +130,13 @@ def finite_number(value: Any, name: str, expected: str = "a finite number") -> f
     return number
 
 
+def option_text(value: Any) -> str:
+    """A value from Python or TOML, as it would be typed on the command line."""
+    if isinstance(value, bool):
+        return str(value).lower()  # as the macro language spells it
+    return str(os.fspath(value) if isinstance(value, os.PathLike) else value)
+
+
 def _checked(name: str, value: Any) -> Any:
     if name == "weights" and not isinstance(value, str):
         return _matrix(value)
@@ -161,21 +169,15 @@ def _collection(name: str, value: Any) -> Any:
         if not isinstance(value, Mapping | pd.Series):
             raise SettingsError(f"{name} must map names to values, not be {value!r}.")
         return {
-            str(key): finite_number(item, key) if name == "set" else _text(item)
+            str(key): finite_number(item, key) if name == "set" else option_text(item)
             for key, item in value.items()
         }
     if name in ("data", "free", "targets"):
         items = value if isinstance(value, list | tuple | pd.Index) else [value]
         return tuple(
-            item if name == "data" and isinstance(item, pd.DataFrame) else _text(item) for item in items
+            item if name == "data" and isinstance(item, pd.DataFrame) else option_text(item) for item in items
         )
-    return _text(value) if name in ("model", "country", "filter", "source") else value
-
-
-def _text(value: Any) -> str:
-    if isinstance(value, bool):
-        return str(value).lower()  # as the macro language spells it
-    return str(os.fspath(value) if isinstance(value, os.PathLike) else value)
+    return option_text(value) if name in ("model", "country", "filter", "source") else value
 
 
 def _matrix(value: Any) -> Any:

@@ -18,6 +18,9 @@ from dsgefit.invocation import ARGUMENTS
 from dsgefit.report.document import Document
 from dsgefit.report.folder import RESULT_FILE, recover, write_file, write_folder
 
+Content = Mapping[str, Any]
+"""A result's JSON document, or a part of it."""
+
 FORMAT_VERSION = 1
 
 # Imported on demand, because each kind brings its own libraries.
@@ -53,7 +56,7 @@ class Stored(ABC):
     kind: ClassVar[str]
     _json: str
 
-    def __init__(self, content: Mapping[str, Any]) -> None:
+    def __init__(self, content: Content) -> None:
         whole = {"format_version": FORMAT_VERSION, "kind": self.kind, **_strict(content)}
         object.__setattr__(self, "_json", json.dumps(whole, indent=2, allow_nan=False) + "\n")
 
@@ -62,7 +65,7 @@ class Stored(ABC):
         """The tables, figures and sentences that present this result."""
 
     @cached_property
-    def content(self) -> Mapping[str, Any]:
+    def content(self) -> Content:
         """The JSON document, to be read. `to_dict` gives a copy that may be changed."""
         return self.to_dict()
 

@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 
 from data_pipeline.arrays import Bools, Ints
-from data_pipeline.country import CountrySeries
+from data_pipeline.country import LABOUR_MEASURES, CountrySeries
 from data_pipeline.errors import DataError, SettingsError, suggest
+from data_pipeline.prose import quoted
 from data_pipeline.quality import doubts
-from data_pipeline.readers.cells.words import listed, plain
+from data_pipeline.readers.cells.words import plain
 from data_pipeline.readers.join import join_series
 from data_pipeline.readers.layouts.countries import country_code
 from data_pipeline.readers.levels import Built, known, labour_per_head, output_per_head
@@ -21,8 +22,6 @@ from data_pipeline.readers.series import Data, read_tables
 from data_pipeline.readers.shares import share_of_output
 from data_pipeline.readers.table import SeriesTable
 from data_pipeline.sample import SampleRule, choose_sample, year_ranges
-
-_LABOUR = ("hours", "employment")
 
 
 def read_country(
@@ -39,8 +38,8 @@ def read_country(
     sources = list(data) if isinstance(data, Sequence) and not isinstance(data, str) else [data]
     if not sources:
         raise SettingsError("No data were given. Name a file with --data.")
-    if labour not in _LABOUR:
-        raise SettingsError(f"--labour cannot be '{labour}'. {suggest(labour, _LABOUR)}")
+    if labour not in LABOUR_MEASURES:
+        raise SettingsError(f"--labour cannot be '{labour}'. {suggest(labour, LABOUR_MEASURES)}")
     rule = SampleRule(start, end, need_labour_share, own=True)
     requests = parse_requests(columns)
     table = _annual_table(sources, country, requests["year"][0] if "year" in requests else None)
@@ -166,7 +165,7 @@ def _ragged_ends(
 
 def _doubts(sample: pd.DataFrame, labels: Mapping[str, str], roles: Roles, years: Ints) -> list[str]:
     """Also about the factors of hours, since a product hides that one of them was interpolated."""
-    if not roles.items.keys() >= set(_LABOUR):
+    if not roles.items.keys() >= set(LABOUR_MEASURES):
         return doubts(sample, labels)
     rows = np.isin(years, sample.index)
     parts = {"hours_per_worker": roles.items["hours"], "employment": roles.items["employment"]}
@@ -177,7 +176,7 @@ def _doubts(sample: pd.DataFrame, labels: Mapping[str, str], roles: Roles, years
 def _unused(roles: Roles) -> list[str]:
     used = {item.name for item in roles.items.values()}
     rest = [name for name in roles.table.columns if name not in used]
-    return [f"Not used: {listed(rest)}."] if rest else []
+    return [f"Not used: {quoted(rest)}."] if rest else []
 
 
 def _names(country: str | None, source: Data) -> tuple[str, str]:

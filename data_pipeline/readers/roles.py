@@ -7,7 +7,8 @@ import numpy as np
 
 from data_pipeline.arrays import Floats
 from data_pipeline.errors import DataError, SettingsError, suggest
-from data_pipeline.readers.cells.words import listed, plain
+from data_pipeline.prose import quoted
+from data_pipeline.readers.cells.words import plain
 from data_pipeline.readers.headers import SPENDING, Meaning, meaning
 from data_pipeline.readers.table import Column, SeriesTable
 
@@ -122,13 +123,13 @@ class Roles:
             )
         raise DataError(
             f"No column of {self.table.origin} is recognised as {role.replace('_', ' ')}. The columns are "
-            f"{listed(self.meanings)}. Name the right one with --column {role}=NAME.{alternative}"
+            f"{quoted(self.meanings)}. Name the right one with --column {role}=NAME.{alternative}"
         )
 
     def overlooked(self) -> list[str]:
         """Doing without an optional series changes the result, so a near miss must not pass unremarked."""
         return [
-            f"{self.table.origin}: {listed(near, 3)} may be {role.replace('_', ' ')}, but is not used. "
+            f"{self.table.origin}: {quoted(near, 3)} may be {role.replace('_', ' ')}, but is not used. "
             f"Give --column {role}=NAME to use it, or --column {role}={_UNUSED}."
             for role in _OPTIONAL
             if role not in self.items and role not in self.unused
@@ -150,7 +151,7 @@ class Roles:
         if len(found) > 1:
             raise DataError(
                 f"More than one column of {self.table.origin} may be {role.replace('_', ' ')}: "
-                f"{listed(found)}. "
+                f"{quoted(found)}. "
                 f"Choose with --column {role}=NAME."
             )
         return found[0] if found else None

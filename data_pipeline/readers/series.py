@@ -9,10 +9,10 @@ import pandas as pd
 
 from data_pipeline.arrays import Floats
 from data_pipeline.errors import DataError
+from data_pipeline.prose import quoted
 from data_pipeline.readers.cells.files import Grid, frame_grid, read_grids
 from data_pipeline.readers.cells.numbers import MARKS, decimal_marks, read_numbers
 from data_pipeline.readers.cells.periods import FREQUENCIES, frequency
-from data_pipeline.readers.cells.words import listed
 from data_pipeline.readers.join import join_series
 from data_pipeline.readers.layouts.columns import RawSeries, split_series
 from data_pipeline.readers.layouts.countries import pick_country
@@ -86,7 +86,7 @@ def _table(grid: Grid, country: str | None, period: str | None) -> SeriesTable:
     frame = _frame(raw, values, layout.periods)
     notes = [_description(grid, layout, frame.index, mark, found_country), *layout.notes]
     if unread := [name for name, column in columns.items() if column.fault]:
-        notes.append(f"{grid.label}: not readable as numbers: {listed(unread, 5)}.")
+        notes.append(f"{grid.label}: not readable as numbers: {quoted(unread, 5)}.")
     if projected := [column.last_actual for column in columns.values() if column.last_actual]:
         notes.append(
             f"{grid.label}: values after {min(projected)} include the publisher's estimates and projections."

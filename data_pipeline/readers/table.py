@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from data_pipeline.errors import DataError, suggest
-from data_pipeline.readers.cells.words import listed, plain
+from data_pipeline.prose import quoted
+from data_pipeline.readers.cells.words import plain
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class SeriesTable:
             raise DataError(f"There is no column '{typed}' in {self.origin}. {suggest(typed, self.columns)}")
         if len(found) > 1:
             raise DataError(
-                f"'{typed}' may mean {listed(found)} in {self.origin}. Give one of those names in full."
+                f"'{typed}' may mean {quoted(found)} in {self.origin}. Give one of those names in full."
             )
         if fault := self.columns[found[0]].fault:
             raise DataError(fault)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from data_pipeline.arrays import Floats
 from data_pipeline.errors import ModelError, SettingsError, suggest
 from dsgefit.jobfile.table import JOB_KEYS, Table, is_number
-from dsgefit.settings import CountryModel
+from dsgefit.settings import CountryModel, option_text
 from dsgefit.workflows.jobs.country_job import free_parameters
 from dsgefit.workflows.jobs.job import Fixed
 from dsgefit.workflows.jobs.parameters import Bounds, choose_free, other_fixed, parameter_row, position
@@ -94,10 +94,7 @@ def _defines(table: Table) -> dict[str, str]:
     for name, value in table.content.items():
         if not (isinstance(value, str | bool) or is_number(value)):
             raise table.wrong(name, "a number, true, false, or a macro expression in quotes")
-    return {
-        name: str(value).lower() if isinstance(value, bool) else str(value)
-        for name, value in table.content.items()
-    }
+    return {name: option_text(value) for name, value in table.content.items()}
 
 
 def _entries(job: Table, model: JobModel) -> Table:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from dsgefit.pages.parts.common import product_symbol
 from dsgefit.record.assessment import is_exact
 from dsgefit.report.document import Number, Symbol
 
@@ -15,8 +16,6 @@ FLAGS = {
     "R": "other parameters fit about as well",
     "S": "the search may have missed the minimum",
 }
-
-_SCALES = {"capital": "k", "output": "y"}
 
 
 @dataclass(frozen=True)
@@ -33,7 +32,7 @@ class Country:
     def heading(self, name: str) -> Symbol:
         """Of `estimate(name)`, such as φk."""
         times = self.result["scale_free"].get(name, {}).get("times")
-        return Symbol(f"{name}·{_SCALES.get(times, times)}") if times else Symbol(name)
+        return product_symbol(name, times, "·") if times else Symbol(name)
 
     def moment(self, name: str, field: str) -> float | None:
         """None if the country has no such moment."""

@@ -7,7 +7,6 @@ from typing import Any
 from data_pipeline.prose import listed
 from dsgefit.pages.drawings.estimates import intervals
 from dsgefit.pages.parts.common import (
-    Content,
     Words,
     exact_note,
     figures,
@@ -32,6 +31,7 @@ from dsgefit.report.document import (
     Table,
     Warnings,
 )
+from dsgefit.stored import Content
 
 Runs = Mapping[str, Content]
 

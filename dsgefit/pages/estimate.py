@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from dsgefit.pages.parts.common import Content, Words, span, with_symbols
+from dsgefit.pages.parts.common import Words, span, with_symbols
 from dsgefit.pages.parts.data import series_section, source_sections
 from dsgefit.pages.parts.evidence import search_blocks, uncertainty_figures
 from dsgefit.pages.parts.moment_figures import moment_figures
@@ -10,6 +10,7 @@ from dsgefit.pages.parts.moments import first_moments_table, moment_tables, obje
 from dsgefit.pages.parts.parameters import calibration_tables, conventions_table
 from dsgefit.pages.parts.responses import response_blocks, share_blocks
 from dsgefit.report.document import Block, Bullets, Document, Paragraph, Section, Warnings
+from dsgefit.stored import Content
 
 
 def estimate_page(content: Content) -> Document:

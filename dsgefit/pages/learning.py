@@ -1,8 +1,6 @@
 """The report of `learn`."""
 
-from collections.abc import Mapping
 from functools import partial
-from typing import Any
 
 from dsgefit.pages.drawings.learning import NAMES, draw_paths, draw_regions, draw_responses
 from dsgefit.report.document import (
@@ -19,8 +17,7 @@ from dsgefit.report.document import (
     Warnings,
 )
 from dsgefit.report.numbers import format_number
-
-Content = Mapping[str, Any]
+from dsgefit.stored import Content
 
 _LEARNED = {
     "inflation-intercept": "the inflation intercept",

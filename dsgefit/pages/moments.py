@@ -1,11 +1,12 @@
 """The page of `moments`: the data's side of a calibration."""
 
-from dsgefit.pages.parts.common import Content, span
+from dsgefit.pages.parts.common import span
 from dsgefit.pages.parts.data import series_section, source_sections
 from dsgefit.pages.parts.moment_figures import moment_figures
 from dsgefit.pages.parts.moments import first_moments_table, moment_tables
 from dsgefit.pages.parts.parameters import calibration_tables
 from dsgefit.report.document import Cell, Document, Section, Symbol, Table, Warnings
+from dsgefit.stored import Content
 
 
 def moments_page(content: Content) -> Document:

@@ -4,7 +4,7 @@ from functools import partial
 
 from data_pipeline.prose import listed
 from dsgefit.pages.drawings.moments import against_published
-from dsgefit.pages.parts.common import Content, given_cell, with_symbols
+from dsgefit.pages.parts.common import given_cell, with_symbols
 from dsgefit.pages.parts.data import repeat_section
 from dsgefit.report.document import (
     Bullets,
@@ -20,6 +20,7 @@ from dsgefit.report.document import (
     Text,
     Warnings,
 )
+from dsgefit.stored import Content
 
 _KINDS = {
     "std": "Standard deviation, percent",

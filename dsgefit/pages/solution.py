@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import Any
 
 from dsgefit.pages.drawings import solution as figures
 from dsgefit.pages.long_horizon import long_horizon_blocks
@@ -21,8 +20,7 @@ from dsgefit.report.document import (
     Text,
     Warnings,
 )
-
-Content = Mapping[str, Any]
+from dsgefit.stored import Content
 
 # Tables with a column for each variable or shock, and figures, stop here. result.json has everything.
 _MOST_VARIABLES = 12

@@ -1,1 +1,1 @@
-"""From a fit and its uncertainty to the fields of a result."""
+"""From what was computed to the fields of a result."""

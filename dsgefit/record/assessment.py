@@ -1,15 +1,15 @@
 """Sentences, from a result's own numbers, on how well the model fits and why."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 
 from data_pipeline.prose import listed
+from dsgefit.stored import Content
 
-Content = Mapping[str, Any]
+BAND_REACH = 1.645  # standard errors either side of a moment of the data: its 90% sampling band
 
-_EXACT, _NOTABLE = 1e-3, 1.645  # in standard errors of the data
+_EXACT = 1e-3  # in the same standard errors
 _SHARE_GAP = 0.05
 _BAND = "the data's 90% sampling band"
 
@@ -50,7 +50,7 @@ def _targets(rows: list[Content]) -> str:
     if np.isnan(gaps).any():
         worst = max(rows, key=lambda row: abs(row["model"] - row["data"]))
         return f"{opening}. The largest miss: {_against(worst)}."
-    missed = int((gaps > _NOTABLE).sum())
+    missed = int((gaps > BAND_REACH).sum())
     verdict = {0: "all lie within", 1: "one lies outside"}.get(missed, f"{missed} of {len(rows)} lie outside")
     size = f"{gaps.max():.1f}" if gaps.max() >= 0.1 else "less than 0.1"
     return (
@@ -67,7 +67,7 @@ def _test(content: Content) -> Iterator[str]:
 
 def _untargeted(rows: list[Content]) -> Iterator[str]:
     known = sorted((row for row in rows if np.isfinite(misfit(row))), key=lambda row: -abs(misfit(row)))
-    if missed := [row["name"] for row in known if abs(misfit(row)) > _NOTABLE]:
+    if missed := [row["name"] for row in known if abs(misfit(row)) > BAND_REACH]:
         yield (
             f"The model is outside {_BAND} for {len(missed)} of the {len(known)} moments that were not "
             f"targeted, and furthest off for {listed(missed[:3])}."
@@ -134,7 +134,7 @@ def consumption_sentences(content: Content) -> Iterator[str]:
     moments = {row["name"]: row for row in content["moments"]}
     if (ratio := moments.get("std(c)/std(y)")) and np.isfinite(misfit(ratio)):
         direction = "too volatile" if misfit(ratio) > 0 else "too smooth"
-        verdict = direction if abs(misfit(ratio)) > _NOTABLE else "about as volatile as it should be"
+        verdict = direction if abs(misfit(ratio)) > BAND_REACH else "about as volatile as it should be"
         yield f"The model's consumption is {verdict}: {_against(ratio)}."
     shares = content["first_moments"]
     if (share := shares.get("c/y")) and np.isfinite(share["data"] + share["model"]):

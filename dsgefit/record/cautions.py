@@ -6,8 +6,8 @@ import numpy as np
 
 from data_pipeline.moments.targets import Targets
 from data_pipeline.prose import listed
+from dsgefit.record.solution import choice_warnings
 from dsgefit.workflows.jobs.job import Job
-from dsgefit.workflows.solve import doubts
 from estimation.inference.uncertainty import Uncertainty
 from estimation.search.multistart import Fit
 from estimation.solver.compiled import CompiledModel
@@ -36,7 +36,7 @@ def _model(job: Job) -> Iterator[str]:
         own = dict(zip(model.parameters, model.defaults, strict=True))
         changed = [item.parameter for item in job.fixed if item.value != own[item.parameter]]
         yield from model.warnings
-        yield from doubts(model, [*(parameter.name for parameter in study.free), *changed], ())
+        yield from choice_warnings(model, [*(parameter.name for parameter in study.free), *changed], ())
     if study.estimator.model_moments == "population" and (names := differenced(study.targets)):
         yield (
             f"The data on {listed(names)} are differenced, but population moments are those of the model's "

@@ -1,7 +1,7 @@
 """The fields of a sensitivity result that describe one fit and its neighbourhood."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, replace
 from functools import partial
 from typing import Any
@@ -12,6 +12,7 @@ from data_pipeline.arrays import Bools, Floats
 from data_pipeline.moments.statistics import Statistics
 from dsgefit.record.data import other_targets
 from dsgefit.record.fit import model_values
+from dsgefit.stored import Content
 from dsgefit.workflows.jobs.job import Job
 from estimation.inference.local import Local, local_analysis, moment_slopes
 from estimation.inference.uncertainty import Uncertainty
@@ -29,8 +30,6 @@ from estimation.sensitivity.scales import (
 )
 from estimation.sensitivity.surface import contour, profiled_rises
 from estimation.solver.compiled import CompiledModel
-
-Content = Mapping[str, Any]
 
 _CURVE_POINTS = 41
 _GRID_POINTS = {"gmm": 25, "smm": 7}  # each point of a profile or contour is a search of its own

@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from data_pipeline.arrays import Floats
+from data_pipeline.checks import require_finite, require_whole
 from data_pipeline.errors import SettingsError, suggest
 from dsgefit.pages.solution import solution_page
 from dsgefit.report.document import Document
@@ -108,7 +108,7 @@ class Solution(Stored):
 
     def _forecast(self, state: Mapping[str, float], horizon: int | None) -> dict[str, Any]:
         steps = self.content["settings"]["horizon"] if horizon is None else horizon
-        steps = whole_number("horizon", steps, numbers_each=self._dynamics.Z.size)
+        steps = checked_periods("horizon", steps, numbers_each=self._dynamics.Z.size)
         given, no_shocks = dict(state), np.zeros((steps, len(self._rule["shocks"])))
         return {
             "state": given,
@@ -117,9 +117,8 @@ class Solution(Stored):
         }
 
     def _simulation(self, periods: int, seed: int) -> dict[str, Any]:
-        periods = whole_number("periods", periods, numbers_each=len(self._rule["F"]))
-        if not isinstance(seed, Integral) or seed < 0:
-            raise SettingsError(f"seed must be a whole number, 0 or more, not {seed!r}.")
+        periods = checked_periods("periods", periods, numbers_each=len(self._rule["F"]))
+        require_whole("seed", seed, 0)
         shocks = np.random.default_rng(seed).standard_normal((periods, len(self._rule["shocks"])))
         return {"seed": seed, "paths": self._values(self._dynamics.path(self._deviations({}), shocks))}
 
@@ -133,8 +132,7 @@ class Solution(Stored):
                     "is not a state, so no forecast depends on it" if name in rest else "is not a variable"
                 )
                 raise SettingsError(f"{name} {cause}. {suggest(str(name), states)}")
-            if not isinstance(value, Real) or not np.isfinite(float(value)):
-                raise SettingsError(f"The state {name} needs a finite number, not {value!r}.")
+            require_finite(f"The state {name}", value)
         return np.array([given.get(name, rest[name]) - rest[name] for name in states], dtype=float)
 
     def _values(self, deviations: Floats) -> dict[str, Floats]:
@@ -158,12 +156,11 @@ class Solution(Stored):
         return pd.Series(self.content[key], dtype=float, name=key)
 
 
-def whole_number(name: str, value: object, numbers_each: int) -> int:
+def checked_periods(name: str, value: int, numbers_each: int) -> int:
     """A count of periods, each of which adds `numbers_each` numbers to a result."""
-    if not isinstance(value, Integral) or int(value) < 1:
-        raise SettingsError(f"{name} must be a whole number, 1 or more, not {value!r}.")
+    require_whole(name, value, 1)
     most = _MOST_NUMBERS // max(numbers_each, 10)
-    if int(value) > most:
+    if value > most:
         raise SettingsError(
             f"{name} is {value}, which would not fit in memory. For this model, use {most} or less."
         )

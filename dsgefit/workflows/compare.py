@@ -9,10 +9,9 @@ from data_pipeline.errors import SettingsError
 from data_pipeline.prose import listed
 from dsgefit.report.folder import RESULT_FILE
 from dsgefit.results.comparison import Comparison
-from dsgefit.stored import Stored, load_result, provenance
+from dsgefit.stored import Content, Stored, load_result, provenance
 
 Run = Stored | str | os.PathLike[str]
-Content = Mapping[str, Any]
 
 _KEPT = (
     *("title", "model", "sample", "fixed", "parameters", "scale_free", "moments", "objective"),

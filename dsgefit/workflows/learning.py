@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from data_pipeline.arrays import Bools, Floats
+from data_pipeline.checks import require_whole
 from data_pipeline.errors import SettingsError
 from dsgefit.results.learning import LearningResult
 from dsgefit.stored import provenance
@@ -31,9 +32,7 @@ class _Sizes:
 
     def __post_init__(self) -> None:
         for name, value in asdict(self).items():
-            least = 0 if name == "seed" else 1
-            if not isinstance(value, int | np.integer) or value < least:
-                raise SettingsError(f"{name} must be a whole number, {least} or more, not {value!r}.")
+            require_whole(name, value, 0 if name == "seed" else 1)
         if self.horizon > self.periods:
             raise SettingsError(
                 f"Responses of {self.horizon} quarters do not fit in paths of {self.periods}. "

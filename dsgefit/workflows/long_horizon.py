@@ -1,8 +1,8 @@
 """The long-horizon law of motion that `solve` adds for the New Keynesian models."""
 
 from data_pipeline.errors import SettingsError
+from dsgefit.record.solution import choice_warnings
 from dsgefit.results.solution import Solution
-from dsgefit.workflows.solve import doubts
 from estimation.learning.economy import OUTCOMES, require_new_keynesian
 from estimation.learning.long_horizon import by_mn, by_pq
 from estimation.learning.model import LearningModel
@@ -29,6 +29,6 @@ def with_long_horizon(solution: Solution, model: CompiledModel, rule_known: bool
         "gap": law.gap(by_mn(feedback.economy, feedback.h)) if rule_known else None,
     }
     # alpha is idle in the rational solution, but not here.
-    idle = doubts(model, ["alpha"], ())
+    idle = choice_warnings(model, ["alpha"], ())
     warnings = [message for message in solution.warnings if message not in idle]
     return Solution({**solution.content, "long_horizon": added, "warnings": warnings})

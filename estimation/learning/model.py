@@ -2,12 +2,11 @@
 
 import hashlib
 from collections.abc import Mapping, Sequence
-from math import isfinite
-from numbers import Real
 
 import numpy as np
 
 from data_pipeline.arrays import Floats, Ints
+from data_pipeline.checks import require_finite
 from data_pipeline.errors import ModelError, SettingsError, suggest
 from estimation.language.definition import Estimated
 from estimation.learning.beliefs import feedback_of
@@ -98,8 +97,7 @@ class LearningModel:
                     f"{self.name} with a {self.scheme.gain_scheme} gain has no parameter '{name}'. "
                     + suggest(name, self.parameters)
                 )
-            if not isinstance(value, Real) or not isfinite(value):
-                raise SettingsError(f"{name} must be a finite number, not {value!r}.")
+            require_finite(name, value)
             if name.startswith(("gain", "cusum_weight", "alpha")) and not 0 <= value <= 1:
                 raise SettingsError(f"{name} must lie between 0 and 1, and {value} does not.")
             if name.startswith(("threshold", "sigma_")) and value < 0:

@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
 from functools import lru_cache
 
 
@@ -18,9 +17,3 @@ def plain(text: str) -> str:
 def as_text(cell: object) -> str:
     """A cell on one line, and a whole number without the ".0" that a workbook gives it."""
     return str(cell).removesuffix(".0") if isinstance(cell, float) else " ".join(str(cell).split())
-
-
-def listed(names: Iterable[str], most: int = 12) -> str:
-    quoted = [f"'{name}'" for name in names]
-    more = f" and {len(quoted) - most} more" if len(quoted) > most else ""
-    return ", ".join(quoted[:most]) + more

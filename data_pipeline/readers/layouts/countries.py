@@ -7,7 +7,8 @@ from importlib.resources import files
 import pandas as pd
 
 from data_pipeline.errors import DataError, suggest
-from data_pipeline.readers.cells.words import as_text, listed, plain
+from data_pipeline.prose import quoted
+from data_pipeline.readers.cells.words import as_text, plain
 from data_pipeline.readers.layouts.layout import Layout
 from data_pipeline.sources.names import OTHER_NAMES
 
@@ -44,7 +45,7 @@ def pick_country(layout: Layout, country: str | None) -> tuple[Layout, str]:
     chosen = list(names) if country is None else _matches(country, names, layout.label)
     if len(chosen) > 1:
         raise DataError(
-            f"{layout.label} holds {len(chosen)} countries: {listed((names[key][0] for key in chosen), 5)}. "
+            f"{layout.label} holds {len(chosen)} countries: {quoted((names[key][0] for key in chosen), 5)}. "
             "Name the one to use: give COUNTRY as well as --data, or `country` in Python or a job file."
         )
     name = max(names[chosen[0]], key=len)

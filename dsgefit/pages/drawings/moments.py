@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from data_pipeline.arrays import Floats
+from dsgefit.record.assessment import BAND_REACH
 from dsgefit.report.document import Symbol, Text
 
 if TYPE_CHECKING:
@@ -15,7 +16,6 @@ if TYPE_CHECKING:
 
 Row = Mapping[str, Any]
 
-_REACH = 1.645  # standard errors: the 90% band that a result's sentences speak of
 _BAND = "90% sampling band"
 
 
@@ -27,7 +27,11 @@ def moments(groups: Sequence[tuple[str, Sequence[Row]]], figure: "Figure") -> No
     height = 0.2 * max(len(rows) for _, rows in groups) + 0.15
     grid = plots.Grid(min(len(groups), 2), height, plots.room_for(names))
     for axes, (unit, rows) in zip(plots.panels(figure, [""] * len(groups), grid=grid), groups, strict=True):
-        places, data, reach = np.arange(len(rows)), _column(rows, "data"), _REACH * _column(rows, "data_se")
+        places, data, reach = (
+            np.arange(len(rows)),
+            _column(rows, "data"),
+            BAND_REACH * _column(rows, "data_se"),
+        )
         if np.isfinite(reach).any():
             style: dict[str, Any] = {
                 "color": plots.COLOURS[0],
@@ -52,7 +56,7 @@ def paths(x: str, panels: Sequence[tuple[Text, Mapping[int, Row]]], figure: "Fig
     for axes, (_, path) in zip(grid, panels, strict=True):
         steps = sorted(path)
         rows = [path[step] for step in steps]
-        data, reach = _column(rows, "data"), _REACH * _column(rows, "data_se")
+        data, reach = _column(rows, "data"), BAND_REACH * _column(rows, "data_se")
         if np.isfinite(reach).any():
             plots.band(axes, steps, data - reach, data + reach, label=_BAND)
         axes.plot(steps, data, label="data", marker="o", markersize=2.5, **plots.line(0))

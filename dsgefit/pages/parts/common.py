@@ -1,15 +1,19 @@
 """What several parts of a page say or do in the same way."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from typing import Any, TypeVar
+from typing import TypeVar
 
+from data_pipeline.prose import counted
+from dsgefit.record.assessment import BAND_REACH
 from dsgefit.report.document import Figure, Number, Symbol, Text
+from dsgefit.stored import Content
 
-Content = Mapping[str, Any]
 Words = list[str | Symbol]
 Item = TypeVar("Item")
+
+BAND_NOTE = f" Bands are {BAND_REACH} standard errors either side of the data."
 
 # Of the objective that a model with all its moments at zero would have: misses of about 1 in 100,000.
 _NEGLIGIBLE = 1e-10
@@ -50,9 +54,9 @@ def is_negligible(objective: float | None, content: Content) -> bool:
     return objective is not None and objective <= _NEGLIGIBLE * size
 
 
-def product_symbol(name: str, times: str) -> Symbol:
+def product_symbol(name: str, times: str, sign: str = " ") -> Symbol:
     """A parameter times the steady state that frees it of units: φ k."""
-    return Symbol(f"{name} {_STEADY_STATES.get(times, times)}")
+    return Symbol(f"{name}{sign}{_STEADY_STATES.get(times, times)}")
 
 
 def with_symbols(sentence: str, names: Iterable[str]) -> Words:
@@ -66,10 +70,6 @@ def with_symbols(sentence: str, names: Iterable[str]) -> Words:
 
 def percent(level: float) -> str:
     return f"{100 * level:g}%"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
 
 
 def period_name(sample: Content) -> str:

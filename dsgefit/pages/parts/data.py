@@ -3,8 +3,9 @@
 from functools import partial
 
 from dsgefit.pages.drawings import paths
-from dsgefit.pages.parts.common import Content, figures, period_name
+from dsgefit.pages.parts.common import figures, period_name
 from dsgefit.report.document import Block, Bullets, Cell, Command, Paragraph, Section, Table
+from dsgefit.stored import Content
 
 _SERIES_IN_A_FIGURE = 5
 

@@ -2,11 +2,9 @@
 
 from functools import partial
 
-from data_pipeline.prose import listed
+from data_pipeline.prose import counted, listed
 from dsgefit.pages.drawings import estimates as drawings
 from dsgefit.pages.parts.common import (
-    Content,
-    counted,
     exact_note,
     figures,
     is_negligible,
@@ -15,6 +13,7 @@ from dsgefit.pages.parts.common import (
 )
 from dsgefit.pages.parts.parameters import bootstrap_name
 from dsgefit.report.document import Block, Cell, Figure, Number, Paragraph, Symbol, Table
+from dsgefit.stored import Content
 
 _MOST_MINIMA = 8  # besides which only rivals are listed
 _TERMINAL_RIVALS = 12

@@ -6,8 +6,9 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 from dsgefit.pages.drawings import moments as drawings
-from dsgefit.pages.parts.common import Content, figures, period_name
+from dsgefit.pages.parts.common import BAND_NOTE, figures, period_name
 from dsgefit.report.document import Figure, Symbol, Text
+from dsgefit.stored import Content
 
 Path = tuple[Text, dict[int, Content]]
 """A panel's title, and its moments by horizon or lag."""
@@ -23,7 +24,7 @@ def moment_figures(content: Content) -> list[Figure]:
     drawn = {row["name"] for _, path in responses + covariances for row in path.values()}
     points = _by_unit([row for row in rows if row["name"] not in drawn])
     subject = "The data and the model" if "objective" in content else "The data"
-    band = " Bands are 1.645 standard errors either side of the data." * any(row["data_se"] for row in rows)
+    band = BAND_NOTE * any(row["data_se"] for row in rows)
     return [
         *figures(
             "matched_responses",

@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from dsgefit.pages.parts.common import Content, counted, is_negligible
+from data_pipeline.prose import counted
+from dsgefit.pages.parts.common import is_negligible
 from dsgefit.record.assessment import misfit
 from dsgefit.report.document import Block, Cell, Group, Number, Paragraph, Symbol, Table, Text
 from dsgefit.report.numbers import format_number
+from dsgefit.stored import Content
 
 _TERMINAL_ROWS, _WORST = 24, 10
 

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from dsgefit.pages.parts.common import (
-    Content,
     Words,
     exact_note,
     given_cell,
@@ -13,6 +12,7 @@ from dsgefit.pages.parts.common import (
     product_symbol,
 )
 from dsgefit.report.document import Cell, Group, Interval, Number, Symbol, Table, Text
+from dsgefit.stored import Content
 
 _MOST_FIXED = 10  # more than these get a table of their own, so as not to bury the estimates
 

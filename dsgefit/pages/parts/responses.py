@@ -4,8 +4,9 @@ from functools import partial
 
 from dsgefit.pages.drawings import paths
 from dsgefit.pages.drawings import solution as solution_figures
-from dsgefit.pages.parts.common import Content, Words, figures, percent, period_name
+from dsgefit.pages.parts.common import Words, figures, percent, period_name
 from dsgefit.report.document import Block, Cell, Figure, Number, Symbol, Table
+from dsgefit.stored import Content
 
 _TERMINAL_SHOCKS = 8
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from data_pipeline.arrays import Floats
+from dsgefit.record.assessment import BAND_REACH
 from dsgefit.report.document import Symbol, Text
 from dsgefit.report.notation import as_unicode
 from dsgefit.report.numbers import format_number
@@ -17,7 +18,6 @@ if TYPE_CHECKING:
 
 Row = Mapping[str, Any]
 
-_REACH = 1.645  # standard errors
 _WIDE = 30  # values that differ by more than this factor get a log scale
 
 
@@ -61,7 +61,7 @@ def curves(name: str, estimate: float, curve: Row, moments: Sequence[Row], figur
     grid = plots.panels(figure, [Symbol(row["name"]) for row in moments], x=Symbol(name), grid=shape)
     for axes, row in zip(grid, moments, strict=True):
         path = np.array(curve["moments"][row["name"]], dtype=float)
-        if reach := _REACH * (row["data_se"] or 0):
+        if reach := BAND_REACH * (row["data_se"] or 0):
             ends = row["data"] - reach, row["data"] + reach
             axes.axhspan(*ends, label="90% sampling band", color=plots.COLOURS[1], alpha=0.16, linewidth=0)
         axes.axhline(row["data"], label="data", linewidth=1, **plots.line(1))

@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from dsgefit.pages.parts.common import Content, product_symbol
+from dsgefit.pages.parts.common import product_symbol
+from dsgefit.stored import Content
 
 Matrix = dict[str, dict[str, float | None]]
 """By cause, then by what it moves."""

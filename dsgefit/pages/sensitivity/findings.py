@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Mapping
 
-from data_pipeline.prose import listed
-from dsgefit.pages.parts.common import Content, Words, counted, percent, with_symbols
+from data_pipeline.prose import counted, listed
+from dsgefit.pages.parts.common import Words, percent, with_symbols
 from dsgefit.pages.sensitivity.effects import (
     Matrix,
     comparable_names,
@@ -13,6 +13,7 @@ from dsgefit.pages.sensitivity.effects import (
 )
 from dsgefit.pages.sensitivity.reruns import outside_interval
 from dsgefit.report.numbers import format_number
+from dsgefit.stored import Content
 
 _PART_OF_A_COMBINATION = 0.15  # of the largest loading
 _MOST_NAMED = 6

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from functools import partial
 
 from data_pipeline.prose import listed
-from dsgefit.pages.parts.common import Content, Words, figures, with_symbols
+from dsgefit.pages.parts.common import Words, figures, with_symbols
 from dsgefit.pages.parts.evidence import uncertainty_figures
 from dsgefit.pages.sensitivity import drawings
 from dsgefit.report.document import Block, Cell, Figure, Group, Number, Symbol, Table, Text
 from dsgefit.report.numbers import format_number
+from dsgefit.stored import Content
 
 _TERMINAL_PARAMETERS = 8
 

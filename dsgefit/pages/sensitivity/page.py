@@ -1,6 +1,6 @@
 """The whole page: what matters first, then each analysis."""
 
-from dsgefit.pages.parts.common import Content, span
+from dsgefit.pages.parts.common import span
 from dsgefit.pages.parts.data import source_sections
 from dsgefit.pages.parts.moments import moment_tables
 from dsgefit.pages.parts.parameters import calibration_tables
@@ -9,6 +9,7 @@ from dsgefit.pages.sensitivity.objective import identification_blocks, profile_b
 from dsgefit.pages.sensitivity.reruns import rerun_blocks
 from dsgefit.pages.sensitivity.responses import fixed_blocks, impact_blocks, moment_blocks, target_blocks
 from dsgefit.report.document import Bullets, Document, Section, Warnings
+from dsgefit.stored import Content
 
 
 def sensitivity_page(content: Content) -> Document:

@@ -4,11 +4,12 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 
 from data_pipeline.prose import listed
-from dsgefit.pages.parts.common import Content, Words, figures, objective_cell, percent, with_symbols
+from dsgefit.pages.parts.common import Words, figures, objective_cell, percent, with_symbols
 from dsgefit.pages.sensitivity import drawings
 from dsgefit.pages.sensitivity.effects import comparable_names
 from dsgefit.record.assessment import misfit
 from dsgefit.report.document import Block, Bullets, Cell, Group, Number, Symbol, Table, Text
+from dsgefit.stored import Content
 
 _TERMINAL_PARAMETERS = 10
 _SMALLEST_MOVE = 1e-6  # relative: less than this past an end of the interval is the search's own error

@@ -4,10 +4,11 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 
 from data_pipeline.prose import listed
-from dsgefit.pages.parts.common import Content, Words, with_symbols
+from dsgefit.pages.parts.common import BAND_NOTE, Words, with_symbols
 from dsgefit.pages.sensitivity import drawings
 from dsgefit.pages.sensitivity.effects import Matrix, estimates, fixed_effects, has_errors, target_effects
 from dsgefit.report.document import Block, Cell, Figure, Number, Symbol, Table, Text
+from dsgefit.stored import Content
 
 # Figures and the terminal stop here. The tables' files have everything.
 _MOST_ROWS, _MOST_COLUMNS = 24, 12
@@ -157,7 +158,7 @@ def _curves(content: Content) -> list[Block]:
     for name, curve in list(content["curves"].items())[:_MOST_CURVE_FIGURES]:
         shown = _most_moved(moments, content["slopes"], name)
         caption: Words = ["The model's moments as ", Symbol(name), " alone varies. Targets are in bold."]
-        caption += [" Bands are 1.645 standard errors either side of the data."] * has_errors(content)
+        caption += [BAND_NOTE] * has_errors(content)
         caption += [f" These are the {len(shown)} that it moves most."] * (len(shown) < len(moments))
         draw = partial(drawings.curves, name, content["parameters"][name]["estimate"], curve, shown)
         blocks.append(Figure(f"curves_{name}", caption, draw))
