@@ -52,12 +52,14 @@ class SampleRule:
 
 
 @dataclass(frozen=True)
-class Sample:
+class ChosenYears:
     frame: pd.DataFrame
     warnings: tuple[str, ...]
 
 
-def choose_sample(frame: pd.DataFrame, labels: Mapping[str, str], rule: SampleRule, subject: str) -> Sample:
+def choose_sample(
+    frame: pd.DataFrame, labels: Mapping[str, str], rule: SampleRule, subject: str
+) -> ChosenYears:
     """Cut `frame` (indexed by distinct years, with the columns of `CountrySeries`) to a checked sample.
 
     Messages call the country or file `subject`, and each column by its entry in `labels`.
@@ -82,7 +84,7 @@ def choose_sample(frame: pd.DataFrame, labels: Mapping[str, str], rule: SampleRu
                 warnings.append(f"{subject}: {names[column]} {fault}, so it is not used.")
             sample = sample.drop(columns=column)
     _check_variation(sample, names, subject)
-    return Sample(sample[[column for column in LIMITS if column in sample]], tuple(warnings))
+    return ChosenYears(sample[[column for column in LIMITS if column in sample]], tuple(warnings))
 
 
 def runs(years: Iterable[int]) -> list[tuple[int, int]]:

@@ -7,7 +7,7 @@ import pandas as pd
 from data_pipeline.country import CountrySeries
 from data_pipeline.errors import DataError, SettingsError, suggest
 from data_pipeline.quality import doubts
-from data_pipeline.sample import ALPHA_ADVICE, Sample, SampleRule, choose_sample
+from data_pipeline.sample import ALPHA_ADVICE, ChosenYears, SampleRule, choose_sample
 from data_pipeline.sources.accounts import inconsistencies
 from data_pipeline.sources.datasets import CITATIONS
 from data_pipeline.sources.names import find_code
@@ -91,12 +91,12 @@ def _if_labour_ends_first(series: pd.DataFrame, last: int, panel: Panel) -> list
     ]
 
 
-def _sample(series: pd.DataFrame, name: str, labour: str, rule: SampleRule) -> Sample:
+def _sample(series: pd.DataFrame, name: str, labour: str, rule: SampleRule) -> ChosenYears:
     per_worker = series["hours_per_worker"] if labour == "hours" else 1.0
     return choose_sample(series.assign(h=series["employment_rate"] * per_worker), _labels(labour), rule, name)
 
 
-def _advised_sample(panel: Panel, code: str, labour: str, rule: SampleRule) -> Sample:
+def _advised_sample(panel: Panel, code: str, labour: str, rule: SampleRule) -> ChosenYears:
     """The sample, or an error that names the options that were tried and do give one."""
     series, name = panel.frame.loc[code], panel.names[code]
     try:

@@ -13,7 +13,7 @@ from data_pipeline.moments.targets import Sample, Targets
 from data_pipeline.readers.cells.periods import FREQUENCIES, frequency
 from data_pipeline.readers.join import PER_YEAR
 from dsgefit.jobfile.observables import Observable, read_observables
-from dsgefit.jobfile.parameters import Setup
+from dsgefit.jobfile.parameters import ModelSetup
 from dsgefit.jobfile.series import CODES, JobData, load_data
 from dsgefit.jobfile.table import DATA_KEYS, TYPED_KEYS, Table, as_list
 from dsgefit.jobfile.targets import expand, subset, typed_targets
@@ -40,7 +40,7 @@ class Evidence(NamedTuple):
     pins: Sequence[str] = ()  # words that keep a repeated command on the same vintage
 
 
-def gather(job: Table, setup: Setup, choices: Choices) -> Evidence:
+def gather(job: Table, setup: ModelSetup, choices: Choices) -> Evidence:
     is_typed = isinstance(job.content.get("targets"), Mapping)
     if not (job.content.get("targets") if is_typed else job.texts("targets") or choices.targets):
         raise job.wrong("targets", 'a list of moments such as ["std(y)"], or a table of moments and values')
@@ -55,7 +55,7 @@ def gather(job: Table, setup: Setup, choices: Choices) -> Evidence:
     return _typed(job, setup, choices) if is_typed else _measured(job, setup, choices)
 
 
-def _measured(job: Table, setup: Setup, choices: Choices) -> Evidence:
+def _measured(job: Table, setup: ModelSetup, choices: Choices) -> Evidence:
     statistics = Statistics(_chosen(job.texts("targets"), choices))
     others = Statistics(expand(job.texts("untargeted")))
     used = [*statistics.variables, *others.variables, *statistics.shocks, *others.shocks]
@@ -101,7 +101,7 @@ def _beside(targets: Targets, others: Statistics, sample: Sample) -> tuple[str, 
     return tuple(name for name, formula in pairs if formula not in targets.statistics.formulas)
 
 
-def _origin(observables: Sequence[Observable], data: JobData, sample: Sample, setup: Setup) -> Origin:
+def _origin(observables: Sequence[Observable], data: JobData, sample: Sample, setup: ModelSetup) -> Origin:
     notes = [
         f"{item.name} is {item.in_data} in the data and {item.in_model} in the model "
         f"({sample.filters[item.name].label})."
@@ -126,7 +126,7 @@ def _origin(observables: Sequence[Observable], data: JobData, sample: Sample, se
     )
 
 
-def _typed(job: Table, setup: Setup, choices: Choices) -> Evidence:
+def _typed(job: Table, setup: ModelSetup, choices: Choices) -> Evidence:
     if choices.columns:
         raise SettingsError("--column does not apply, because this job's targets are typed in.")
     targets = typed_targets(job)

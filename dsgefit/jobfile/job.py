@@ -9,7 +9,7 @@ from typing import Any
 from data_pipeline.errors import SettingsError, suggest
 from data_pipeline.moments.statistics import Statistics
 from dsgefit.jobfile.evidence import Choices, Evidence, gather
-from dsgefit.jobfile.parameters import Setup, model_setup
+from dsgefit.jobfile.parameters import ModelSetup, model_setup
 from dsgefit.jobfile.series import US_QUARTERLY
 from dsgefit.jobfile.table import JOB_KEYS, OPTION_GROUPS, OPTIONS, Table, as_list
 from dsgefit.jobfile.text import read_toml
@@ -116,7 +116,7 @@ def _within(folder: Path, item: Any, built_in: Container[str]) -> Any:
     return (folder / _path(item)).as_posix()
 
 
-def _option_groups(job: Table, setup: Setup, evidence: Evidence) -> list[Any]:
+def _option_groups(job: Table, setup: ModelSetup, evidence: Evidence) -> list[Any]:
     """The estimator, the inference and the display. Two defaults follow from what the job can do."""
     defaults = {
         "method": None if isinstance(setup.model, CompiledModel) else "smm",

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from data_pipeline.errors import SettingsError, suggest
-from dsgefit.jobfile.parameters import JobModel, Setup
+from dsgefit.jobfile.parameters import JobModel, ModelSetup
 from dsgefit.jobfile.table import JOB_KEYS, Table
 from estimation.moments.observed import Link
 from estimation.solver.compiled import CompiledModel
@@ -57,7 +57,7 @@ class Observable:
 
 
 def read_observables(
-    job: Table, setup: Setup, used: Sequence[str], columns: Mapping[str, str], filter: str
+    job: Table, setup: ModelSetup, used: Sequence[str], columns: Mapping[str, str], filter: str
 ) -> list[Observable]:
     """Those that the job describes, then any other `used` name. `columns` and `filter` override the job."""
     described = job.table("observables")
@@ -109,7 +109,7 @@ def _check_sides(entry: Table, is_shock: bool, has_data: bool) -> None:
             )
 
 
-def _link(entry: Table, name: str, setup: Setup, names: Sequence[str]) -> Link:
+def _link(entry: Table, name: str, setup: ModelSetup, names: Sequence[str]) -> Link:
     model, variable = setup.model, entry.text("variable", name)
     declared = model.variables[: model.declared] if isinstance(model, CompiledModel) else model.variables
     if variable not in declared:

@@ -24,7 +24,7 @@ _LEARNING_KEYS = ("beliefs", "gain_scheme", "rule_known", "burn_in", "knots")
 _BOUNDS = "two finite numbers, [LOW, HIGH]"
 
 
-class Setup(NamedTuple):
+class ModelSetup(NamedTuple):
     model: JobModel
     params: Floats
     free: tuple[FreeParameter, ...]
@@ -32,7 +32,7 @@ class Setup(NamedTuple):
     settings: dict[str, Any]  # the job's keys on all this, with every default filled in
 
 
-def model_setup(job: Table, changes: CountryModel) -> Setup:
+def model_setup(job: Table, changes: CountryModel) -> ModelSetup:
     """`changes` has the options `defines`, `set` and `free`, which amend the job's own tables."""
     model, settings = _model(job, changes.defines)
     fixed, entries = job.table("fixed"), _entries(job, model)
@@ -61,7 +61,7 @@ def model_setup(job: Table, changes: CountryModel) -> Setup:
         name: {"bounds": ends, "guess": params[position(model, name)]} for name, ends in bounds.items()
     }
     settings["fixed"] = {name: value for name, value in values.items() if name not in bounds}
-    return Setup(model, params, free, other_fixed(model, params, bounds, values), settings)
+    return ModelSetup(model, params, free, other_fixed(model, params, bounds, values), settings)
 
 
 def _model(job: Table, changed: Mapping[str, str]) -> tuple[JobModel, dict[str, Any]]:

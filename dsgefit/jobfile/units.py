@@ -12,7 +12,7 @@ from data_pipeline.moments.targets import Sample
 from data_pipeline.prose import listed
 from data_pipeline.readers.cells.periods import FREQUENCIES, frequency
 from dsgefit.jobfile.observables import Observable, description
-from dsgefit.jobfile.parameters import Setup
+from dsgefit.jobfile.parameters import ModelSetup
 from dsgefit.jobfile.series import US_QUARTERLY, JobData
 from estimation.solver.compiled import CompiledModel
 from estimation.solver.load import built_in_models
@@ -44,7 +44,7 @@ def unit_of(item: Observable, data: JobData) -> str:
 
 
 def data_doubts(
-    observables: Sequence[Observable], data: JobData, sample: Sample, setup: Setup
+    observables: Sequence[Observable], data: JobData, sample: Sample, setup: ModelSetup
 ) -> Iterator[str]:
     """Warnings from the data and the names alone."""
     name, code = setup.settings["model"], frequency(data.frame.index)

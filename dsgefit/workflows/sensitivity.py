@@ -11,7 +11,7 @@ from dsgefit.settings import Machine
 from dsgefit.workflows.jobs.country_job import CountryJob, country_job
 from dsgefit.workflows.jobs.job import Job
 from dsgefit.workflows.jobs.run import fit_job
-from dsgefit.workflows.sensitivity_reruns import reestimates
+from dsgefit.workflows.reestimates import reestimates
 from dsgefit.workflows.workers.machine import working
 from estimation.search.multistart import Fit
 

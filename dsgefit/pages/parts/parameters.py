@@ -28,7 +28,6 @@ _ERRORS = {
     "worst-case": "Standard errors are the largest that any correlation among the targets allows",
     "none": "There are no standard errors or intervals, because the targets have no standard errors",
 }
-_RESAMPLING = {"block": "block", "var": "VAR", "normal": "normal"}
 
 
 class _Row(NamedTuple):
@@ -148,8 +147,9 @@ def _methods(content: Content) -> Words:
 def bootstrap_name(bootstrap: Content) -> str:
     failed, length = sum(bootstrap["failed"].values()), bootstrap["block_length"]
     details = "; ".join([f"blocks of {length}"] * bool(length) + [f"{failed} more failed"] * bool(failed))
-    method = _RESAMPLING.get(bootstrap["method"], bootstrap["method"])
-    return f"{bootstrap['draws'] - failed} {method}-bootstrap draws" + f" ({details})" * bool(details)
+    return f"{bootstrap['draws'] - failed} {bootstrap['method']}-bootstrap draws" + f" ({details})" * bool(
+        details
+    )
 
 
 def _products(content: Content) -> Words:

@@ -128,7 +128,7 @@ def contour(found: Row, estimate: Sequence[float], figure: "Figure") -> None:
     plots.legend(figure)
 
 
-def reruns(labels: Sequence[Text], level: str, rows: Sequence[Row], figure: "Figure") -> None:
+def reestimates(labels: Sequence[Text], level: str, rows: Sequence[Row], figure: "Figure") -> None:
     """A panel for each parameter. The panels of a row share the names on their left."""
     from dsgefit.report import plots
 

@@ -11,7 +11,7 @@ from dsgefit.pages.sensitivity.effects import (
     has_errors,
     target_effects,
 )
-from dsgefit.pages.sensitivity.reruns import outside_interval
+from dsgefit.pages.sensitivity.reestimates import outside_interval
 from dsgefit.report.numbers import format_number
 from dsgefit.stored import Content
 
@@ -21,7 +21,7 @@ _MOST_NAMED = 6
 
 def findings(content: Content) -> list[Words]:
     names = [*content["parameters"], *content["fixed"], *(row["name"] for row in content["moments"])]
-    parts = (_identification, _bounds, _targets, _fixed, _reruns, _trade_balance)
+    parts = (_identification, _bounds, _targets, _fixed, _reestimates, _trade_balance)
     known = [*names, *comparable_names(content), "rho"]
     return [with_symbols(sentence, known) for part in parts for sentence in part(content)]
 
@@ -115,7 +115,7 @@ def _largest(effects: Matrix, names: list[str]) -> tuple[str, str, float] | None
     return max(cells, key=lambda cell: abs(cell[2]), default=None)
 
 
-def _reruns(content: Content) -> Iterator[str]:
+def _reestimates(content: Content) -> Iterator[str]:
     runs = [run for run in content["reestimates"] if not run["failure"]]
     failed = len(content["reestimates"]) - len(runs)
     tail = f" Another {failed} could not be estimated." * bool(failed)

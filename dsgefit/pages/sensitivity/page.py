@@ -6,7 +6,7 @@ from dsgefit.pages.parts.moments import moment_tables
 from dsgefit.pages.parts.parameters import calibration_tables
 from dsgefit.pages.sensitivity.findings import findings
 from dsgefit.pages.sensitivity.objective import identification_blocks, profile_blocks
-from dsgefit.pages.sensitivity.reruns import rerun_blocks
+from dsgefit.pages.sensitivity.reestimates import reestimate_blocks
 from dsgefit.pages.sensitivity.responses import fixed_blocks, impact_blocks, moment_blocks, target_blocks
 from dsgefit.report.document import Bullets, Document, Section, Warnings
 from dsgefit.stored import Content
@@ -23,7 +23,7 @@ def sensitivity_page(content: Content) -> Document:
             Section("What each target does to the estimates", target_blocks(content)),
             Section("What each fixed parameter does to the estimates", fixed_blocks(content)),
             Section("Identification", [*identification_blocks(content), *profile_blocks(content)]),
-            Section("Other ways to estimate", rerun_blocks(content)),
+            Section("Other ways to estimate", reestimate_blocks(content)),
             Section("Persistence and the trade balance", impact_blocks(content)),
             *source_sections(content),
         ],

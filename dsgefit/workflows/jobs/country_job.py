@@ -67,7 +67,7 @@ class CountryJob(Job):
     options: Mapping[str, Any]  # as given, so that the job can be made again with some changed
 
 
-class Setup(NamedTuple):
+class CountrySetup(NamedTuple):
     model: CompiledModel
     params: Floats
     free: tuple[FreeParameter, ...]
@@ -98,7 +98,7 @@ def country_job(options: Mapping[str, Any]) -> tuple[CountryJob, Machine]:
     return job, machine
 
 
-def country_setup(data: CountryData, chosen: CountryModel) -> Setup:
+def country_setup(data: CountryData, chosen: CountryModel) -> CountrySetup:
     """The model, the country's sample, and which tier each parameter is in."""
     named = {*chosen.set, *(item.partition("=")[0].strip() for item in chosen.free)}
     if len(debt := sorted(named & {"dbar", "tby", "tb_share"})) > 1:
@@ -124,7 +124,9 @@ def country_setup(data: CountryData, chosen: CountryModel) -> Setup:
     country = country_sample(data, {"delta": delta} | values, set(model.parameters) - set(bounds))
     params = parameter_row(model, values | {item.parameter: item.value for item in country.fixed}, bounds)
     taken = {*bounds, *(item.parameter for item in country.fixed)}
-    return Setup(model, params, free, (*country.fixed, *other_fixed(model, params, taken, values)), country)
+    return CountrySetup(
+        model, params, free, (*country.fixed, *other_fixed(model, params, taken, values)), country
+    )
 
 
 def country_targets(chosen: CountryModel) -> Statistics:

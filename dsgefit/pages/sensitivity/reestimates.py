@@ -15,7 +15,7 @@ _TERMINAL_PARAMETERS = 10
 _SMALLEST_MOVE = 1e-6  # relative: less than this past an end of the interval is the search's own error
 
 
-def rerun_blocks(content: Content) -> list[Block]:
+def reestimate_blocks(content: Content) -> list[Block]:
     if not (runs := content["reestimates"]):
         return []
     names = [*content["fixed"], *(row["name"] for row in content["moments"])]
@@ -110,7 +110,7 @@ def _figures(content: Content, names: Sequence[str]) -> list[Block]:
         for name, row in content["parameters"].items()
     ]
     level = percent(content["inference"]["level"])
-    draw = partial(drawings.reruns, [with_symbols(run["label"], names) for run in runs], level)
+    draw = partial(drawings.reestimates, [with_symbols(run["label"], names) for run in runs], level)
     caption = "The estimates under each choice. A log scale shows a far lower bound at its left edge."
     if content["scale_free"]:
         caption += (
