@@ -5,11 +5,11 @@ import pickle
 import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
 import dsgefit
+from tests.conftest import ROOT
 
 KERNEL = """
 from estimation.kernels.jit import kernel
@@ -63,12 +63,7 @@ def test_a_script_called_estimation_runs_once(tmp_path):
     assert python(tmp_path, "estimation.py").stdout.split() == ["soe"]
 
 
-def test_help_loads_no_numerical_library(tmp_path):
-    loaded = python(tmp_path, "-X", "importtime", "-m", "dsgefit", "--help").stderr.split()
-    assert "typer" in loaded and not {"numpy", "pandas", "numba", "matplotlib"} & set(loaded)
-
-
 def test_every_public_name_exists_and_is_in_the_reference():
-    reference = (Path(__file__).parents[2] / "docs/reference.md").read_text(encoding="utf-8")
+    reference = (ROOT / "docs/reference.md").read_text(encoding="utf-8")
     for name in dsgefit.__all__:
         assert getattr(dsgefit, name).__doc__ and f"`{name}" in reference

@@ -1,16 +1,16 @@
 # ruff: noqa: F811 (fixtures are imported, then named as arguments)
 import json
-from pathlib import Path
 
 import pytest
 
 from data_pipeline.sources.datasets import BUNDLE
 from dsgefit.cli.main import main
+from tests.conftest import ROOT
 from tests.publishers import home, publishers  # noqa: F401
 
 pytestmark = pytest.mark.usefixtures("home")
 FUNDS, PRICES, OUTPUT = (str(BUNDLE / f"{name}.csv") for name in ("FEDFUNDS", "CPIAUCSL", "GDPC1"))
-OWN = str(Path(__file__).parents[2] / "examples/own_country.csv")
+OWN = str(ROOT / "examples/own_country.csv")
 
 
 def test_from_takes_several_paths_and_repeats(capsys, publishers):

@@ -9,9 +9,10 @@ import pytest
 
 import dsgefit
 from dsgefit.cli.main import main
+from tests.conftest import ROOT
 from tests.publishers import home, publishers, snapshot  # noqa: F401
 
-OWN = str(Path(__file__).parents[2] / "examples/own_country.csv")
+OWN = str(ROOT / "examples/own_country.csv")
 QUICK = "--starts 8 --bootstrap 0 --interval wald"
 
 

@@ -1,17 +1,16 @@
 """`dsgefit.calibrate` and `dsgefit.moments`: their numbers, and what they say about them."""
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 import pytest
 
 import dsgefit
 from dsgefit.workflows.jobs.country_job import TARGETS
+from tests.conftest import ROOT
 
 pytestmark = pytest.mark.filterwarnings("error")
 
-OWN = Path(__file__).parents[2] / "examples/own_country.csv"
+OWN = ROOT / "examples/own_country.csv"
 QUICK = {"starts": 16, "bootstrap": 0, "interval": "wald", "jobs": 1}
 
 

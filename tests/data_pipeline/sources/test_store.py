@@ -14,10 +14,11 @@ from data_pipeline.sources import store
 from data_pipeline.sources.countries import load_country
 from data_pipeline.sources.datasets import FRED_PUBLISHERS, Dataset, bundled
 from data_pipeline.sources.united_states import real_rate, us_quarterly
+from tests.conftest import ROOT
 from tests.publishers import home, snapshot  # noqa: F401
 
 # Cut from the embedded data and written by the first release. Never rewrite it.
-FORMAT_1 = Path(__file__).parent / "stores" / "format-1"
+FORMAT_1 = ROOT / "tests/fixtures/store-format-1"
 
 pytestmark = pytest.mark.usefixtures("home")
 
