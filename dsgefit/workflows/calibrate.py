@@ -33,6 +33,7 @@ def calibrate_job(job: CountryJob, machine: Machine) -> Result:
         found, content = run_job(job, "calibrate", workers)
         exact = is_exact([row for row in content["moments"] if row["targeted"]])
         content["other_alpha"] = None if exact else _with_investment_share(job, workers)
+    content["implied"] = _implied(found)
     content["first_moments"] = _first_moments(job, found)
     content["assessment"][1:1] = cause_sentences(content)
     content["consumption"] = list(consumption_sentences(content))
@@ -53,6 +54,14 @@ def _with_investment_share(job: CountryJob, workers: Workers) -> dict[str, float
         return {"alpha": alpha, "objective": fit(replace(study, params=params), workers).objective}
     except DsgefitError:
         return None
+
+
+def _implied(found: Fit) -> dict[str, float]:
+    """The parameters that the steady state sets, such as dbar. They move with the estimates."""
+    model = found.study.model
+    assert isinstance(model, CompiledModel)
+    names = sorted(model.derived)
+    return dict(zip(names, model.steady_values(names, found.params[None])[0], strict=True))
 
 
 def _first_moments(job: CountryJob, found: Fit) -> dict[str, dict[str, float]]:

@@ -46,7 +46,7 @@ def calibration_tables(content: Content) -> list[Table]:
     apart = len(given) > _MOST_FIXED
     groups = {
         outside: [] if apart else given,
-        first: list(_fixed(content, from_data=True)),
+        first: [*_fixed(content, from_data=True), *_implied(content)],
         second: list(_estimated(content)),
         "Free of units": list(_scale_free(content)),
     }
@@ -114,6 +114,11 @@ def _fixed(content: Content, from_data: bool) -> Iterator[_Row]:
         if (origin := content["fixed_rules"][name])["from_data"] == from_data:
             shown = Number(value) if from_data else given_cell(value)
             yield _Row(Symbol(name), shown, errors.get(name) if from_data else "", "", origin["rule"])
+
+
+def _implied(content: Content) -> Iterator[_Row]:
+    for name, value in content.get("implied", {}).items():
+        yield _Row(Symbol(name), Number(value), "", "", "implied by the steady state at the estimates")
 
 
 def _estimated(content: Content) -> Iterator[_Row]:

@@ -65,6 +65,16 @@ def test_the_steady_state_and_scale_free_products_follow_the_closed_form(argenti
     assert argentina.content["responses"]["e"]["y"]["estimate"][0] == pytest.approx(impact)
 
 
+def test_the_implied_debt_gives_the_datas_trade_balance_and_is_in_the_table(argentina):
+    implied = argentina.content["implied"]
+    values = {**argentina.fixed.drop("tby"), **argentina.parameters.estimate, **implied}
+    steady_state = dsgefit.load_model("soe").solve(values).steady_state
+    assert steady_state["tby"] == pytest.approx(argentina.fixed["tby"])
+    tier = argentina.summary().partition("First moments")[2].partition("Second moments")[0]
+    assert f"steady-state debt {implied['dbar']:.3g}" in " ".join(tier.split())
+    assert quickly(set={"dbar": 0.5}).content["implied"] == {}
+
+
 def test_the_bootstrap_carries_the_first_moments_and_counts_every_draw(argentina):
     draws = argentina.content["bootstrap"]
     assert list(draws["fixed_se"]) == ["alpha", "rstar", "tby"] and min(draws["fixed_se"].values()) > 1e-3
