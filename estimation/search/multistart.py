@@ -23,6 +23,10 @@ _SHORT_STEP = 1e-3
 _CHI_SQUARE_90 = 2.706
 
 
+class InfeasibleError(ModelError):
+    """The model cannot be solved at any starting point."""
+
+
 @dataclass(frozen=True)
 class Fit:
     study: Study
@@ -95,7 +99,7 @@ def fit(study: Study, workers: Workers) -> Fit:
     u = u[status == 0]
     if not len(u):
         reasons = ", ".join(f"{reason} ({count})" for reason, count in infeasible.items())
-        raise ModelError(
+        raise InfeasibleError(
             f"None of the {len(status)} starting points is feasible: {reasons}. Check the fixed parameters "
             "and the bounds; `dsgefit solve` explains a failure at one point."
         )

@@ -94,6 +94,7 @@ def country_job(options: Mapping[str, Any]) -> tuple[CountryJob, Machine]:
         None if flags is None else flags + pinned_source(data, country.origin.source),
         country.shares,
         options,
+        if_infeasible=_if_little_consumption(fixed),
     )
     return job, machine
 
@@ -214,6 +215,22 @@ def _if_left_out(model: CompiledModel, fixed: Sequence[Fixed], chosen: CountryMo
     return (
         f"Only the parameters named by --free are estimated. From {whose}, and not from these data, the run "
         f"takes {listed(f'{item.name} = {item.value:g}' for item in left)}. Add --free or --set for each.",
+    )
+
+
+def _if_little_consumption(fixed: Sequence[Fixed]) -> str:
+    """A steady state needs c/y above the disutility of work, which is (1 − α)/ω of output, with ω > 1."""
+    values = {item.name: item.value for item in fixed}
+    if not {"alpha", "rstar", "delta", "tby"} <= values.keys():
+        return ""
+    alpha, rstar, delta, tby = (values[name] for name in ("alpha", "rstar", "delta", "tby"))
+    investment = delta * alpha / (rstar + delta)
+    if 1 - investment - tby > 1 - alpha:
+        return ""
+    return (
+        f"With alpha = {alpha:.3g} and r* = {rstar:.1%}, the model invests {investment:.0%} of output, and "
+        f"the trade balance takes {tby:.0%}, which leaves little or nothing to consume. Lower alpha "
+        "(--alpha investment-share, or a number such as --alpha 0.32) or the trade balance (--set tby=...)."
     )
 
 

@@ -47,6 +47,7 @@ class Job:
     horizon: int
     settings: Mapping[str, Any]
     arguments: Sequence[str] | None  # what follows the subcommand in a command that runs this job again
+    if_infeasible: str = field(default="", kw_only=True)  # the likely cause, should no start be feasible
 
 
 def usual_moments(series: Sequence[str], targets: Statistics, extra: Sequence[str] = ()) -> tuple[str, ...]:

@@ -19,7 +19,7 @@ from dsgefit.stored import provenance
 from dsgefit.workflows.jobs.job import Job
 from estimation.inference.uncertainty import Uncertainty, assess
 from estimation.parallel import Workers
-from estimation.search.multistart import Fit, fit
+from estimation.search.multistart import Fit, InfeasibleError, fit
 from estimation.solver.compiled import CompiledModel
 
 
@@ -37,7 +37,10 @@ def run_job(job: Job, command: str, workers: Workers) -> tuple[Fit, dict[str, An
 
 def fit_job(job: Job, command: str, workers: Workers) -> tuple[Fit, Uncertainty, dict[str, Any]]:
     """The fields that every result of a fit has."""
-    found = fit(job.study, workers)
+    try:
+        found = fit(job.study, workers)
+    except InfeasibleError as error:
+        raise InfeasibleError(f"{error} {job.if_infeasible}".strip()) from None
     uncertainty = assess(found, job.inference, workers)
     content = {
         "model": job.study.model.name,

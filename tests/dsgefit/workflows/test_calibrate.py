@@ -115,6 +115,12 @@ def test_estimates_on_the_edge_of_feasibility_are_flagged(argentina):
     assert "edge" not in said(argentina)
 
 
+@pytest.mark.parametrize("command", [dsgefit.calibrate, dsgefit.sensitivity])
+def test_a_capital_share_that_leaves_nothing_to_consume_is_named(command):
+    with pytest.raises(dsgefit.ModelError, match=r"invests 72% .* takes 28%.*--alpha investment-share"):
+        command("IRQ", labour="employment", **QUICK)
+
+
 def test_parameters_that_only_matter_together_are_named():
     result = quickly(free="stderr(e)=0.5,2", targets=["default", "std(c)"])
     assert "flat along a combination of eta and stderr(e)" in said(result)
