@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from data_pipeline.errors import DataError
 from dsgefit.stored import KINDS, load_result, provenance
+from tests.conftest import ROOT
 from tests.dsgefit.report.specimen import Specimen, specimen
 
 
@@ -79,3 +80,15 @@ def test_provenance_quotes_its_command():
     assert record["command"] == "dsgefit calibrate --target 'std(c)'"
     assert (record["versions"]["numpy"], record["seed"]) == (np.__version__, 1)
     assert provenance()["command"] is None
+
+
+def test_a_result_of_format_1_still_opens_and_redraws(tmp_path):
+    """Never make this file again: it stands for the results that users have saved."""
+    file = ROOT / "tests/fixtures/result-format-1/result.json"
+    saved, result = json.loads(file.read_text(encoding="utf-8")), load_result(file)
+    assert result.to_dict() == saved and saved["format_version"] == 1
+    assert result.parameters["estimate"].to_dict() == {
+        name: row["estimate"] for name, row in saved["parameters"].items()
+    }
+    assert list(result.moments["model"]) == [row["model"] for row in saved["moments"]]
+    assert "Argentina" in (result.save(tmp_path) / "report.html").read_text(encoding="utf-8")
