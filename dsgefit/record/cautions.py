@@ -98,6 +98,8 @@ def _intervals(job: Job, fit: Fit, uncertainty: Uncertainty) -> Iterator[str]:
         return
     if len(loose := names[(uncertainty.open & (fit.sides[:, None] != [-1, 1])).any(axis=1)]):
         yield f"The data do not pin down {listed(list(loose))}: the interval runs to a bound."
+    if (job.inference.interval, method) == ("percentile", "wald"):
+        yield "Too few bootstrap draws for percentile intervals, so these are Wald ones. Raise --bootstrap."
     if method in ("wald", "percentile") and job.study.targets.sample:
         yield f"In short samples, {method} intervals cover less often than they claim. Prefer profile ones."
     if uncertainty.error_method == "sandwich" and any(item.from_data for item in job.fixed):

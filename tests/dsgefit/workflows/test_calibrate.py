@@ -83,6 +83,12 @@ def test_the_bootstrap_carries_the_first_moments_and_counts_every_draw(argentina
     assert "take alpha, rstar and tby as known exactly" in said(quickly())
 
 
+def test_percentile_intervals_without_draws_are_not_replaced_silently(argentina):
+    result = quickly(interval="percentile")
+    assert result.content["inference"]["interval"] == "wald"
+    assert "these are Wald ones" in said(result) and "these are Wald ones" not in said(argentina)
+
+
 def test_argentinas_misfit_is_explained(argentina):
     for sentence in (
         "std(i) is 16.6 in the model against 24.1 in the data",
