@@ -140,6 +140,11 @@ def option_text(value: Any) -> str:
 def _checked(name: str, value: Any) -> Any:
     if name == "weights" and not isinstance(value, str):
         return _matrix(value)
+    if name == "country" and not isinstance(value, str | os.PathLike):
+        raise SettingsError(
+            f'The country must be one code or name, such as "ARG", not a {type(value).__name__}. '
+            "Give your own series as data=..., and several countries to atlas."
+        )
     if name in _CHOICES and value not in _CHOICES[name]:
         raise SettingsError(f"{name} cannot be {value!r}. {suggest(str(value), _CHOICES[name])}")
     if name in _RULES:

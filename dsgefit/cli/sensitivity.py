@@ -19,7 +19,7 @@ Alpha = Annotated[str | None, get_args(options.Alpha)[1]]
 Rstar = Annotated[str | None, get_args(options.Rstar)[1]]
 
 
-@options_of(estimate, without=("job",))
+@options_of(estimate, without=("job", "horizon"))
 def sensitivity(
     subject: Subject = None, labour: Labour = None, alpha: Alpha = None, rstar: Rstar = None, **arguments: Any
 ) -> None:

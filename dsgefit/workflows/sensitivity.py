@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from data_pipeline.errors import SettingsError
 from dsgefit.record.sensitivity import derivative_fields, impact_fields, shape_fields
 from dsgefit.results.sensitivity import Sensitivity
 from dsgefit.settings import Machine
@@ -19,7 +20,7 @@ from estimation.search.multistart import Fit
 def sensitivity(country: str | os.PathLike[str] | None = None, **options: Any) -> Sensitivity:
     """Analyse the fit for a country such as "ARG", for `data=`, or for a job file such as "job.toml".
 
-    The options are those of `calibrate`, or with a job file those of `estimate`.
+    The options are those of `calibrate`, or with a job file those of `estimate`, except `horizon`.
     """
     return analyse(*sensitivity_job(country, options))
 
@@ -27,7 +28,14 @@ def sensitivity(country: str | os.PathLike[str] | None = None, **options: Any) -
 def sensitivity_job(
     subject: str | os.PathLike[str] | None, options: Mapping[str, Any]
 ) -> tuple[Job, Machine]:
-    if subject is not None and Path(subject).suffix.lower() == ".toml":
+    if options.get("horizon") is not None:
+        raise SettingsError("horizon does not apply, because sensitivity shows no impulse responses.")
+    if isinstance(subject, str | os.PathLike) and Path(subject).suffix.lower() == ".toml":
+        if misplaced := [name for name in ("labour", "alpha", "rstar") if options.get(name) is not None]:
+            raise SettingsError(
+                f"--{misplaced[0]} applies to a country, not to a job file. Change the job's observables, or "
+                "fix a parameter with --set."
+            )
         from dsgefit.jobfile.job import file_job
 
         return file_job(Path(subject), options)

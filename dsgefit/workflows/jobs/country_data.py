@@ -1,7 +1,9 @@
 """The data stage of a country run: series in percent, and the first-moment parameters."""
 
+import os
 from collections.abc import Container, Mapping
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 
@@ -113,6 +115,8 @@ def _read(options: CountryData) -> CountrySeries:
         )  # fmt: skip
     if not options.country:
         raise SettingsError("Name a country, such as ARG, or give your own file with --data.")
+    if Path(options.country).suffix and os.path.isfile(options.country):  # noqa: PTH113 (never raises)
+        raise SettingsError(f"{options.country} is a file, not a country. Give your own series with --data.")
     return load_country(
         options.country, source=options.source, labour=options.labour,
         start=options.start, end=options.end, need_labour_share=options.alpha == "labour-share",

@@ -206,6 +206,14 @@ def test_bad_arguments_are_explained(options, message):
         quickly(**options)
 
 
+@pytest.mark.parametrize("command", [dsgefit.calibrate, dsgefit.moments, dsgefit.sensitivity])
+def test_data_in_the_place_of_the_country_are_pointed_to_their_option(command):
+    with pytest.raises(dsgefit.SettingsError, match=r"not a DataFrame\. Give your own series as data="):
+        command(pd.read_csv(OWN))
+    with pytest.raises(dsgefit.SettingsError, match=r"is a file, not a country.*--data"):
+        command(OWN)
+
+
 def test_without_a_labour_share_alpha_comes_from_the_investment_share():
     result = dsgefit.moments(data=pd.read_csv(OWN).drop(columns="labour_share"))
     assert result.fixed["alpha"] == pytest.approx(0.1860761 * (0.01321927 + 0.1) / 0.1, rel=1e-5)

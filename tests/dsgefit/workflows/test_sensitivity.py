@@ -176,11 +176,22 @@ def test_command_on_own_data(tmp_path, monkeypatch, capsys):
 
 @pytest.mark.parametrize(
     ("arguments", "message"),
-    [([], "Name a country"), (["ARG", "--start", "1984Q1"], "start must be"), (["none.toml"], "none.toml")],
+    [
+        ([], "Name a country"),
+        (["ARG", "--start", "1984Q1"], "start must be"),
+        (["none.toml"], "none.toml"),
+        (["ARG", "--horizon", "5"], "No such option: --horizon"),
+        ([str(ROOT / "examples/typed-targets.toml"), "--alpha", "0.3"], "--alpha applies to a country"),
+    ],
 )
 def test_bad_input(arguments, message, capsys):
     assert main(["sensitivity", *arguments]) == 2
     assert message in capsys.readouterr().err
+
+
+def test_a_horizon_is_refused_and_not_ignored():
+    with pytest.raises(dsgefit.SettingsError, match="no impulse responses"):
+        sensitivity("ARG", horizon=5)
 
 
 def test_typed_in_targets_and_one_parameter(tmp_path):
