@@ -94,6 +94,13 @@ def choice_warnings(model: CompiledModel, changed: Collection[str], logs: Sequen
     return messages
 
 
+def overflow_warning(declared: Sequence[str], moments: Variances) -> list[str]:
+    lost = np.isnan(moments.covariance.diagonal()) & moments.stationary
+    if not (names := [name for name, is_lost in zip(declared, lost, strict=False) if is_lost]):
+        return []
+    return [f"The moments of {listed(names)} are too large to compute. Check the shocks' sizes and units."]
+
+
 def solution_warnings(determinacy: Mapping[str, Any], dynamics: Dynamics, error: float) -> list[str]:
     messages = []
     if error > _RULE_ERROR:

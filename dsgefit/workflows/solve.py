@@ -15,6 +15,7 @@ from dsgefit.record.solution import (
     choice_warnings,
     determinacy_fields,
     frequency_notice,
+    overflow_warning,
     search_notice,
     solution_warnings,
     statistics_fields,
@@ -91,6 +92,7 @@ def solve(model: CompiledModel, changes: Mapping[str, float], view: View) -> Sol
                 *model.warnings,
                 *choice_warnings(model, changes, logs),
                 *solution_warnings(determinacy, dynamics, rule_error(first_order, model.states)),
+                *overflow_warning(declared, moments),
             ],
             "provenance": provenance(model_hash=model.digest),
         }

@@ -15,7 +15,7 @@ from estimation.solver.stationary import stationary_part
 @dataclass(frozen=True)
 class Variances:
     """`covariance` [x, x]; each variable's `autocovariances` [x, lags], from lag 1; and its variance
-    `by_shock` [x, shocks]. All are NaN for a variable that is not `stationary`."""
+    `by_shock` [x, shocks]. All are NaN for a variable that is not `stationary`, and where they overflow."""
 
     covariance: Floats
     autocovariances: Floats
@@ -23,6 +23,7 @@ class Variances:
     stationary: Bools
 
 
+@np.errstate(over="ignore", invalid="ignore")
 def variances(dynamics: Dynamics, filter: Filter, lags: int, unit_roots: bool) -> Variances:
     """Population moments after an infinite-sample filter.
 
@@ -47,7 +48,7 @@ def variances(dynamics: Dynamics, filter: Filter, lags: int, unit_roots: bool) -
     covariance = w[0] * gamma + (cross + cross.T) / 2
     autocovariances = np.outer(gamma.diagonal(), w[1 : lags + 1]) + (ahead[1:] * N.T).sum(axis=2).T
     for moments in (covariance, covariance.T, autocovariances, by_shock):
-        moments[~stationary] = np.nan
+        moments[~stationary] = moments[np.isinf(moments)] = np.nan
     return Variances(covariance, autocovariances, np.maximum(by_shock, 0), stationary)
 
 

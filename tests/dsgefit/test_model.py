@@ -144,6 +144,13 @@ def test_failures_explain_themselves(model_of, body, message):
         model_of(f"var x z; varexo e; parameters p; model; {body}").solve()
 
 
+@pytest.mark.filterwarnings("error")
+def test_variances_that_overflow_are_explained(soe):
+    solution = soe.solve(eta=1e200)
+    assert solution.std.isna().all() and "too large to compute" in solution.warnings[0]
+    assert "too large" not in " ".join(soe.solve(psi=0).warnings)
+
+
 def test_a_missing_steady_state_names_its_line(soe):
     with pytest.raises(ModelError, match=r"lambda = nan \(.*soe.mod, line \d+\)"):
         soe.solve(dbar=15)
