@@ -139,10 +139,7 @@ def _typed(job: Table, setup: ModelSetup, choices: Choices) -> Evidence:
     observables = [item for item in observables if item.name in targets.statistics.variables]
     period = job.choice("frequency", CODES)
     filters = _filters(observables, CODES.get(period))
-    notes = tuple(
-        f"{item.name} in the targets is {item.in_model} in the model ({filters[item.name].label})."
-        for item in observables
-    )
+    notes = tuple(note for item in observables for note in _typed_notes(item, filters[item.name]))
     if any(filter.kind not in ("none", "demean") for filter in filters.values()):
         targets = replace(targets, filters=filters)
     entries = {
@@ -153,6 +150,12 @@ def _typed(job: Table, setup: ModelSetup, choices: Choices) -> Evidence:
             entry["se"] = error
     settings = {"frequency": period or None, "targets": entries, "covariance": targets.covariance}
     return Evidence(targets, observables, (), Origin("", "", "typed-in targets", notes=notes), settings)
+
+
+def _typed_notes(item: Observable, filter: Filter) -> list[str]:
+    """Nothing needs saying of a target that is the model's own variable, unfiltered."""
+    notes = [f"{item.name} in the targets is {item.in_model} in the model."] * (item.in_model != item.name)
+    return notes + [f"The targets' filter for {item.name}: {filter.label}."] * (filter.kind != "none")
 
 
 def _chosen(own: Sequence[str], choices: Choices) -> list[str]:

@@ -109,3 +109,12 @@ def test_what_the_model_file_asks_for_is_heeded(tmp_path):
     assert job.study.links["y"].log
     assert "under the filter hp:1600" in " ".join(job.origin.warnings)
     assert warnings(typed(model=model, filter="none", observables={"z": {"model_log": False}})) == ""
+
+
+def test_notes_on_typed_targets_say_only_what_differs_from_the_model():
+    assert build(typed(observables={})).origin.notes == ()
+    notes = build(typed(observables={"z": {"model_scale": 100}}, filter="difference")).origin.notes
+    assert notes == (
+        "z in the targets is 100 × z in the model.",
+        "The targets' filter for z: first difference.",
+    )
