@@ -1,6 +1,7 @@
 PYTHON ?= python3
-COUNTRY ?= ARG
 ARGS ?=
+# Your own data must not be given the name of the default country.
+COUNTRY ?= $(if $(filter --data --data=%,$(ARGS)),,ARG)
 
 ifeq ($(OS),Windows_NT)
 BIN := .venv/Scripts
@@ -11,7 +12,7 @@ endif
 .PHONY: calibrate sensitivity reproduce atlas test lint bench
 
 calibrate sensitivity: .venv/has-core
-	@$(BIN)/dsgefit $@ "$(COUNTRY)" $(ARGS)
+	@$(BIN)/dsgefit $@ $(if $(COUNTRY),"$(COUNTRY)") $(ARGS)
 
 reproduce atlas: .venv/has-core
 	@$(BIN)/dsgefit $@ $(ARGS)

@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import shlex
 import shutil
 import subprocess
 import sys
@@ -67,3 +68,19 @@ def test_every_public_name_exists_and_is_in_the_reference():
     reference = (ROOT / "docs/reference.md").read_text(encoding="utf-8")
     for name in dsgefit.__all__:
         assert getattr(dsgefit, name).__doc__ and f"`{name}" in reference
+
+
+@pytest.mark.skipif(not shutil.which("make"), reason="needs make")
+@pytest.mark.parametrize(
+    ("variables", "words"),
+    [
+        ([], ["ARG"]),
+        (["COUNTRY=South Korea", "ARGS=--start 1970"], ["South Korea", "--start", "1970"]),
+        (["ARGS=--data mine.csv"], ["--data", "mine.csv"]),
+        (["COUNTRY=MEX", "ARGS=--data=panel.csv"], ["MEX", "--data=panel.csv"]),
+    ],
+)
+def test_make_gives_the_default_country_only_to_published_data(variables, words):
+    command, path = ["make", "-n", "calibrate", *variables], {"PATH": os.environ["PATH"]}
+    done = subprocess.run(command, cwd=ROOT, env=path, capture_output=True, text=True, check=True)
+    assert shlex.split(done.stdout.splitlines()[-1])[1:] == ["calibrate", *words]
