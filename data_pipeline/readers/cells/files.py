@@ -123,7 +123,8 @@ def _unpack(content: bytes, label: str, packed: bool) -> list[Grid]:
             return _workbook(content, label)
         _check_not_nested(packed, label)
         paths = {member: PurePosixPath(member) for member in archive.namelist()}
-        names = {member: path.name for member, path in paths.items() if _is_table(path)}
+        # pandas saves data.zip with one member, called data.
+        names = {member: path.name for member, path in paths.items() if _is_table(path, len(paths) == 1)}
         return [
             replace(grid, part=grid.part or name)
             for member, name in names.items()
@@ -136,10 +137,10 @@ def _check_not_nested(packed: bool, label: str) -> None:
         raise DataError(f"{label} is an archive inside an archive. Unpack it first.")
 
 
-def _is_table(member: PurePosixPath) -> bool:
+def _is_table(member: PurePosixPath, alone: bool) -> bool:
     # The World Bank packs descriptions beside the data, and macOS packs hidden copies.
     described = "metadata" in member.name.lower() or member.name.startswith(".")
-    return member.suffix.lower() in _TABLE_SUFFIXES and not described
+    return (member.suffix.lower() in _TABLE_SUFFIXES or (alone and not member.suffix)) and not described
 
 
 def _workbook(content: bytes, label: str) -> list[Grid]:

@@ -172,6 +172,8 @@ def test_archives(tmp_path, check):
     (tmp_path / "data.csv.gz").write_bytes(gzip.compress(EXAMPLE.read_bytes()))
     check(tmp_path / "data.zip")
     check(tmp_path / "data.csv.gz")
+    TABLE.to_csv(tmp_path / "pandas.zip", index=False)
+    check(tmp_path / "pandas.zip")
 
 
 def test_series_spread_over_sheets_and_files(tmp_path, check):
