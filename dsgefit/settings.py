@@ -179,6 +179,8 @@ def _collection(name: str, value: Any) -> Any:
         }
     if name in ("data", "free", "targets"):
         items = value if isinstance(value, list | tuple | pd.Index) else [value]
+        if name == "data" and not all(isinstance(item, str | os.PathLike | pd.DataFrame) for item in items):
+            raise SettingsError("data must be the path of a file, a DataFrame, or a list of them.")
         return tuple(
             item if name == "data" and isinstance(item, pd.DataFrame) else option_text(item) for item in items
         )

@@ -197,6 +197,7 @@ def test_a_saved_result_loads_back(argentina, tmp_path, name):
     [
         ({"bootstraps": 9}, "Did you mean bootstrap"),
         ({"bootstrap": True}, "whole number"),
+        ({"data": {"year": [1960]}}, "a DataFrame, or a list"),
         ({"set": ["rho=0.5"]}, "map names to values"),
         ({"weights": [["a"]]}, "matrix of numbers"),
     ],
