@@ -37,7 +37,7 @@ class Filter:
 
     @property
     def label(self) -> str:
-        return _LABELS[self.kind].format(*self.options)
+        return _LABELS[self.kind].format(*self.options).replace(" 1 lags", " 1 lag")
 
     @property
     def is_linear(self) -> bool:

@@ -60,6 +60,7 @@ def test_defaults_follow_the_frequency():
     quarterly = [parse_filter(kind, 4).options for kind in ("hp", "bk", "hamilton")]
     assert quarterly == [(1600,), (6, 32, 12), (8, 4)]
     assert parse_filter("Hodrick-Prescott", 12).label == "Hodrick-Prescott (129600)"
+    assert parse_filter("hamilton").label == "Hamilton (2 ahead, 1 lag)"
 
 
 @pytest.mark.parametrize(
