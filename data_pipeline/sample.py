@@ -149,7 +149,9 @@ def _fault(series: pd.Series) -> str:
         return ""
     needs = {"labour_share": "between 0 and 1", "tby": "finite"}.get(series.name, "positive to have a log")
     also = f" (see also {year_ranges(wrong.index[1:])})" if len(wrong) > 1 else ""
-    return f"is {wrong.iloc[0]:.6g} in {wrong.index[0]}{also}, but must be {needs}"
+    # The series may have been divided by population, so its number would not be the one in the file.
+    value = "negative" if wrong.iloc[0] < 0 else f"{wrong.iloc[0]:.6g}"
+    return f"is {value} in {wrong.index[0]}{also}, but must be {needs}"
 
 
 def _remedy(column: str, usable: list[int]) -> str:

@@ -52,7 +52,7 @@ def test_chosen_years():
 
 def test_years_left_out_are_explained():
     warnings = choose_sample(economy(i={1980: -1.0}), LABELS, SampleRule(), "a.csv").warnings
-    assert "is -1 in 1980" in warnings[0]
+    assert "is negative in 1980" in warnings[0]
     assert "leaves out 1960-1979" in warnings[1]
 
 
@@ -62,6 +62,7 @@ def test_years_left_out_are_explained():
     [
         (economy(i={1980: np.nan, 1981: np.nan}), "column 'inv' of a.csv is missing in 1980-1981"),
         (economy(i={1980: 0.0}), "column 'inv' of a.csv is 0 in 1980, but must be positive"),
+        (economy(i={1980: -0.04}), "column 'inv' of a.csv is negative in 1980"),
         (economy().drop(1980), "missing in 1980"),
         (economy(labour_share={1980: 45.0}), "45 in 1980, but must be between 0 and 1.*--alpha"),
         (economy().assign(i=5.0), "column 'inv' of a.csv is constant"),
