@@ -9,7 +9,6 @@ from data_pipeline.arrays import Floats
 from data_pipeline.errors import SettingsError
 from data_pipeline.moments.statistics import Statistics
 from data_pipeline.moments.targets import Sample
-from data_pipeline.prose import listed
 from data_pipeline.readers.cells.periods import FREQUENCIES, frequency
 from dsgefit.jobfile.observables import Observable, description
 from dsgefit.jobfile.parameters import ModelSetup
@@ -75,12 +74,6 @@ def model_doubts(study: Study, observables: Sequence[Observable]) -> Iterator[st
     """Warnings from the model's side, whether the targets are measured or typed in."""
     model, filters = study.model, study.targets.filters
     yield from _far_apart(study)
-    differenced = [name for name, filter in filters.items() if filter.kind == "difference"]
-    if differenced and study.estimator.model_moments == "population":
-        yield (
-            f"Population moments are unfiltered, so changes in {listed(differenced)} are compared with the "
-            "model's levels. Use filtered model moments."
-        )
     if not isinstance(model, CompiledModel):
         return
     unsaid = not filters and not any("filter" in item.stated for item in observables)

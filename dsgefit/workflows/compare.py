@@ -39,7 +39,7 @@ def compare(*runs: Run, names: Sequence[str] | None = None) -> Comparison:
         {
             "runs": {name: {key: content[key] for key in _KEPT} for name, content in named.items()},
             "differences": _differences(named),
-            "warnings": [f"Runs with warnings of their own: {listed(warned)}. The report lists them."]
+            "warnings": [f"Runs with warnings of their own: {listed(warned)}. See their results."]
             * bool(warned),
             "provenance": provenance(words if len(paths) == len(runs) else []),
         }

@@ -1,6 +1,5 @@
 """Estimate again on resampled targets, with their own weights and first-moment parameters."""
 
-from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +10,7 @@ from estimation.parallel import Workers, split
 from estimation.search.distance import Points
 from estimation.search.least_squares import minimise, piece_size
 from estimation.search.multistart import Fit
-from estimation.status import Status
+from estimation.status import Status, failures
 
 _WARM_STARTS = 4
 
@@ -31,7 +30,7 @@ def bootstrap(fit: Fit, draws: int, method: str, workers: Workers, recentred: bo
     pieces = [(fit, resampler, number, len(rows), recentred) for number, rows in enumerate(ranges)]
     done = workers.run(_piece, pieces, "Bootstrap", [len(rows) for rows in ranges])
     params, distance, converged, status = (np.concatenate(part) for part in zip(*done, strict=True))
-    failed = {Status(code).reason: count for code, count in Counter(status[status != 0]).most_common()}
+    failed = failures(status)
     good = status == 0
     return Bootstrap(params[good], distance[good], failed, int((good & ~converged).sum()))
 

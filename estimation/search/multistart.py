@@ -1,6 +1,5 @@
 """The estimate: the best of many searches from Sobol points."""
 
-from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,7 +13,7 @@ from estimation.search.least_squares import FINE, minimise, minimise_all
 from estimation.search.sobol import sobol_points
 from estimation.search.space import Space
 from estimation.search.weights import Weighting
-from estimation.status import Status
+from estimation.status import Status, failures
 from estimation.study import Study
 
 _MINIMA_KEPT = 8
@@ -95,7 +94,7 @@ def fit(study: Study, workers: Workers) -> Fit:
         return moments(space.decode(points, np.tile(study.params, (len(points), 1))))[1]
 
     status = status_at(u)
-    infeasible = {Status(code).reason: count for code, count in Counter(status[status != 0]).most_common()}
+    infeasible = failures(status)
     u = u[status == 0]
     if not len(u):
         reasons = ", ".join(f"{reason} ({count})" for reason, count in infeasible.items())

@@ -79,7 +79,6 @@ def test_a_job_in_the_right_units_has_no_warning():
         (typed(targets={"irf(z,e,0:1)": [2, 1]}), "z moves 100 times"),
         (typed(targets={"std(y)": 0.03, "autocorr(y,1)": 0.6}), "y has a steady state of 3"),
         (measured(observables={"z": {"column": "gdp", "transform": "growth"}}), "differences both sides"),
-        (measured(filter="difference", model_moments="population"), "compared with the model's levels"),
         (measured(data=simulated().assign(z=lambda f: f.z + np.arange(200) / 200)), "mostly a trend"),
         (
             measured(data=simulated().rename(columns={"z": "TB3MS"}), observables={"z": {"column": "TB3MS"}}),
