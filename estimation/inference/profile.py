@@ -39,7 +39,7 @@ def profile(fit: Fit, held: Bools, u: Floats, neighbours: Ints, workers: Workers
     """The least distance at each point of a grid.
 
     Far from the estimate, the lowest valley need not be the estimate's. So each point also starts from
-    random places, and whatever one point gains is tried at its neighbours[B, n], until none gains.
+    random places, and whatever one point gains is tried at its neighbours[B, n], for a few rounds.
     """
     space, problems = fit.distance.space, held_at(fit, held, u)
     draws = fit.study.estimator.rng("profile").random((len(u), _SCATTERED_STARTS, u.shape[1]))

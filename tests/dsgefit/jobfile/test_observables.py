@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import dsgefit
 from data_pipeline.errors import DataError, SettingsError
 from tests.dsgefit.jobfile.cases import PROCESS, build, measured, simulated, typed
 
@@ -92,6 +93,12 @@ def test_a_job_in_the_right_units_has_no_warning():
 )
 def test_doubtful_units_get_a_warning(job, message):
     assert message in warnings(job)
+
+
+def test_differenced_data_against_population_moments_get_one_warning():
+    job = measured(filter="difference", model_moments="population")
+    result = dsgefit.estimate(job, starts=4, bootstrap=0, interval="wald")
+    assert sum("the model's levels" in warning for warning in result.warnings) == 1
 
 
 def test_what_cannot_be_guessed_is_asked():
