@@ -22,14 +22,16 @@ _PACKAGE = Path(__file__).parents[1]
 
 
 def built_in_models() -> dict[str, Path]:
-    return {path.stem: path for path in sorted((_PACKAGE / "models").glob("*.mod"))}
+    """The built-in models by name. Dynare refuses a hyphen in a file's name, so files have underscores."""
+    files = (_PACKAGE / "models").glob("*.mod")
+    return dict(sorted((path.stem.replace("_", "-"), path) for path in files))
 
 
 def locate(name_or_path: str | Path) -> Path:
     """The file of a built-in model, or of the user's own."""
     built_in, path = built_in_models(), Path(name_or_path).expanduser()
-    if isinstance(name_or_path, str) and name_or_path in built_in:
-        return built_in[name_or_path]
+    if isinstance(name_or_path, str) and name_or_path.replace("_", "-") in built_in:
+        return built_in[name_or_path.replace("_", "-")]
     for candidate in (path, Path(f"{path}.mod")):
         if os.path.isfile(candidate):  # noqa: PTH113 (Path.is_file raises if a name is too long)
             return candidate
@@ -43,14 +45,15 @@ def locate(name_or_path: str | Path) -> Path:
 def load(name_or_path: str | Path, defines: Mapping[str, str] | None = None) -> CompiledModel:
     """The compiled model, with `defines` in place of the file's own macro values."""
     path = locate(name_or_path)
+    name = next((name for name, file in built_in_models().items() if file == path), path.stem)
     source = expand(path, defines or {})
     digest = hashlib.sha256(source.text.encode("utf-8")).hexdigest()
     # Messages name the file and its lines, so the key covers more than the text.
-    key = hashlib.sha256(f"{_compiler_digest()} {source!r}".encode(errors="replace")).hexdigest()
+    key = hashlib.sha256(f"{_compiler_digest()} {name} {source!r}".encode(errors="replace")).hexdigest()
     entry = cache_folder() / "models" / f"{key[:32]}.pickle"
     model = _read(entry)
     if model is None:
-        model = compile_model(parse(source), path.stem, digest)
+        model = compile_model(parse(source), name, digest)
         _write(entry, model)
     return model
 
