@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from data_pipeline.cautions import Caution
+
 LABOUR_MEASURES = ("hours", "employment")
 
 
@@ -24,4 +26,4 @@ class CountrySeries:
     source: str  # with its vintage, as reports print it
     citations: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()  # how the data were read
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Caution, ...] = ()

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from data_pipeline.arrays import Bools, Floats
+from data_pipeline.cautions import Caution
 from data_pipeline.sample import runs, year_ranges
 
 # Growth rates this close are the same: hours printed to two decimals are this far from a straight line.
@@ -18,7 +19,7 @@ LARGEST_RATIO = {"y": 1.25, "c": 1.35, "i": 2.5, "h": 1.25, "hours_per_worker": 
 LARGEST_CHANGE = {"tby": 0.25, "labour_share": 0.15}
 
 
-def doubts(frame: pd.DataFrame, labels: Mapping[str, str]) -> list[str]:
+def doubts(frame: pd.DataFrame, labels: Mapping[str, str]) -> list[Caution]:
     """Warnings about the columns of an unbroken annual sample, each called by its entry in `labels`.
 
     Columns named as in `CountrySeries` are also checked for jumps. Pass the parts of a series too
@@ -28,7 +29,11 @@ def doubts(frame: pd.DataFrame, labels: Mapping[str, str]) -> list[str]:
     for column in frame:
         series = frame[column].astype(float)
         signs = (_filled(series), _alternating(series), _jumps(series))
-        found += [f"Doubtful data: {labels.get(column, column)} {sign}" for sign in signs if sign]
+        # Most countries' labour share is partly assumed, which would drown the doubts about other series.
+        code = "doubtful-labour-share" if column == "labour_share" else "doubtful-data"
+        found += [
+            Caution(code, f"Doubtful data: {labels.get(column, column)} {sign}") for sign in signs if sign
+        ]
     return found
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from data_pipeline.cautions import Caution
 from data_pipeline.errors import DataError, SettingsError
 from data_pipeline.prose import counted
 
@@ -54,7 +55,7 @@ class SampleRule:
 @dataclass(frozen=True)
 class ChosenYears:
     frame: pd.DataFrame
-    warnings: tuple[str, ...]
+    warnings: tuple[Caution, ...]
 
 
 def choose_sample(
@@ -81,7 +82,9 @@ def choose_sample(
     for column in ("c", "labour_share"):
         if column in sample and (fault := _fault(sample[column])):
             if sample[column].notna().any():
-                warnings.append(f"{subject}: {names[column]} {fault}, so it is not used.")
+                warnings.append(
+                    Caution("series-dropped", f"{subject}: {names[column]} {fault}, so it is not used.")
+                )
             sample = sample.drop(columns=column)
     _check_variation(sample, names, subject)
     return ChosenYears(sample[[column for column in LIMITS if column in sample]], tuple(warnings))
@@ -159,13 +162,14 @@ def _remedy(column: str, usable: list[int]) -> str:
     return f"{remedy} {ALPHA_ADVICE}" if column == "labour_share" else remedy
 
 
-def _check_length(first: int, last: int, rule: SampleRule, subject: str) -> list[str]:
+def _check_length(first: int, last: int, rule: SampleRule, subject: str) -> list[Caution]:
     count = last - first + 1
     has = f"{counted(count, 'year')} ({year_ranges(range(first, last + 1))})"
     if count >= USUAL_YEARS:
         return []
     if rule.chosen and count >= FEWEST_YEARS:
-        return [f"The sample has only {has}. With fewer than {USUAL_YEARS}, moments and intervals are rough."]
+        text = f"The sample has only {has}. With fewer than {USUAL_YEARS}, moments and intervals are rough."
+        return [Caution("short-sample", text)]
     if rule.chosen:
         raise DataError(
             f"Too few years for {subject}: {has}. At least {FEWEST_YEARS} are needed, and {USUAL_YEARS} "
@@ -175,7 +179,9 @@ def _check_length(first: int, last: int, rule: SampleRule, subject: str) -> list
     raise DataError(f"Too few years for {subject}: {has}, where {USUAL_YEARS} are needed.{accept}")
 
 
-def _left_out(rest: pd.DataFrame, usable: list[int], names: Mapping[str, str], rule: SampleRule) -> list[str]:
+def _left_out(
+    rest: pd.DataFrame, usable: list[int], names: Mapping[str, str], rule: SampleRule
+) -> list[Caution]:
     """Why years that the user did not exclude are not in the sample."""
     rest = rest.loc[FIRST_YEAR if rule.start is None else rule.start : rule.end]
     found = [
@@ -185,7 +191,7 @@ def _left_out(rest: pd.DataFrame, usable: list[int], names: Mapping[str, str], r
     ]
     if cut_off := [year for year in usable if year in rest.index]:
         found.append(f"The sample leaves out {year_ranges(cut_off)}, which a gap in the data cuts off.")
-    return found
+    return [Caution("sample-cut", text) for text in found]
 
 
 def _check_variation(sample: pd.DataFrame, names: Mapping[str, str], subject: str) -> None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from data_pipeline.arrays import Bools, Floats
+from data_pipeline.cautions import Caution
 from data_pipeline.errors import DataError
 from data_pipeline.readers.roles import Item, Roles
 
@@ -22,7 +23,7 @@ class Built:
     values: Floats
     label: str
     note: str
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Caution] = field(default_factory=list)
 
 
 def is_per_head(item: Item) -> bool:
@@ -42,11 +43,19 @@ def output_per_head(roles: Roles, years: Bools) -> Built:
     built = _per_head(output, output.values, roles.optional("population"), is_per_head(output))
     levels = known(np.log(built.values), years)
     if "current" in output.traits:
-        built.warnings.append(f"Output, {output.label}, is at current prices: its cycle includes inflation.")
+        built.warnings.append(
+            Caution(
+                "current-prices",
+                f"Output, {output.label}, is at current prices: its cycle includes inflation.",
+            )
+        )
     elif len(levels) > 1 and (growth := np.diff(levels).mean()) > _FASTEST_GROWTH:
         built.warnings.append(
-            f"Output, {output.label}, grows by {np.expm1(growth):.0%} a year. "
-            "Check that it is at constant prices."
+            Caution(
+                "current-prices",
+                f"Output, {output.label}, grows by {np.expm1(growth):.0%} a year. "
+                "Check that it is at constant prices.",
+            )
         )
     return built
 
@@ -68,8 +77,11 @@ def labour_per_head(roles: Roles, labour: str, years: Bools) -> Built:
     built = _per_head(item, values, population, form == "per_head", times)
     if form == "total" and population is None and is_per_head(roles.required("output")):
         built.warnings.append(
-            f"Output is per head, but there is no population to divide {item.label} by. Add a column of "
-            f"population or, if it is per head already, give {item.option('per_head')}."
+            Caution(
+                "not-per-head",
+                f"Output is per head, but there is no population to divide {item.label} by. Add a column of "
+                f"population or, if it is per head already, give {item.option('per_head')}.",
+            )
         )
     return built
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from data_pipeline.arrays import Bools, Ints
+from data_pipeline.cautions import Caution
 from data_pipeline.country import LABOUR_MEASURES, CountrySeries
 from data_pipeline.errors import DataError, SettingsError, suggest
 from data_pipeline.prose import quoted
@@ -129,7 +130,7 @@ def _labour_share(roles: Roles, years: Bools) -> Built | None:
 
 def _without_projections(
     frame: pd.DataFrame, roles: Roles, rule: SampleRule
-) -> tuple[pd.DataFrame, list[str]]:
+) -> tuple[pd.DataFrame, list[Caution]]:
     """A forecast is smooth, so it is no evidence on the cycle."""
     ends = {item.column.last_actual: item.label for item in roles.items.values() if item.column.last_actual}
     last = min(ends, default=None)
@@ -137,15 +138,22 @@ def _without_projections(
         return frame, []
     if rule.end is None and last >= frame.index[0]:
         return frame.loc[:last], [
-            f"The sample ends in {last}, since later values in {ends[last]} are projections. "
-            "--end can include them."
+            Caution(
+                "sample-cut",
+                f"The sample ends in {last}, since later values in {ends[last]} are projections. "
+                "--end can include them.",
+            )
         ]
-    return frame, [f"The sample includes projections: {ends[last]} is measured only until {last}."]
+    return frame, [
+        Caution(
+            "projections", f"The sample includes projections: {ends[last]} is measured only until {last}."
+        )
+    ]
 
 
 def _ragged_ends(
     frame: pd.DataFrame, sample: pd.DataFrame, labels: Mapping[str, str], rule: SampleRule
-) -> list[str]:
+) -> list[Caution]:
     """Which series made the sample shorter than the file."""
     if len(frame) == len(sample):
         return []
@@ -157,13 +165,13 @@ def _ragged_ends(
         ):  # shares are missing wherever output is
             missing.setdefault(year_ranges(rest.index[rest[key].isna()]), []).append(labels[key])
     return [
-        f"The sample leaves out {years}, for want of {' and '.join(names)}."
+        Caution("sample-cut", f"The sample leaves out {years}, for want of {' and '.join(names)}.")
         for years, names in missing.items()
         if years
     ]
 
 
-def _doubts(sample: pd.DataFrame, labels: Mapping[str, str], roles: Roles, years: Ints) -> list[str]:
+def _doubts(sample: pd.DataFrame, labels: Mapping[str, str], roles: Roles, years: Ints) -> list[Caution]:
     """Also about the factors of hours, since a product hides that one of them was interpolated."""
     if not roles.items.keys() >= set(LABOUR_MEASURES):
         return doubts(sample, labels)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from data_pipeline.arrays import Floats
+from data_pipeline.cautions import Caution
 from data_pipeline.errors import DataError, SettingsError, suggest
 from data_pipeline.prose import quoted
 from data_pipeline.readers.cells.words import plain
@@ -126,11 +127,14 @@ class Roles:
             f"{quoted(self.meanings)}. Name the right one with --column {role}=NAME.{alternative}"
         )
 
-    def overlooked(self) -> list[str]:
+    def overlooked(self) -> list[Caution]:
         """Doing without an optional series changes the result, so a near miss must not pass unremarked."""
         return [
-            f"{self.table.origin}: {quoted(near, 3)} may be {role.replace('_', ' ')}, but is not used. "
-            f"Give --column {role}=NAME to use it, or --column {role}={_UNUSED}."
+            Caution(
+                "unused-column",
+                f"{self.table.origin}: {quoted(near, 3)} may be {role.replace('_', ' ')}, but is not used. "
+                f"Give --column {role}=NAME to use it, or --column {role}={_UNUSED}.",
+            )
             for role in _OPTIONAL
             if role not in self.items and role not in self.unused
             if (near := [name for name, found in self.meanings.items() if found.resembles == role])

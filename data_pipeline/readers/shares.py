@@ -7,6 +7,7 @@ dropped. If several are left, one must fit the rest of the data clearly best; ot
 import numpy as np
 
 from data_pipeline.arrays import Bools, Floats
+from data_pipeline.cautions import Caution
 from data_pipeline.errors import DataError
 from data_pipeline.readers.headers import SCALES
 from data_pipeline.readers.join import PER_YEAR
@@ -48,27 +49,39 @@ def share_of_output(item: Item, roles: Roles, years: Bools, remainder: Floats | 
     return Built(readings[form], item.label, note, _doubts(item, form, readings[form], years))
 
 
-def _doubts(item: Item, form: str, shares: Floats, years: Bools) -> list[str]:
+def _doubts(item: Item, form: str, shares: Floats, years: Bools) -> list[Caution]:
     found, size, values = [], _size(item, shares, years), known(shares, years)
     if not _is_plausible(item, size):
         found.append(
-            f"As {_DESCRIPTIONS[form]}, {item.label} is typically {_percent(size)} of output, "
-            "which is implausible. Results that use its share of output will be wrong."
+            Caution(
+                "implausible-share",
+                f"As {_DESCRIPTIONS[form]}, {item.label} is typically {_percent(size)} of output, "
+                "which is implausible. Results that use its share of output will be wrong.",
+            )
         )
     if item.role in _STEADY and len(values):
         low, high = np.quantile(values, [0.1, 0.9])
         if high > _STEADY[item.role] * low:
             found.append(
-                f"The share of output in {item.label} ranges from {_percent(low)} to {_percent(high)}. "
-                "Check that it and output are both at constant prices, and both totals or both per head."
+                Caution(
+                    "implausible-share",
+                    f"The share of output in {item.label} ranges from {_percent(low)} to {_percent(high)}. "
+                    "Check that it and output are both at constant prices, and both totals or both per head.",
+                )
             )
     if item.role not in _STEADY and "constant" in item.traits:
         found.append(
-            f"The trade balance comes from {item.label}, at constant prices. That leaves out the terms of "
-            "trade, and can differ by several points of output from the balance at current prices."
+            Caution(
+                "real-trade-balance",
+                f"The trade balance comes from {item.label}, at constant prices. That leaves out the "
+                "terms of trade, and can differ by several points of output from the balance at current prices.",
+            )
         )
     found += [
-        f"The value {value} in {item.label} is used as a number. If it means unknown, empty the cell."
+        Caution(
+            "placeholder",
+            f"The value {value} in {item.label} is used as a number. If it means unknown, empty the cell.",
+        )
         for value in _PLACEHOLDERS
         if value in item.values[years]
     ]

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from data_pipeline.cautions import Caution
 from data_pipeline.quality import SAME_GROWTH, SHORTEST_STRETCH
 from data_pipeline.sample import runs, year_ranges
 
@@ -10,12 +11,12 @@ LARGEST_DISCREPANCY = 0.03  # of GDP
 LARGEST_DIVERGENCE = 0.12  # between the growth of consumption and of output
 
 
-def inconsistencies(frame: pd.DataFrame) -> list[str]:
+def inconsistencies(frame: pd.DataFrame) -> list[Caution]:
     """Warnings about the sample's years of a `Panel`, as far as it has the columns to tell."""
     found = [_balanced_trade(frame)]
     if "discrepancy" in frame:
         found += [_discrepancy(frame), _without_inventories(frame), _divergence(frame)]
-    return [f"Doubtful data: {sign}" for sign in found if sign]
+    return [Caution("doubtful-data", f"Doubtful data: {sign}") for sign in found if sign]
 
 
 def _balanced_trade(frame: pd.DataFrame) -> str:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from data_pipeline.cautions import Caution
 from data_pipeline.country import CountrySeries
 from data_pipeline.errors import DataError, SettingsError, suggest
 from data_pipeline.quality import doubts
@@ -81,13 +82,16 @@ def _labels(labour: str) -> dict[str, str]:
     return LABELS | {"h": LABOUR_LABELS[labour]}
 
 
-def _if_labour_ends_first(series: pd.DataFrame, last: int, panel: Panel) -> list[str]:
+def _if_labour_ends_first(series: pd.DataFrame, last: int, panel: Panel) -> list[Caution]:
     pwt, accounts_end = panel.datasets[-1], series["y"].last_valid_index()
     if accounts_end <= last or str(last) != pwt.span[1]:
         return []
     return [
-        f"Output runs to {accounts_end}, but the sample ends in {last} with the labour data of "
-        f"{pwt.vintage}. `dsgefit data update --source pwt` may bring later years."
+        Caution(
+            "sample-cut",
+            f"Output runs to {accounts_end}, but the sample ends in {last} with the labour data of "
+            f"{pwt.vintage}. `dsgefit data update --source pwt` may bring later years.",
+        )
     ]
 
 

@@ -6,60 +6,8 @@ from collections.abc import Mapping
 from difflib import get_close_matches
 from functools import lru_cache
 
+from data_pipeline.country_names import OTHER_NAMES
 from data_pipeline.errors import DataError
-
-# Everyday, former and Spanish names, and the spellings that differ between publishers and vintages.
-OTHER_NAMES = {
-    "ARE": "UAE; Emirates",
-    "BEL": "Bélgica",
-    "BHS": "The Bahamas; Bahamas, The",
-    "BOL": "Bolivia",
-    "BRA": "Brasil",
-    "BRN": "Brunei",
-    "CHE": "Suiza",
-    "CIV": "Ivory Coast",
-    "COD": "Democratic Republic of the Congo; DR Congo; DRC; D.R. of the Congo; Congo, Dem. Rep.; Zaire",
-    "COG": "Republic of the Congo; Congo; Congo, Rep.",
-    "CPV": "Cape Verde",
-    "CZE": "Czechia; Czech Republic",
-    "DEU": "Alemania",
-    "DNK": "Dinamarca",
-    "DOM": "República Dominicana",
-    "EGY": "Egypt; Egypt, Arab Rep.",
-    "ESP": "España",
-    "FRA": "Francia",
-    "GBR": "UK; Britain; Great Britain; Reino Unido",
-    "GMB": "The Gambia; Gambia, The",
-    "GRC": "Grecia",
-    "HKG": "Hong Kong; Hong Kong SAR, China",
-    "IRN": "Iran; Iran, Islamic Rep.",
-    "ITA": "Italia",
-    "JPN": "Japón",
-    "KGZ": "Kyrgyzstan; Kyrgyz Republic",
-    "KOR": "South Korea; Korea; Korea, Rep.; Republic of Korea; Corea del Sur",
-    "LAO": "Laos; Lao PDR",
-    "MAC": "Macao; Macau; Macao SAR, China",
-    "MDA": "Moldova",
-    "MKD": "Macedonia",
-    "MMR": "Burma",
-    "NLD": "Holland; Países Bajos",
-    "NOR": "Noruega",
-    "PSE": "Palestine; West Bank and Gaza",
-    "RUS": "Russia; Rusia",
-    "SVK": "Slovakia; Slovak Republic",
-    "SWE": "Suecia",
-    "SWZ": "Swaziland",
-    "SXM": "Sint Maarten",
-    "SYR": "Syria",
-    "TUR": "Turkey; Türkiye; Turquía",
-    "TZA": "Tanzania",
-    "USA": "United States; United States of America; US; Estados Unidos",
-    "VCT": "Saint Vincent and the Grenadines",
-    "VEN": "Venezuela; Venezuela, RB",
-    "VNM": "Vietnam",
-    "YEM": "Yemen; Yemen, Rep.",
-    "ZAF": "Sudáfrica",
-}
 
 
 def find_code(typed: str, names: Mapping[str, str], vintage: str) -> str:

@@ -7,6 +7,7 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
+from data_pipeline.cautions import Caution
 from data_pipeline.errors import DataError
 from data_pipeline.sample import year_ranges
 from data_pipeline.sources.datasets import CITATIONS, FRED_PUBLISHERS, MONTHLY, Dataset, bundled
@@ -22,7 +23,7 @@ class RealRate:
     series: pd.Series  # by year, as a fraction
     source: str
     citations: tuple[str, ...]
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Caution, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ class UsQuarterly:
     frame: pd.DataFrame
     source: str
     citations: tuple[str, ...]
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Caution, ...] = ()
 
 
 def real_rate(years: Sequence[int], source: str | None = None) -> RealRate:
@@ -63,12 +64,12 @@ def real_rate(years: Sequence[int], source: str | None = None) -> RealRate:
     return RealRate(rate, "; ".join(vintages), tuple(CITATIONS[name] for name in MONTHLY), tuple(warnings))
 
 
-def missing_rates(last_year: int, source: str | None = None) -> list[str]:
+def missing_rates(last_year: int, source: str | None = None) -> list[Caution]:
     """A warning, if a calibration that ends in `last_year` would stop for want of the real rate."""
     try:
         real_rate(range(FIRST_FULL_YEAR, last_year + 1), source)
     except DataError as error:
-        return [str(error)]
+        return [Caution("missing-real-rate", str(error))]
     return []
 
 
@@ -79,8 +80,11 @@ def us_quarterly(source: str | None = None) -> UsQuarterly:
     if (stored("GDPC1", source) is None) != (stored("GDPPOT", source) is None):
         datasets |= {name: bundled(name) for name in ("GDPC1", "GDPPOT")}
         warnings.append(
-            "The store has only one of GDPC1 and GDPPOT, which must share a base year, so both are the "
-            "bundled ones. `dsgefit data update --source fred` brings both."
+            Caution(
+                "mixed-vintages",
+                "The store has only one of GDPC1 and GDPPOT, which must share a base year, so both are the "
+                "bundled ones. `dsgefit data update --source fred` brings both.",
+            )
         )
     raw = pd.DataFrame({name: _averages(dataset, "Q") for name, dataset in datasets.items()})
     frame = raw.assign(
@@ -131,12 +135,17 @@ def _bridged(dataset: Dataset) -> pd.Series:
     return series.fillna((series.shift(1) + series.shift(-1)) / 2) if dataset.name in MONTHLY else series
 
 
-def _bridges(dataset: Dataset, years: Sequence[int]) -> list[str]:
+def _bridges(dataset: Dataset, years: Sequence[int]) -> list[Caution]:
     filled = _bridged(dataset)[_observed(dataset).isna()].dropna().index
     months = ", ".join(str(month) for month in filled if month.year in years)
     if not months:
         return []
-    return [f"{dataset.name} has no value for {months}; the mean of the two adjacent months stands in."]
+    return [
+        Caution(
+            "bridged-month",
+            f"{dataset.name} has no value for {months}; the mean of the two adjacent months stands in.",
+        )
+    ]
 
 
 def _averages(dataset: Dataset, period: str) -> pd.Series:

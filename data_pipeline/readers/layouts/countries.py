@@ -6,11 +6,11 @@ from importlib.resources import files
 
 import pandas as pd
 
+from data_pipeline.country_names import OTHER_NAMES
 from data_pipeline.errors import DataError, suggest
 from data_pipeline.prose import quoted
 from data_pipeline.readers.cells.words import as_text, plain
 from data_pipeline.readers.layouts.layout import Layout
-from data_pipeline.sources.names import OTHER_NAMES
 
 _HEADERS = {
     *(

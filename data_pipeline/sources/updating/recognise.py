@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from data_pipeline.cautions import Caution
 from data_pipeline.errors import DataError
 from data_pipeline.readers.cells.frames import read_frames
 from data_pipeline.readers.series import read_series
@@ -54,7 +55,7 @@ class _Find:
 @dataclass
 class Imported:
     arrivals: dict[Dataset, str] = field(default_factory=dict)  # each with its origin
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Caution] = field(default_factory=list)
 
 
 def import_files(paths: Sequence[Path]) -> Imported:
@@ -80,7 +81,7 @@ def import_files(paths: Sequence[Path]) -> Imported:
             )
             if any(strict and path.name in files for path, strict in named.items()):
                 raise DataError(problem)
-            imported.warnings.append(f"Skipped: {problem}")
+            imported.warnings.append(_skipped(problem))
         else:
             imported.arrivals[validate.world_bank([find.content for find in indicators])] = ", ".join(files)
     if not imported.arrivals:
@@ -115,27 +116,31 @@ def _files(paths: Sequence[Path]) -> dict[Path, bool]:
     return files
 
 
-def _read(path: Path, strict: bool, warnings: list[str]) -> list[_Find]:
+def _read(path: Path, strict: bool, warnings: list[Caution]) -> list[_Find]:
     try:
         tables = read_frames(path)
     except DataError as error:
         if strict:
             raise
-        warnings.append(f"Skipped: {error}")
+        warnings.append(_skipped(str(error)))
         return []
     finds = [_Find(content, path.name) for table in tables for content in recognise(table, path.name)]
     if finds:
         return finds
     if any(_is_other_download(_respelt(table)) for table in tables):
-        warnings.append(f"Skipped: {path.name} has none of the series that dsgefit stores.")
+        warnings.append(_skipped(f"{path.name} has none of the series that dsgefit stores."))
     elif strict:
         raise DataError(
             f"{path.name} is not {_KNOWN}: its columns begin {', '.join(tables[0].columns[:5])}. "
             "To use your own series, give the file to `dsgefit calibrate --data`."
         )
     else:
-        warnings.append(f"Skipped: {path.name} is not a table that dsgefit knows.")
+        warnings.append(_skipped(f"{path.name} is not a table that dsgefit knows."))
     return []
+
+
+def _skipped(reason: str) -> Caution:
+    return Caution("file-skipped", f"Skipped: {reason}")
 
 
 def _is_other_download(table: pd.DataFrame) -> bool:
@@ -143,7 +148,7 @@ def _is_other_download(table: pd.DataFrame) -> bool:
     return "indicator code" in table or (len(table.columns) == 2 and table.columns[0] in _DATE_HEADERS)
 
 
-def _later(first: _Find, second: _Find, warnings: list[str]) -> _Find:
+def _later(first: _Find, second: _Find, warnings: list[Caution]) -> _Find:
     """Of two files with the same series, the one that ends later."""
     name = first.content.name
     if first.last == second.last:
@@ -151,7 +156,7 @@ def _later(first: _Find, second: _Find, warnings: list[str]) -> _Find:
             return first
         raise DataError(f"{first.file} and {second.file} hold different values of {name}. Give only one.")
     older, newer = sorted((first, second), key=lambda find: find.last)
-    warnings.append(f"Skipped: {name} in {older.file}, which ends before that in {newer.file}.")
+    warnings.append(_skipped(f"{name} in {older.file}, which ends before that in {newer.file}."))
     return newer
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from data_pipeline.cautions import Caution
 from data_pipeline.errors import DataError, SettingsError, suggest
 from data_pipeline.sources import store
 from data_pipeline.sources.datasets import FRED_PUBLISHERS, Dataset, bundled
@@ -19,7 +20,7 @@ class Update:
     before: store.Version
     after: store.Version
     datasets: tuple[Dataset, ...]
-    warnings: tuple[str, ...]
+    warnings: tuple[Caution, ...]
 
 
 def update(
@@ -36,7 +37,11 @@ def update(
         arrivals, warnings = _imported(sources, paths) if paths else (_downloaded(sources, announce), [])
     except DataError as error:
         raise DataError(f"{error} The data store was not changed.") from None
-    warnings += [f"{older} Runs now prefer it all the same." for d in arrivals for older in _if_older(d)]
+    warnings += [
+        Caution("older-vintage", f"{older} Runs now prefer it all the same.")
+        for d in arrivals
+        for older in _if_older(d)
+    ]
     after = store.save(arrivals)
     return Update(before, after, tuple(arrivals), (*warnings, *_still_missing()))
 
@@ -45,7 +50,7 @@ def _source(dataset: Dataset) -> str:
     return "fred" if dataset.name in FRED_PUBLISHERS else dataset.name
 
 
-def _imported(sources: Sequence[str], paths: Sequence[Path]) -> tuple[dict[Dataset, str], list[str]]:
+def _imported(sources: Sequence[str], paths: Sequence[Path]) -> tuple[dict[Dataset, str], list[Caution]]:
     imported = import_files(paths)
     found = sorted({_source(dataset) for dataset in imported.arrivals})
     if absent := [source for source in sources if source not in found]:
@@ -84,6 +89,6 @@ def _if_older(dataset: Dataset) -> list[str]:
     ]
 
 
-def _still_missing() -> list[str]:
+def _still_missing() -> list[Caution]:
     table = _held("pwt")
     return [] if table is None else missing_rates(int(table.span[1]))
