@@ -74,7 +74,8 @@ def _doubts(item: Item, form: str, shares: Floats, years: Bools) -> list[Caution
             Caution(
                 "real-trade-balance",
                 f"The trade balance comes from {item.label}, at constant prices. That leaves out the "
-                "terms of trade, and can differ by several points of output from the balance at current prices.",
+                "terms of trade, and can differ by several points of output from the balance at "
+                "current prices.",
             )
         )
     found += [
