@@ -64,6 +64,24 @@ _USAGE = {
 }
 
 
+@dataclass(frozen=True)
+class Description:
+    """What a statistic is, for tables and figures. It saves to JSON as it stands.
+
+    `kind` is the function that makes the whole statistic ("std", "var", "cov", "corr", "autocorr", "irf",
+    "var_irf", "mean", "product", "skew", "kurt", "function"), or "other" for arithmetic on several.
+    `lag` is how far the second series lags the first, or a response's horizon. `signed` says whether it can
+    be negative. Multiplying every series by c multiplies it by c^`degree`; None if no power does that.
+    """
+
+    kind: str
+    series: tuple[str, ...]
+    shock: str | None = None
+    lag: int | None = None
+    signed: bool = True
+    degree: int | None = None
+
+
 class Statistics:
     """A list of statistics, and the autocovariances and responses that they need."""
 
@@ -81,6 +99,25 @@ class Statistics:
     @property
     def shocks(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(p.shock for p in self.primitives if isinstance(p, Response)))
+
+    @property
+    def descriptions(self) -> tuple[Description, ...]:
+        return tuple(self.select([row])._description() for row in range(len(self.names)))
+
+    def select(self, rows: Sequence[int]) -> "Statistics":
+        """Some of these statistics, in the order given."""
+        return Statistics([self.names[row] for row in rows])
+
+    def _description(self) -> Description:
+        whole = re.fullmatch(r"(\w+)\(([^()]|\([^()]*\))*\)", self.names[0])
+        kind = whole[1] if whole and whole[1] in _USAGE else "other"
+        powers = np.array([2 if isinstance(p, Covariance) else 1 for p in self.primitives])
+        trial = np.linspace(1, 2, len(powers))
+        before, after = self.evaluate(np.array([trial, trial * 2.0**powers]))[:, 0]
+        degree = next((power for power in range(5) if np.isclose(after, 2**power * before)), None)
+        lag = None if kind in ("other", "std", "var") else self.primitives[0].lag
+        signed = bool(re.search(r"(corr|cov|irf|log)\(|-", self.names[0]))
+        return Description(kind, self.variables, next(iter(self.shocks), None), lag, signed, degree)
 
     def evaluate(self, primitives: NDArray[Any]) -> NDArray[Any]:
         """primitives[..., c] -> statistics[..., k]; NaN where one is undefined."""

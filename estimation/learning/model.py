@@ -21,17 +21,16 @@ from estimation.learning.rational import rational_rule
 from estimation.learning.scheme import BELIEFS, KNOTS, Scheme
 from estimation.learning.simulation import Learners, simulate_paths
 from estimation.learning.stability import gain_is_stable
+from estimation.model import SimulatedModel
 from estimation.solver.load import load
 from estimation.status import Status
 
 
-class LearningModel:
+class LearningModel(SimulatedModel):
     """Its parameters are those of the model's file, followed by those of the gain scheme.
 
     Every sample starts from rational beliefs, `burn_in` quarters before the first that is kept.
     """
-
-    variables = VARIABLES
 
     def __init__(
         self,
@@ -47,16 +46,16 @@ class LearningModel:
             raise SettingsError(
                 f"The burn-in must be a whole number of quarters, 0 or more, not {burn_in!r}."
             )
-        self.name, self.burn_in = model, burn_in
+        self.burn_in = burn_in
         self.scheme = Scheme(beliefs, gain_scheme, rule_known, tuple(np.ravel(knots).tolist()))
         self.rational = load(model)
         own = self.scheme.defaults()
-        self.shocks = self.rational.shocks
         in_file = zip(self.rational.parameters, self.rational.defaults, strict=True)
         # Leave out the likes of stderr(e_r): sigma_r, sigma_i and sigma_u are the shocks' sizes.
         defaults = {name: value for name, value in in_file if name.isidentifier()} | own
-        self.parameters, self.defaults = tuple(defaults), np.array(list(defaults.values()))
-        self.digest = hashlib.sha256(f"{self.rational.digest} {self.scheme} {burn_in}".encode()).hexdigest()
+        digest = hashlib.sha256(f"{self.rational.digest} {self.scheme} {burn_in}".encode()).hexdigest()
+        super().__init__(model, digest, VARIABLES, defaults)
+        self.shocks = self.rational.shocks
         # A switch's threshold and weight move the paths in jumps, so they stay fixed unless asked for.
         upper = 1.0 if gain_scheme == "smooth" else 0.3
         gains = [Estimated(name, value, 0.0, upper) for name, value in own.items() if name.startswith("gain")]
