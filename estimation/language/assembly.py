@@ -8,10 +8,10 @@ from data_pipeline.errors import ModelError
 from data_pipeline.prose import listed
 from estimation.language.blocks.canonical import Canonical, canonical, first_nonlinear
 from estimation.language.blocks.declarations import DETERMINISTIC, SHOCK, VARIABLE, Declarations
-from estimation.language.blocks.estimated import shock_pair
+from estimation.language.blocks.matched import read_method_of_moments, read_observed
 from estimation.language.blocks.model import ModelBlock
 from estimation.language.blocks.steady_state import complete, read_steady_state
-from estimation.language.definition import ModelDefinition, Requested, ShockEntry
+from estimation.language.definition import ModelDefinition, Requested, ShockEntry, shock_pair
 from estimation.language.expression import ZERO, Expression, number, substitute, symbol
 from estimation.language.external import weigh_external_file
 from estimation.language.grammar import read_listing
@@ -32,20 +32,23 @@ class _Parts:
     models: list[Statement] = field(default_factory=list)
     steady_states: list[Statement] = field(default_factory=list)
     script: list[Statement] = field(default_factory=list)
+    observed: list[Statement] = field(default_factory=list)
+    matched: list[Statement] = field(default_factory=list)
     linear: bool = False
 
 
-def assemble(source: Source) -> ModelDefinition:
+def assemble(source: Source, until: str) -> ModelDefinition:
     parts, notes = _sort(source), Notes(warnings=list(source.warnings))
     declared = parts.declared
     steps = read_steady_state([span for block in parts.steady_states for span in block.body], declared)
     block = ModelBlock([span for model in parts.models for span in model.body], declared, notes)
     state = State(declared, steps, notes)
-    script = Script(parts.script, state)
+    script = Script(parts.script, state, until)
     if not parts.models:
         advice = f"{source.name} has no model block. Write the equations between `model;` and `end;`."
         raise ModelError("\n".join([advice, *notes.warnings[:3]]))
     block.check_counts(parts.models[0].span)
+    block.check_balanced_growth(state.parameters)
     _borrow_shock_sizes(script)
 
     starts = {name: state.starts.get(name, ZERO) for name in declared.names(VARIABLE)}
@@ -54,6 +57,7 @@ def assemble(source: Source) -> ModelDefinition:
     requested, linear = _weigh_order(parts, script, form)
     if source.steady_state_file:
         weigh_external_file(source, state, form.equations, steps, parts.linear)
+    command = next((each for each in parts.script if each.kind == "method_of_moments"), None)
     return ModelDefinition(
         variables=tuple(starts),
         auxiliaries=tuple(form.auxiliaries),
@@ -68,7 +72,11 @@ def assemble(source: Source) -> ModelDefinition:
         ),
         nocheck=script.nocheck,
         initval=_with_auxiliaries(starts, form),
-        covariance=tuple(state.entries.values()),
+        covariance=tuple(entry for entry in state.entries.values() if entry.first not in starts),
+        trends=block.trends,
+        observed=read_observed(parts.observed, declared),
+        noise=tuple(entry for entry in state.entries.values() if entry.first in starts),
+        method_of_moments=read_method_of_moments(command, parts.matched, declared) if command else None,
         estimated=tuple(script.estimated.entries.values()),
         requested=requested,
         notices=notes.all_notices(),
@@ -92,6 +100,10 @@ def _sort(source: Source) -> _Parts:
             parts.models += [statement] if kind == "model" else []
         elif kind == "steady_state_model":
             parts.steady_states.append(statement)
+        elif kind == "varobs":
+            parts.observed.append(statement)
+        elif kind == "matched_moments":
+            parts.matched.append(statement)
         else:
             parts.script.append(statement)
     return parts
@@ -99,7 +111,7 @@ def _sort(source: Source) -> _Parts:
 
 def _borrow_shock_sizes(script: Script) -> None:
     """A file written for estimation may give its shocks' sizes only in estimated_params."""
-    if script.stop and not script.estimation:
+    if script.stop and script.stop.kind == "stoch_simul" and not script.estimation:
         return
     entries, borrowed = script.state.entries, []
     for entry in script.estimated.entries.values():
@@ -116,24 +128,25 @@ def _weigh_order(parts: _Parts, script: Script, form: Canonical) -> tuple[Reques
     """What stoch_simul asks for, and whether the model is linear as declared."""
     unknowns = {*parts.declared.names(VARIABLE, SHOCK), *form.auxiliaries}
     curved = first_nonlinear([equation.residual for equation in form.equations], unknowns)
-    requested, order = Requested(), None
-    if script.stop:
-        requested, order = read_request(script.stop, set(parts.declared.names(VARIABLE)), script.notes)
+    requested = Requested()
+    if script.stop and script.stop.kind == "stoch_simul":
+        requested = read_request(script.stop, set(parts.declared.names(VARIABLE)), script.notes)
     if script.estimation and re.search(r"\bloglinear\b", script.estimation.span.text, re.IGNORECASE):
         requested = replace(requested, loglinear=True)  # Dynare's options stay set for later commands
     if curved is not None and parts.linear:
         equation = form.equations[curved]
-        script.notes.warnings.append(
+        script.notes.warn(
+            "not-linear",
             f"{equation.file}, line {equation.line}: this equation is not linear, although the model is "
-            "declared so. It is linearised around the steady state."
+            "declared so. It is linearised around the steady state.",
         )
-    elif curved is not None and script.stop and order != 1:
-        asked = (
-            "gives no order, which in Dynare means order=2" if order is None else f"asks for order={order}"
-        )
-        script.notes.warnings.append(
-            f"{script.stop.span.place()}: stoch_simul {asked}, but dsgefit solves to first order only. "
-            "Higher-order terms, such as the effects of risk, are left out of every result."
+    elif curved is not None and script.stop and (order := requested.order or 1) > 1:
+        given = re.search(r"\border\b", script.stop.span.text, re.IGNORECASE)
+        asked = f"asks for order={order}" if given else "gives no order, which in Dynare means order=2"
+        script.notes.warn(
+            "higher-order",
+            f"{script.stop.span.place()}: stoch_simul {asked}, but this solution is of first order, so it "
+            f"leaves out the effects of risk. Use --order {min(order, 3)} to include them.",
         )
     statics = [equation.static for equation in form.equations]
     return requested, parts.linear and curved is None and first_nonlinear(statics, unknowns) is None

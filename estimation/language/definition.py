@@ -1,8 +1,10 @@
 """What a model file says, in the one form that the solver needs."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from data_pipeline.cautions import Caution
 from estimation.language.expression import Expression
 
 
@@ -57,6 +59,15 @@ class ShockEntry:
 
 
 @dataclass(frozen=True)
+class Prior:
+    """`shape` is Dynare's word, such as "beta_pdf". A moment that the line leaves blank is NaN."""
+
+    shape: str
+    mean: float
+    deviation: float
+
+
+@dataclass(frozen=True)
 class Estimated:
     """A line of `estimated_params`. `name` is a parameter, "stderr(e)" or "corr(e,u)" in declared order.
 
@@ -67,6 +78,57 @@ class Estimated:
     initial: float
     lower: float
     upper: float
+    prior: Prior | None = None
+
+
+@dataclass(frozen=True)
+class Trend:
+    """How to rebuild the level of a variable x that is declared with a deflator.
+
+    The auxiliary variable `growth` is the change in the log of the deflator since the last period. Its
+    running sum is added to log x, or to x itself if `in_logs` (a `log_deflator`).
+    """
+
+    growth: str
+    in_logs: bool
+
+
+@dataclass(frozen=True)
+class Factor:
+    """`variable`, `shift` periods ahead, to a whole `power`."""
+
+    variable: str
+    shift: int
+    power: int
+
+
+@dataclass(frozen=True)
+class MatchedMoment:
+    """A line of `matched_moments`: the mean of the product of its factors."""
+
+    factors: tuple[Factor, ...]
+    file: str
+    line: int
+
+
+@dataclass(frozen=True)
+class Option:
+    """`text` has no quotes, and is empty for a flag. `items` are those of a list in brackets."""
+
+    text: str
+    items: tuple[str, ...]
+    file: str
+    line: int
+
+
+@dataclass(frozen=True)
+class MethodOfMoments:
+    """The file's first `method_of_moments`, with its options by their names in lower case."""
+
+    options: Mapping[str, Option]
+    moments: tuple[MatchedMoment, ...]
+    file: str
+    line: int
 
 
 @dataclass(frozen=True)
@@ -75,12 +137,15 @@ class Requested:
 
     `loglinear` puts every variable in logs. `filter` is "none", or as on the command line ("hp:1600").
     `horizon` is the `irf` option, if given. `variables` is empty where the file lists none.
+    `order` is 2 where the command gives none, as in Dynare, and None where there is no command.
     """
 
     loglinear: bool = False
     filter: str = "none"
     horizon: int | None = None
     variables: tuple[str, ...] = ()
+    order: int | None = None
+    pruning: bool = False
 
 
 @dataclass(frozen=True)
@@ -93,7 +158,8 @@ class ModelDefinition:
     a starting value, as an expression in the parameters. `nocheck` says that the file tells Dynare
     to take `steady_state_model` on trust.
     `computed_from` lists, for a parameter that the file computes once from others (`beta = 1/(1+r);`),
-    those others: as in Dynare, it does not follow them when they change.
+    those others and the ones behind them: as in Dynare, it does not follow them when they change.
+    `observed` is `varobs`. `noise` holds the measurement errors, as `covariance` holds the shocks.
     """
 
     variables: tuple[str, ...]
@@ -108,7 +174,17 @@ class ModelDefinition:
     nocheck: bool
     initval: Mapping[str, Expression]
     covariance: tuple[ShockEntry, ...]
+    trends: Mapping[str, Trend]
+    observed: tuple[str, ...]
+    noise: tuple[ShockEntry, ...]
     estimated: tuple[Estimated, ...]
+    method_of_moments: MethodOfMoments | None
     requested: Requested
     notices: tuple[str, ...]
-    warnings: tuple[str, ...]
+    warnings: tuple[Caution, ...]
+
+
+def shock_pair(name: str) -> tuple[str, str] | None:
+    """The covariance entry that "stderr(e)" or "corr(e,u)" stands for; None for a parameter."""
+    _, *shocks = re.findall(r"\w+", name)
+    return (shocks[0], shocks[-1]) if shocks else None

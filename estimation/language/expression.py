@@ -79,7 +79,7 @@ _nodes: WeakValueDictionary[tuple[object, ...], Expression] = WeakValueDictionar
 _lock = Lock()
 
 
-def _intern(
+def intern(
     op: str, args: tuple[Expression, ...] = (), name: str = "", shift: int = 0, value: float = 0.0
 ) -> Expression:
     # Keyed by identity: a live node keeps its arguments alive, and the table keeps nothing alive.
@@ -92,15 +92,15 @@ def _intern(
 
 
 def number(value: float) -> Expression:
-    return _intern("number", value=float(value) + 0.0)  # adding zero makes -0 into 0
+    return intern("number", value=float(value) + 0.0)  # adding zero makes -0 into 0
 
 
 def symbol(name: str, shift: int = 0) -> Expression:
-    return _intern("symbol", name=name, shift=shift)
+    return intern("symbol", name=name, shift=shift)
 
 
 def steady(name: str) -> Expression:
-    return _intern("steady", name=name)
+    return intern("steady", name=name)
 
 
 ZERO, ONE, TWO = number(0), number(1), number(2)
@@ -119,7 +119,7 @@ def apply(op: str, *args: Expression) -> Expression:
     if op == "neg" and args[0].op == "neg":
         return args[0].args[0]
     simpler = _simplify(op, *args) if len(args) == 2 else None
-    return simpler or _intern(op, args)
+    return simpler or intern(op, args)
 
 
 def _simplify(op: str, a: Expression, b: Expression) -> Expression | None:

@@ -31,9 +31,10 @@ def weigh_external_file(
     if missing or not (steps or state.starts or linear):
         needs = f", with those for {listed(missing)}" if missing else ", or starting values into initval"
         raise ModelError(f"{cause}. Move its formulas into a steady_state_model block{needs}.")
-    state.notes.warnings.append(
+    state.notes.warn(
+        "steady-state-file-not-run",
         f"{cause}. The steady state comes from {source.name} alone, so the result differs from Dynare's "
-        "if the MATLAB file sets parameters or picks another steady state."
+        "if the MATLAB file sets parameters or picks another steady state.",
     )
 
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
+from data_pipeline.cautions import Caution
 from estimation.language.definition import ModelDefinition
 from estimation.language.macros.expansion import Expansion
 from estimation.language.source import Source, read_lines
@@ -15,7 +16,10 @@ def expand(path: str | Path, defines: Mapping[str, str] | None = None) -> Source
     path, defines = Path(path), defines or {}
     expansion = Expansion(path, defines)
     warnings = tuple(
-        f"-D {name} has no effect: {path.name} does not use a macro variable of that name."
+        Caution(
+            "unused-define",
+            f"-D {name} has no effect: {path.name} does not use a macro variable of that name.",
+        )
         for name in defines
         if name not in expansion.environment.consulted
     )
@@ -27,9 +31,9 @@ def expand(path: str | Path, defines: Mapping[str, str] | None = None) -> Source
     return replace(source, steady_state_file=external.name, steady_state_code="\n".join(read_lines(external)))
 
 
-def parse(source: Source) -> ModelDefinition:
-    """The model as it stands at the file's first `stoch_simul`."""
+def parse(source: Source, until: str = "stoch_simul") -> ModelDefinition:
+    """The model as it stands at the file's first `stoch_simul`, or its first "method_of_moments"."""
     # Imported here because it loads Lark, which a model found in the cache does not need.
     from estimation.language.assembly import assemble
 
-    return assemble(source)
+    return assemble(source, until)

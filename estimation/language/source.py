@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+from data_pipeline.cautions import Caution
 from data_pipeline.errors import ModelError
 from estimation.language import limits
 
@@ -43,7 +44,7 @@ class Source:
     origins: tuple[tuple[str, int], ...]
     steady_state_file: str = ""
     steady_state_code: str = ""
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Caution, ...] = ()
 
     @cached_property
     def _starts(self) -> list[int]:

@@ -2,15 +2,26 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from data_pipeline.arrays import Floats, Ints
+from data_pipeline.cautions import Caution
 from data_pipeline.errors import ModelError, SettingsError, suggest
-from estimation.language.definition import Estimated, Label, Requested
-from estimation.solver.compilation.tape import Tape
+from estimation.language.definition import (
+    Estimated,
+    Label,
+    MethodOfMoments,
+    ModelDefinition,
+    Requested,
+    Trend,
+)
+from estimation.language.expression import ZERO, Expression, map_leaves
+from estimation.language.packing import unpack
 from estimation.solver.steady_state.numerical import NumericalSteadyState
+from estimation.solver.tape import Tape, record
 
 
 class Linearised(NamedTuple):
@@ -31,13 +42,22 @@ class Place(NamedTuple):
     line: int
 
 
+class Formulas(NamedTuple):
+    """What the tapes were made from: their `inputs`, and each name's steady state in terms of those."""
+
+    definition: ModelDefinition
+    inputs: list[Expression]
+    steady_state: Mapping[str, Expression]
+
+
 @dataclass(frozen=True, eq=False)
 class CompiledModel:
     """A E x(+1) + B x + C x(-1) + D e = 0 as a function of the parameters. Picklable and thread-safe.
 
     `variables` has the `declared` ones first, then auxiliaries. `states` and `forward` list those with a
     lag and with a lead. `rows` and `columns` place the Jacobian's entries in [A B C D], row by row.
-    `derived` are the parameters that `steady_state_model` sets; `computed_from` is as in the definition.
+    `derived` are the parameters that `steady_state_model` sets. `noisy` lists the variables that have a
+    measurement error. The fields that `ModelDefinition` has too are described there.
     """
 
     name: str
@@ -49,11 +69,15 @@ class CompiledModel:
     defaults: Floats
     derived: frozenset[str]
     computed_from: Mapping[str, tuple[str, ...]]
+    trends: Mapping[str, Trend]
+    observed: tuple[str, ...]
+    noisy: tuple[str, ...]
     estimated: tuple[Estimated, ...]
+    method_of_moments: MethodOfMoments | None
     labels: Mapping[str, Label]
     requested: Requested
     notices: tuple[str, ...]
-    warnings: tuple[str, ...]
+    warnings: tuple[Caution, ...]
     equations: tuple[Place, ...]
     assignments: tuple[Place, ...]
     states: Ints
@@ -66,13 +90,37 @@ class CompiledModel:
     residual_tape: Tape
     steady_tape: Tape
     steady_names: tuple[str, ...]
+    noise_tape: Tape
+    packed_formulas: bytes = field(repr=False)
     _selections: dict[tuple[str, ...], Tape] = field(default_factory=dict, repr=False)
 
     def linearise(self, params: Floats) -> Linearised:
         """Linearise at each row of `params` [B, P]. A row's numbers do not depend on the other rows."""
-        (values, steady_state, root), status = self.linear_tape.run(self._inputs(params))
+        return self.linearise_at(self.tape_inputs(params))
+
+    def linearise_at(self, inputs: Floats) -> Linearised:
+        (values, steady_state, root), status = self.linear_tape.run(inputs)
         shocks = len(self.shocks)
         return Linearised(values, steady_state, root.reshape(len(root), shocks, shocks), status)
+
+    def noise_root(self, params: Floats) -> Floats:
+        """The lower Cholesky factor of the measurement errors' covariance, [B, noisy, noisy]."""
+        inputs = np.zeros((len(params), self.noise_tape.inputs))
+        inputs[:, : len(self.parameters)] = params
+        if max(self.noise_tape.columns_read(), default=0) >= len(self.parameters):
+            inputs = self.tape_inputs(params)
+        (root,), _ = self.noise_tape.run(inputs)
+        return root.reshape(len(root), len(self.noisy), len(self.noisy))
+
+    @property
+    def definition(self) -> ModelDefinition:
+        return _unpacked(self.packed_formulas).definition
+
+    def tape_of(self, outputs: Sequence[Sequence[Expression]]) -> Tape:
+        """Expressions in the parameters, variables and shocks, at the steady state, from `tape_inputs`."""
+        _, inputs, steady_state = _unpacked(self.packed_formulas)
+        values = {**steady_state, **dict.fromkeys(self.shocks, ZERO)}
+        return record(inputs, [map_leaves(group, lambda leaf: values[leaf.name]) for group in outputs])
 
     def matrices(self, values: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         """A, B, C and D from one row of the Jacobian's entries."""
@@ -94,7 +142,7 @@ class CompiledModel:
                         f"{self.name} has nothing named {name}. {suggest(name, self.steady_names)}"
                     )
             self._selections[key] = self.steady_tape.select([self.steady_names.index(name) for name in key])
-        return self._selections[key].run(self._inputs(params))[0][0]
+        return self._selections[key].run(self.tape_inputs(params))[0][0]
 
     def residuals(self, params: Floats) -> tuple[Floats, Floats]:
         """Each static equation's residual and its tolerance, [B, n], at the best steady state found."""
@@ -124,8 +172,16 @@ class CompiledModel:
         """The columns of the parameters whose given values matter."""
         return [column for column in self.linear_tape.columns_read() if column < len(self.parameters)]
 
-    def _inputs(self, params: Floats) -> Floats:
+    def tape_inputs(self, params: Floats) -> Floats:
+        """The parameters, followed by whatever part of the steady state has to be searched for."""
         if self.numerical is None:
             return params
         levels, found = self.numerical.search(params)
         return np.hstack([params, np.where(found[:, None], levels, np.nan)])
+
+
+@lru_cache(maxsize=4)
+def _unpacked(packed: bytes) -> Formulas:
+    """Most runs need only the tapes, so the formulas are unpacked on first use."""
+    formulas: Formulas = unpack(packed)
+    return formulas

@@ -5,7 +5,7 @@ import os
 import pickle
 import sys
 import uuid
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -42,20 +42,37 @@ def locate(name_or_path: str | Path) -> Path:
     )
 
 
-def load(name_or_path: str | Path, defines: Mapping[str, str] | None = None) -> CompiledModel:
-    """The compiled model, with `defines` in place of the file's own macro values."""
+def load(
+    name_or_path: str | Path, defines: Mapping[str, str] | None = None, until: str = "stoch_simul"
+) -> CompiledModel:
+    """The compiled model, with `defines` in place of the file's own macro values.
+
+    It is taken as it stands at the first command of the kind `until`: "stoch_simul" or "method_of_moments".
+    """
     path = locate(name_or_path)
     name = next((name for name, file in built_in_models().items() if file == path), path.stem)
     source = expand(path, defines or {})
     digest = hashlib.sha256(source.text.encode("utf-8")).hexdigest()
     # Messages name the file and its lines, so the key covers more than the text.
-    key = hashlib.sha256(f"{_compiler_digest()} {name} {source!r}".encode(errors="replace")).hexdigest()
+    key = hashlib.sha256(
+        f"{_compiler_digest()} {name} {until} {source!r}".encode(errors="replace")
+    ).hexdigest()
     entry = cache_folder() / "models" / f"{key[:32]}.pickle"
     model = _read(entry)
     if model is None:
-        model = compile_model(parse(source), name, digest)
+        model = compile_model(parse(source, until), name, digest)
         _write(entry, model)
     return model
+
+
+def with_noise(model: CompiledModel, names: Sequence[str]) -> CompiledModel:
+    """The model with these measurement errors among its parameters, zero unless the file gives them.
+
+    A name is "stderr(y)" or "corr(y,c)", with the variables in declared order.
+    """
+    if set(names) <= set(model.parameters):
+        return model
+    return compile_model(model.definition, model.name, model.digest, [*names, *model.parameters])
 
 
 @cache

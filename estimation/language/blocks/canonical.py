@@ -4,11 +4,11 @@ from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass, replace
 
 from estimation.language import limits
-from estimation.language.blocks.declarations import SHOCK, Declarations
+from estimation.language.blocks.declarations import SHOCK, VARIABLE, Declarations
 from estimation.language.blocks.model import ModelBlock
 from estimation.language.blocks.timing import Auxiliaries
 from estimation.language.definition import Equation
-from estimation.language.expression import ZERO, Expression, map_leaves, symbol, walk
+from estimation.language.expression import Expression, map_leaves, symbol, walk
 from estimation.language.source import Span
 
 
@@ -32,27 +32,24 @@ def canonical(block: ModelBlock, declared: Declarations, means: Mapping[str, Exp
     def still(roots: Iterable[Expression]) -> list[Expression]:
         return map_leaves(list(roots), lambda leaf: means.get(leaf.name, symbol(leaf.name)))
 
-    forecasts = [replace(w, residual=symbol(name) - w.residual) for name, w in block.expectations.items()]
-    written = [w for w in block.equations if w.only != "static"] + forecasts
+    definitions = [replace(w, residual=symbol(name) - w.residual) for name, w in block.defined.items()]
+    written = [w for w in block.equations if w.only != "static"] + definitions
     stand_ins = (w for w in block.equations if w.only == "static")
     statics = still((next(stand_ins) if w.only == "dynamic" else w).residual for w in written)
-    extra = Auxiliaries(shocks)
-    residuals = extra.shorten(map_leaves([w.residual for w in written], centre))
-    if len(written) + len(extra.definitions) > limits.UNKNOWNS:
+    extra = Auxiliaries(shocks, {*declared.names(VARIABLE, SHOCK), *block.defined})
+    centred = map_leaves([w.residual for w in written], centre)
+    residuals = [extra.shorten(root, w.span) for root, w in zip(centred, written, strict=True)]
+    if len(written) + len(extra.added) > limits.UNKNOWNS:
         raise written[-1].span.error(
             f"With its leads and lags, the model is over the limit of {limits.UNKNOWNS:,} variables."
         )
-    values = dict(
-        zip(block.expectations, still(w.residual for w in block.expectations.values()), strict=True)
-    )
+    values = dict(zip(block.defined, still(w.residual for w in block.defined.values()), strict=True))
     equations = [
         _equation(w.span, w.name, *pair) for w, *pair in zip(written, residuals, statics, strict=True)
     ]
-    spans = declared.spans | {name: w.span for name, w in block.expectations.items()}
-    for name, origin in extra.origins.items():
-        values[name] = ZERO if origin in shocks else symbol(origin)
-        own = symbol(name)
-        equations.append(_equation(spans[origin], name, own - extra.definitions[name], own - values[name]))
+    for name, added in extra.added.items():
+        own, values[name] = symbol(name), added.steady_state
+        equations.append(_equation(added.span, name, own - added.value, own - added.steady_state))
     return Canonical(tuple(equations), values)
 
 

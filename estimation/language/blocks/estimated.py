@@ -1,13 +1,13 @@
-"""`estimated_params` and the blocks that amend it. Of a prior, only the mean and the support matter here."""
+"""`estimated_params` and the blocks that amend it."""
 
 import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
-from estimation.language.blocks.declarations import PARAMETER, SHOCK, VARIABLE, Declarations
-from estimation.language.blocks.shocks import in_declared_order
-from estimation.language.definition import Estimated
+from estimation.language.blocks.declarations import PARAMETER, Declarations
+from estimation.language.blocks.shocks import declared_pair
+from estimation.language.definition import Estimated, Prior
 from estimation.language.grammar import Syntax, first_token, parse, read_listing, subtrees
 from estimation.language.notes import Notes
 from estimation.language.source import Span
@@ -44,7 +44,7 @@ class EstimatedParams:
         for span in block.body:
             name, rest = self._subject(span)
             if not name:
-                self.notes.skip("measurement errors")
+                self.notes.skip("dsge_prior_weight")
             elif block.kind in ("estimated_params", "priors"):
                 self.entries[name] = self._entry(name, rest)
             elif name in self.entries:
@@ -58,10 +58,7 @@ class EstimatedParams:
         names, rest = [span.part(*found.span(g)) for g in range(1, 5) if found[g]], span.part(found.end())
         if found[4]:
             return "" if found[4] == "dsge_prior_weight" else self.declared.require(names[0], PARAMETER), rest
-        shocks = [self.declared.require(name, SHOCK, VARIABLE) for name in names]
-        if any(self.declared.kinds[shock] == VARIABLE for shock in shocks):
-            return "", rest
-        first, second = in_declared_order(shocks, self.declared)
+        first, second = declared_pair(names, self.declared)
         if first == second and not found[1]:
             raise span.error("A correlation is between two different shocks.")
         return f"stderr({first})" if found[1] else f"corr({first},{second})", rest
@@ -85,9 +82,10 @@ class EstimatedParams:
             raise span.error(_FORM)
         initial, lower, upper = (*before, *[math.nan] * 3)[:3]
         mean, low, high = _prior(shape, after) if shape else (math.nan, -math.inf, math.inf)
+        prior = Prior(shape, mean, after[1] if len(after) > 1 else math.nan) if shape else None
         # Where the prior is zero, Dynare does not search either.
         return Estimated(
-            name, _given(initial, mean), max(_given(lower, low), low), min(_given(upper, high), high)
+            name, _given(initial, mean), max(_given(lower, low), low), min(_given(upper, high), high), prior
         )
 
     def _amend(self, kind: str, name: str, span: Span) -> None:
@@ -104,12 +102,6 @@ class EstimatedParams:
             case _:
                 form = "name, initial" if kind.endswith("init") else "name, lower, upper"
                 raise span.error(f"A line of {kind} reads `{form};`.")
-
-
-def shock_pair(name: str) -> tuple[str, str] | None:
-    """The covariance entry that "stderr(e)" or "corr(e,u)" stands for; None for a parameter."""
-    _, *shocks = re.findall(r"\w+", name)
-    return (shocks[0], shocks[-1]) if shocks else None
 
 
 def _given(value: float, default: float) -> float:

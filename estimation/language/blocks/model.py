@@ -1,12 +1,14 @@
 """The equations of the `model` blocks, as the file dates them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from data_pipeline.errors import ModelError, suggest
 from estimation.language import limits
 from estimation.language.blocks.declarations import PARAMETER, TREND, VARIABLE, Declarations
 from estimation.language.blocks.timing import at_rest, shifted
-from estimation.language.blocks.trends import detrend
+from estimation.language.blocks.trends import log_growth, stays_in, with_trends, without_trends
+from estimation.language.definition import Trend
 from estimation.language.expression import Expression, symbol, symbols
 from estimation.language.grammar import Syntax, first_token, parse, position, read_options, subtrees
 from estimation.language.notes import Notes
@@ -27,11 +29,13 @@ class Written:
 
 
 class ModelBlock:
-    """`expectations` gives, for each variable that an `EXPECTATION` needs, the value that it forecasts."""
+    """`defined` gives the value of each new variable: a forecast for `EXPECTATION`, or a trend's growth."""
 
     def __init__(self, spans: list[Span], declared: Declarations, notes: Notes) -> None:
         self.equations: list[Written] = []
-        self.expectations: dict[str, Written] = {}
+        self.defined: dict[str, Written] = {}
+        self.trends: dict[str, Trend] = {}
+        self._trending: list[Written] = []
         self._declared = declared
         self._notes = notes
         self._dated = {name for name, kind in declared.kinds.items() if kind != PARAMETER}
@@ -58,8 +62,9 @@ class ModelBlock:
         tag_tree, *sides = subtrees(tree)
         tags = read_options(span, tag_tree)
         if "bind" in tags or "mcp" in tags:
-            self._notes.warnings.append(
-                f"{span.place()}: this occasionally binding constraint is taken never to bind."
+            self._notes.warn(
+                "constraint-not-binding",
+                f"{span.place()}: this occasionally binding constraint is taken never to bind.",
             )
         if "bind" in tags:
             return
@@ -96,8 +101,8 @@ class ModelBlock:
 
     def _expectation(self, use: Use, date: int, value: Expression) -> Expression:
         """E(t+date) of a value is a variable that forecast it, seen `date` periods away."""
-        name = f"expectation.{len(self.expectations) + 1}"
-        self.expectations[name] = Written(shifted(value, -date, self._dated), use.span.part(use.offset))
+        name = f"expectation.{len(self.defined) + 1}"
+        self.defined[name] = Written(shifted(value, -date, self._dated), use.span.part(use.offset))
         self._dated.add(name)
         return symbol(name, date)
 
@@ -120,16 +125,41 @@ class ModelBlock:
         for name in declared.names(TREND):
             if any(leaf.name in factors for leaf in symbols([factors[name]])):
                 raise declared.growth[name].span.error("A growth factor may use only stationary variables.")
-        if self.expectations:
-            span = next(iter(self.expectations.values())).span
+        if self.defined:
+            span = next(iter(self.defined.values())).span
             raise span.error("EXPECTATION is not supported together with trends. Detrend the model by hand.")
-        roots = detrend([equation.residual for equation in self.equations], declared, factors, self._dated)
-        self.equations = [replace(e, residual=root) for e, root in zip(self.equations, roots, strict=True)]
+        growths: dict[Expression, str] = {}
+        for name in declared.names(VARIABLE):
+            if name in factors:
+                growth = declared.growth[name]
+                value = log_growth(factors[name], growth.in_logs, self._dated)
+                auxiliary = growths.setdefault(value, f"trend.{len(growths) + 1}")
+                self.defined.setdefault(auxiliary, Written(value, growth.span))
+                self.trends[name] = Trend(auxiliary, growth.in_logs)
+
+        def stationary(written: list[Written]) -> list[Written]:
+            roots = with_trends([each.residual for each in written], declared, factors, self._dated)
+            self._trending += [replace(w, residual=root) for w, root in zip(written, roots, strict=True)]
+            roots = without_trends(roots, declared)
+            return [replace(w, residual=root) for w, root in zip(written, roots, strict=True)]
+
+        self.equations = stationary(self.equations)
+        self.defined = dict(zip(self.defined, stationary(list(self.defined.values())), strict=True))
+
+    def check_balanced_growth(self, parameters: Mapping[str, float]) -> None:
+        for written in self._trending:
+            for trend in self._declared.names(TREND):
+                if written.only != "static" and stays_in(written.residual, trend, parameters):
+                    raise written.span.error(
+                        f"The model has no balanced growth path: the trend {trend} does not cancel out here. "
+                        "Every term must grow at the same rate. Check the constants and each variable's "
+                        "deflator: a trend_var goes with deflator, and a log_trend_var with log_deflator."
+                    )
 
     def check_counts(self, head: Span) -> None:
         """There is one equation for each variable, and every variable is in some equation."""
         variables = self._declared.names(VARIABLE)
-        roots = [written.residual for written in (*self.equations, *self.expectations.values())]
+        roots = [written.residual for written in (*self.equations, *self.defined.values())]
         used = {leaf.name for leaf in symbols(roots)}
         dynamic, static = (sum(e.only != other for e in self.equations) for other in ("static", "dynamic"))
         counts = f"The model has {dynamic} equations for {len(variables)} variables."

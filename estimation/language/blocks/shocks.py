@@ -24,7 +24,10 @@ def read_shocks(
     value_of: Callable[[Span], Expression | None],
     notes: Notes,
 ) -> Entries:
-    """The covariance entries after this block. `value_of` gives None for a value that cannot be known."""
+    """The entries for shocks and measurement errors after this block.
+
+    `value_of` gives None for a value that cannot be known.
+    """
     options, _ = read_listing(block.rest)
     if "surprise" in options or "learnt_in" in options:
         notes.skip("deterministic shocks")
@@ -33,17 +36,19 @@ def read_shocks(
     for kind, names, span in _lines(block.body, declared):
         if kind == "periods":
             notes.skip("deterministic shocks")
-        elif any(declared.kinds[name.text] == VARIABLE for name in names):
-            notes.skip("measurement errors")
         elif (value := value_of(span)) is not None:
-            pair = in_declared_order([declared.require(name, SHOCK) for name in names], declared)
+            pair = declared_pair(names, declared)
             new[pair] = ShockEntry(kind, *pair, value)
     kept = {} if "overwrite" in options else earlier
     return {pair: _settled(entry, kept, new) for pair, entry in kept.items()} | new
 
 
-def in_declared_order(names: list[str], declared: Declarations) -> tuple[str, str]:
-    ordered = sorted(names, key=lambda name: declared.spans[name].start)
+def declared_pair(names: list[Span], declared: Declarations) -> tuple[str, str]:
+    """Two shocks, or two variables whose measurement errors are meant, in declared order."""
+    kind = declared.kinds[declared.require(names[0], SHOCK, VARIABLE)]
+    ordered = sorted(
+        (declared.require(name, kind) for name in names), key=lambda name: declared.spans[name].start
+    )
     return ordered[0], ordered[-1]
 
 

@@ -30,12 +30,12 @@ class _Level:
         self.taken = max(self.taken, condition)
 
 
-def follow(statements: Sequence[Statement], state: State) -> Iterator[tuple[Statement, bool]]:
+def follow(statements: Sequence[Statement], state: State, until: str) -> Iterator[tuple[Statement, bool]]:
     """The statements that may run, each with whether it surely does.
 
     A loop around `stoch_simul` makes its first pass. Any other loop is not followed.
     """
-    solving = _around_stoch_simul(statements)
+    solving = _around_stoch_simul(statements, until)
     levels = [_Level(SURELY, SURELY)]
     for index, statement in enumerate(statements):
         word = _control_word(statement)
@@ -57,11 +57,11 @@ def _control_word(statement: Statement) -> str:
     return word if word in (*_OPENERS, *_BRANCHES, *_CLOSERS) else ""
 
 
-def _around_stoch_simul(statements: Sequence[Statement]) -> set[int]:
+def _around_stoch_simul(statements: Sequence[Statement], until: str) -> set[int]:
     """The positions of the openers that are open at the first `stoch_simul`."""
     opened: list[int] = []
     for index, statement in enumerate(statements):
-        if statement.kind == "stoch_simul":
+        if statement.kind == until:
             return set(opened)
         word = _control_word(statement)
         if word in _OPENERS:

@@ -101,9 +101,10 @@ def _assign(span: Span, assignment: re.Match[str], state: State) -> bool:
     _forget(name, state)
     state.workspace[name] = value
     if name in state.parameters:
-        state.notes.warnings.append(
+        state.notes.warn(
+            "parameter-not-set",
             f"{span.quoted()} does not set the parameter {name}: as in Dynare, it is MATLAB code here. "
-            "Put it at the start of a line of its own, after the declaration and outside verbatim."
+            "Put it at the start of a line of its own, after the declaration and outside verbatim.",
         )
     return True
 

@@ -29,10 +29,7 @@ _NOT_FOLLOWED = {
 }
 
 
-def read_request(
-    statement: Statement, variables: Container[str], notes: Notes
-) -> tuple[Requested, int | None]:
-    """What the command asks for, and the order of approximation if it gives one."""
+def read_request(statement: Statement, variables: Container[str], notes: Notes) -> Requested:
     options, entries = read_listing(statement.rest)
     if "partial_information" in options:
         raise options["partial_information"].error(
@@ -40,17 +37,21 @@ def read_request(
         )
     for option, instead in _NOT_FOLLOWED.items():
         if option in options and not (option == "qz_criterium" and as_ours(option, _number(options, option))):
-            notes.warnings.append(f"{statement.span.place()}: the option {option} is not applied; {instead}.")
+            notes.warn(
+                "option-not-applied",
+                f"{statement.span.place()}: the option {option} is not applied; {instead}.",
+            )
     smoothing = _number(options, "hp_filter")
     horizon, order = _number(options, "irf"), _number(options, "order")
     names = (str(first_token(entry)) for entry in entries)
-    requested = Requested(
+    return Requested(
         loglinear="loglinear" in options,
         filter=f"hp:{smoothing:.15g}" if smoothing else "none",
         horizon=None if horizon is None else int(horizon),
         variables=tuple(dict.fromkeys(name for name in names if name in variables)),
+        order=2 if order is None else int(order),
+        pruning="pruning" in options,
     )
-    return requested, None if order is None else int(order)
 
 
 def as_ours(option: str, value: float | None) -> bool:

@@ -6,9 +6,10 @@ from collections.abc import Sequence
 
 from data_pipeline.errors import ModelError
 from estimation.language.blocks.declarations import DETERMINISTIC, PARAMETER, SHOCK, VARIABLE
-from estimation.language.blocks.estimated import EstimatedParams, shock_pair
+from estimation.language.blocks.estimated import EstimatedParams
 from estimation.language.blocks.shocks import read_shocks
 from estimation.language.blocks.steady_state import split_assignment
+from estimation.language.definition import shock_pair
 from estimation.language.expression import Expression
 from estimation.language.grammar import Syntax
 from estimation.language.keywords import CONSEQUENTIAL, ESTIMATED
@@ -27,24 +28,25 @@ _NOCHECK = re.compile(
 
 
 class Script:
-    """`stop` is the first `stoch_simul`, and `estimation` the last such command before it."""
+    """`stop` is the first command of the kind `until`, and `estimation` the last such command before it."""
 
-    def __init__(self, statements: Sequence[Statement], state: State) -> None:
+    def __init__(self, statements: Sequence[Statement], state: State, until: str) -> None:
         self.state = state
         self.notes = state.notes
         self.estimated = EstimatedParams(state.declared, self._field, self._calibrated, state.notes)
         self.stop: Statement | None = None
         self.estimation: Statement | None = None
         self.nocheck = False
-        for statement, certain in follow(statements, state):
-            if statement.kind == "stoch_simul":
+        for statement, certain in follow(statements, state, until):
+            if statement.kind == until:
                 self.stop = statement
                 if not certain:
-                    self.notes.warnings.append(
-                        f"{statement.span.place()}: the model is taken as it stands at this stoch_simul, "
-                        "although a MATLAB condition that dsgefit cannot follow may pass over it."
+                    self.notes.warn(
+                        "uncertain-command",
+                        f"{statement.span.place()}: the model is taken as it stands at this {until}, "
+                        "although a MATLAB condition that dsgefit cannot follow may pass over it.",
                     )
-                self._read_later([s for s in statements if s.span.start > statement.span.start])
+                self._read_later([s for s in statements if s.span.start > statement.span.start], until)
                 break
             self.nocheck |= certain and _NOCHECK.match(statement.span.text) is not None
             self._run(statement, certain)
@@ -52,7 +54,7 @@ class Script:
 
     def _run(self, statement: Statement, certain: bool) -> None:
         kind, span, state = statement.kind, statement.span, self.state
-        if kind == "steady" or (kind == "matlab" and first_word(span) == "resid"):
+        if kind in ("steady", "stoch_simul") or (kind == "matlab" and first_word(span) == "resid"):
             state.run_steady(state.declared.names(VARIABLE))
         elif kind == "matlab":
             run_matlab(span, state, certain=certain)
@@ -110,21 +112,28 @@ class Script:
         try:
             return self.state.scalar(span, tree).numbers[0]
         except UnknowableError as reason:
-            self.notes.warnings.append(f"{span.quoted()} has a number that is left blank: {reason}.")
+            self.notes.warn(
+                "skipped-statement", f"{span.quoted()} has a number that is left blank: {reason}."
+            )
             return math.nan
 
     def _calibrated(self, name: str) -> bool:
         pair = shock_pair(name)
         return pair in self.state.entries if pair else not math.isnan(self.state.parameters[name])
 
-    def _read_later(self, later: list[Statement]) -> None:
+    def _read_later(self, later: list[Statement], until: str) -> None:
         """What to estimate is often listed after `stoch_simul`. A fault there must not stop a solution."""
         self.state.opaque = True
         for statement in later:
-            if statement.kind in ESTIMATED:
+            if statement.kind in ESTIMATED and until == "stoch_simul":
                 try:
                     self.estimated.read(statement)
                 except ModelError as error:
-                    self.notes.warnings.append(f"The rest of {statement.kind} was skipped. {error}")
-        if any(statement.kind not in ESTIMATED for statement in later):
-            self.notes.skip("everything after the first stoch_simul")
+                    self.notes.warn("skipped-statement", f"The rest of {statement.kind} was skipped. {error}")
+            elif statement.kind == until == "method_of_moments":
+                self.notes.warn(
+                    "later-estimation",
+                    f"{statement.span.place()}: only the first method_of_moments is run, not this one.",
+                )
+            else:
+                self.notes.skipped[f"everything after the first {until}"] = 1

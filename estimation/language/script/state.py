@@ -75,7 +75,8 @@ class State:
     def set_parameter(self, name: str, value: Held) -> None:
         """Set a parameter and MATLAB's copy of it."""
         self._change(name, value.numbers[0])
-        self.computed_from[name] = value.sources - {name}
+        behind = (self.computed_from.get(source, frozenset()) for source in value.sources)
+        self.computed_from[name] = value.sources.union(*behind) - {name}
         self.workspace[name] = Held(value.numbers, frozenset([name]))
 
     def set_start(self, name: str, value: Expression) -> None:
@@ -133,9 +134,10 @@ class State:
         for (pair, entry), value in zip(list(self.entries.items()), values, strict=True):
             if value is not entry.value:
                 self.entries[pair] = replace(entry, value=value)
-                self.notes.warnings.append(
+                self.notes.warn(
+                    "shock-keeps-old-value",
                     f"{name} changes after the shocks block has used it. As in Dynare, the {entry.kind} of "
-                    f"{' and '.join(dict.fromkeys(pair))} keeps the earlier {name} = {old:g}."
+                    f"{' and '.join(dict.fromkeys(pair))} keeps the earlier {name} = {old:g}.",
                 )
 
     def _in_dynare(self, use: Use) -> Expression:

@@ -7,15 +7,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from data_pipeline.arrays import Ints
+from data_pipeline.cautions import Caution
 from data_pipeline.prose import listed
-from estimation.language.definition import ModelDefinition
+from estimation.language.definition import ModelDefinition, shock_pair
 from estimation.language.derivatives import differentiate
 from estimation.language.expression import ONE, ZERO, Expression, apply, map_leaves, symbol, symbols
-from estimation.solver.compilation.covariance import cholesky, shock_parameters
+from estimation.language.packing import pack
+from estimation.solver.compilation.covariance import cholesky, covariance_parameters
 from estimation.solver.compilation.residuals import equation_size, tolerance
-from estimation.solver.compilation.tape import record
-from estimation.solver.compiled import CompiledModel, Place
+from estimation.solver.compiled import CompiledModel, Formulas, Place
 from estimation.solver.steady_state.numerical import NumericalSteadyState
+from estimation.solver.tape import record
 from estimation.status import Status
 
 Values = Mapping[str, Expression]
@@ -31,29 +33,42 @@ class _AtSteadyState:
     sizes: list[Expression]
 
 
-def compile_model(definition: ModelDefinition, name: str, digest: str) -> CompiledModel:
-    """`nocheck` excuses the equations that fail at the file's own values. The rest are checked at every θ."""
-    model = _compile(definition, name, digest, excused=())
+def compile_model(
+    definition: ModelDefinition, name: str, digest: str, noise: Sequence[str] = ()
+) -> CompiledModel:
+    """`noise` names measurement errors, such as "stderr(y)", to have as parameters besides the file's.
+
+    `nocheck` excuses the equations that fail at the file's own values. The rest are checked at every θ.
+    """
+    model = _compile(definition, name, digest, noise, excused=())
     if not (definition.nocheck and definition.steady_state_model):
         return model
     (residuals,), (tolerances,) = model.residuals(model.defaults[None])
     excused = np.flatnonzero(np.abs(residuals) > tolerances).tolist()
     if not excused:
         return model
-    warning = (
+    warning = Caution(
+        "unchecked-steady-state",
         "The steady_state_model block leaves a residual of "
         f"{listed(f'{residuals[row]:.3g} in {model.describe(row)}' for row in excused)}. The file asks for "
         "no check, so the model is linearised there, as in Dynare. That suits a unit root with drift; "
-        "otherwise the point is not a steady state, and every result is in doubt."
+        "otherwise the point is not a steady state, and every result is in doubt.",
     )
-    return replace(_compile(definition, name, digest, excused), warnings=(*model.warnings, warning))
+    return replace(_compile(definition, name, digest, noise, excused), warnings=(*model.warnings, warning))
 
 
-def _compile(definition: ModelDefinition, name: str, digest: str, excused: Container[int]) -> CompiledModel:
+def _compile(
+    definition: ModelDefinition, name: str, digest: str, noise: Sequence[str], excused: Container[int]
+) -> CompiledModel:
     unknowns = definition.variables + definition.auxiliaries
     defaults, notices = _defaults(definition)
-    added, entries = shock_parameters(definition, defaults)
-    defaults |= added
+    free = {*noise, *(entry.name for entry in definition.estimated)}
+    paired = {name for pair in map(shock_pair, free) if pair for name in pair}
+    paired.update(name for entry in definition.noise for name in (entry.first, entry.second))
+    noisy = tuple(name for name in definition.variables if name in paired)
+    of_shocks, entries = covariance_parameters(definition.shocks, definition.covariance, free, defaults)
+    of_noise, errors = covariance_parameters(noisy, definition.noise, free, defaults)
+    defaults |= of_shocks | of_noise
     closed_form = _closed_form(definition, unknowns)
     given = [*defaults, *(unknowns if closed_form is None else ())]
     inputs = [symbol(name) for name in given]
@@ -64,6 +79,7 @@ def _compile(definition: ModelDefinition, name: str, digest: str, excused: Conta
     # As in Dynare, the shocks see the file's values, not those that steady_state_model gives later.
     late = {name: values[name] for name, value in defaults.items() if math.isnan(value)}
     root, valid = (_with(late, nodes) for nodes in cholesky(definition.shocks, entries))
+    noise_root, valid_noise = (_with(late, nodes) for nodes in cholesky(noisy, errors))
     steps = definition.steady_state_model or ()
     return CompiledModel(
         name=name,
@@ -75,7 +91,11 @@ def _compile(definition: ModelDefinition, name: str, digest: str, excused: Conta
         defaults=np.array(list(defaults.values()), dtype=np.float64),
         derived=frozenset(step.name for step in steps if step.name in defaults),
         computed_from=dict(definition.computed_from),
+        trends=dict(definition.trends),
+        observed=definition.observed,
+        noisy=noisy,
         estimated=definition.estimated,
+        method_of_moments=definition.method_of_moments,
         labels=dict(definition.labels),
         requested=definition.requested,
         notices=definition.notices + notices,
@@ -88,11 +108,15 @@ def _compile(definition: ModelDefinition, name: str, digest: str, excused: Conta
         columns=np.array([column for _, column in point.jacobian], dtype=np.int64),
         numerical=_numerical(definition, unknowns, defaults, point) if closed_form is None else None,
         linear_tape=record(
-            inputs, [list(point.jacobian.values()), point.levels, root], _checks(point, tolerances, valid)
+            inputs,
+            [list(point.jacobian.values()), point.levels, root],
+            _checks(point, tolerances, valid + valid_noise),
         ),
         residual_tape=record(inputs, [point.residuals, tolerances]),
         steady_tape=record(inputs, [list(values.values())]),
         steady_names=tuple(values),
+        noise_tape=record(inputs, [noise_root]),
+        packed_formulas=pack(Formulas(definition, inputs, values)),
     )
 
 

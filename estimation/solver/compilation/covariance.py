@@ -1,10 +1,10 @@
 """The shocks' covariance matrix and its Cholesky factor, as expressions in the parameters."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import replace
 
-from estimation.language.definition import ModelDefinition, ShockEntry
+from estimation.language.definition import ShockEntry
 from estimation.language.expression import ONE, ZERO, Expression, apply, evaluate, number, symbol
 
 Pairs = dict[tuple[str, str], ShockEntry]
@@ -14,25 +14,24 @@ _NEGLIGIBLE = number(1e-13)
 _SLACK = number(1e-12)
 
 
-def shock_parameters(
-    definition: ModelDefinition, values: Mapping[str, float]
+def covariance_parameters(
+    shocks: tuple[str, ...], written: Sequence[ShockEntry], free: Container[str], values: Mapping[str, float]
 ) -> tuple[dict[str, float], Pairs]:
     """Parameters such as "stderr(e)" with their values, and the covariance entries in terms of them.
 
-    An entry becomes a parameter if it is a plain number or is listed in `estimated_params`.
+    An entry becomes a parameter if it is a plain number or is among the `free` names. Measurement errors
+    are treated alike, with their variables as the `shocks`.
     """
-    shocks = definition.shocks
-    estimated = {entry.name for entry in definition.estimated}
     given = {(e, e): ShockEntry("stderr", e, e, ZERO) for e in shocks}
-    given |= {(entry.first, entry.second): entry for entry in definition.covariance}
-    for e, u in ((e, u) for e in shocks for u in shocks if f"corr({e},{u})" in estimated):
+    given |= {(entry.first, entry.second): entry for entry in written}
+    for e, u in ((e, u) for e in shocks for u in shocks if f"corr({e},{u})" in free):
         given.setdefault((e, u), ShockEntry("correlation", e, u, ZERO))
     added, entries = {}, dict(given)
     for (e, u), entry in given.items():
         name, kind = (f"stderr({e})", "stderr") if e == u else (f"corr({e},{u})", "correlation")
         standard = _standardised(entry, given)
         plain = entry.kind != "covariance" and standard.op == "number" and not math.isnan(standard.value)
-        if plain or name in estimated:
+        if plain or name in free:
             added[name] = evaluate(standard, values)
             if entry.kind == "covariance" and math.isnan(added[name]):
                 added[name] = 0.0  # one of the two variances is zero

@@ -7,9 +7,9 @@ from functools import partial
 import numpy as np
 
 from data_pipeline.arrays import Bools, Floats, Ints
-from estimation.solver.compilation.tape import Tape
 from estimation.solver.steady_state.blocks import triangular_blocks
 from estimation.solver.steady_state.dogleg import Method, Point, System, find_roots, has_full_rank
+from estimation.solver.tape import Tape
 
 Block = tuple[Ints, Ints]
 

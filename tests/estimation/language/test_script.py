@@ -94,7 +94,7 @@ def test_everything_skipped_makes_one_notice(read):
     model = read(BASE + "clc\nfigure\nvarobs y;\nhistval; y(0) = 1; end;\nstoch_simul;\nplot(y)")
     assert model.warnings == ()
     assert model.notices == (
-        "Skipped: MATLAB statements (2), varobs, histval, everything after the first stoch_simul.",
+        "Skipped: MATLAB statements (2), histval, everything after the first stoch_simul.",
     )
 
 
@@ -120,7 +120,9 @@ def test_a_model_wrongly_declared_linear(read):
 
 def test_the_request(read):
     model = read(BASE + "stoch_simul(irf=7, hp_filter=6.25, loglinear, irf_shocks=(e)) y, y;")
-    assert model.requested == Requested(loglinear=True, filter="hp:6.25", horizon=7, variables=("y",))
+    assert model.requested == Requested(
+        loglinear=True, filter="hp:6.25", horizon=7, variables=("y",), order=2
+    )
 
 
 def test_loglinear_carries_over_from_estimation(read):
@@ -129,6 +131,7 @@ def test_loglinear_carries_over_from_estimation(read):
 
 def test_parameters_computed_once_are_recorded(read):
     assert read(BASE + "k = 2*a;\nb = k + 1;").computed_from == {"b": ("a",)}
+    assert read(BASE + "parameters c; b = 2*a; c = 1 - b;").computed_from["c"] == ("a", "b")
 
 
 def test_an_unset_parameter_is_nan(read):

@@ -170,4 +170,4 @@ def test_an_edited_file_is_compiled_again(tmp_path):
 
 def test_an_unknown_model_suggests_a_near_one():
     with pytest.raises(ModelError, match="Did you mean soe-shocks"):
-        load("soe_shocks")
+        load("soe_shock")

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from estimation.language.expression import ONE, OPERATIONS, apply, calculate, evaluate, number, symbol
-from estimation.solver.compilation.tape import record
+from estimation.solver.tape import record
 from estimation.status import Status
 
 BINARY = ("add", "sub", "mul", "div", "pow", "max", "min", "lt", "le", "gt", "ge", "eq", "ne")

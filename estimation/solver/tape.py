@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from data_pipeline.arrays import Floats, Ints
 from estimation.language.expression import TWO, ZERO, Expression, walk
-from estimation.solver.compilation.tape_kernel import CHECK, CODES, CONSTANT, LOAD, STORE, execute
+from estimation.solver.tape_kernel import CHECK, CODES, CONSTANT, LOAD, STORE, execute
 from estimation.status import Status
 
 Instruction = tuple[int, int, int, int]
