@@ -86,3 +86,7 @@ estimated_params;
 end;
 
 stoch_simul(order=1, irf=20, nograph) pi x i expected_inflation;
+
+/* dsgefit
+period = "quarter"
+*/

@@ -127,3 +127,39 @@ end;
 
 steady;
 stoch_simul(order=1, irf=20, nograph) y c i h tby cay;
+
+/* dsgefit
+# How dsgefit fits this model, in TOML. To Dynare it is a comment.
+period = "year"
+
+[parameters]
+sigma    = { valid = [0, inf], bounds = [0.1, 20] }
+delta    = { valid = [0, 1], bounds = [0.01, 0.5] }
+alpha    = { valid = [0, 1], bounds = [0.05, 0.8] }
+tb_share = { valid = [-1, 1], bounds = [-0.2, 0.2] }
+rstar    = { valid = [0, 0.5], bounds = [0.001, 0.2], advice = "A steady state needs r* > 0, and --rstar 0.04 means 4%." }
+omega    = { starts = [1.15, 6] }
+phi      = { starts = [0.02, 30], times = "capital" }
+psi      = { starts = [2e-4, 3], times = "output" }
+eta      = { starts = [0.003, 0.1] }
+
+[country]
+series     = { y = "y", c = "c", i = "i", h = "h", tby = "tby" }
+targets    = ["std(h)", "std(i)", "std(tby)", "std(y)", "autocorr(y,1)"]
+need_hours = ["omega"]
+quarterly  = { delta = "delta/4", rstar = "(1 + rstar)^0.25 - 1" }
+
+# A rule may use the means of the data, the fixed parameters and those above it.
+[country.first_moments]
+rstar.fed              = "us_real_rate"
+alpha.labour-share     = "1 - labour_share"
+alpha.investment-share = "investment_share*(rstar + delta)/delta"
+tb_share.trade-balance = "trade_balance"
+
+[country.ratios]
+"i/y"          = "exp(i - y)"
+"c/y"          = "exp(c - y)"
+"tb/y"         = "tby"
+"d/y"          = "d/exp(y)"
+"labour share" = "1 - alpha"
+*/

@@ -157,3 +157,17 @@ end;
 
 steady;
 stoch_simul(order=1, irf=20, nograph) y c i h tby cay;
+
+/* dsgefit
+like = "soe"
+
+[parameters]
+eta_mu = { starts = [5e-4, 0.05] }
+eta_nu = { starts = [0.005, 0.5] }
+
+[country]
+targets = [
+    "std(h)", "std(i)", "std(tby)", "std(y)", "autocorr(y,1)",
+    "std(c)", "autocorr(c,1)", "corr(c,y)", "corr(tby,y)", "autocorr(tby,1)",
+]
+*/

@@ -1,6 +1,5 @@
 // New Keynesian model whose policy rate responds to expected inflation.
 // Quarterly deviations from the steady state, under rational expectations.
-// Dynare takes no hyphen in a file's name: save this as nk_expected_inflation.mod to run it there.
 
 var
     pi                 $\pi$      (long_name='inflation')
@@ -87,3 +86,7 @@ estimated_params;
 end;
 
 stoch_simul(order=1, irf=20, nograph) pi x i expected_inflation;
+
+/* dsgefit
+period = "quarter"
+*/

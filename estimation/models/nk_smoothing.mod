@@ -1,7 +1,6 @@
 // New Keynesian model with interest-rate smoothing. The rule has no factor 1 - rho,
 // so the long-run response to inflation is psi_pi/(1 - rho).
 // Quarterly deviations from the steady state, under rational expectations.
-// Dynare takes no hyphen in a file's name: save this as nk_smoothing.mod to run it there.
 
 var
     pi                 $\pi$      (long_name='inflation')
@@ -91,3 +90,7 @@ estimated_params;
 end;
 
 stoch_simul(order=1, irf=20, nograph) pi x i expected_inflation;
+
+/* dsgefit
+period = "quarter"
+*/

@@ -1,0 +1,1 @@
+"""The built-in model files, and what a model file may declare about how it is fitted."""
