@@ -5,10 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from data_pipeline.arrays import Floats, Ints
+from data_pipeline.cautions import Caution
 from data_pipeline.errors import ModelError, SettingsError
 from data_pipeline.prose import listed
 from estimation.parallel import Workers
 from estimation.search.distance import Distance, Points, squared_norm, weighted
+from estimation.search.exact import exact_threshold
 from estimation.search.least_squares import FINE, minimise, minimise_all
 from estimation.search.sobol import sobol_points
 from estimation.search.space import Space
@@ -51,6 +53,21 @@ class Fit:
     @property
     def objective(self) -> float:
         return float(self.minima.distance[0])
+
+    @property
+    def exact_threshold(self) -> float:
+        """The objective up to which a fit of these targets is exact."""
+        targets = self.study.targets
+        return exact_threshold(targets.values, targets.errors, (self.weighting.root**2).sum(axis=0))
+
+    @property
+    def is_exact(self) -> bool:
+        return self.objective <= self.exact_threshold
+
+    @property
+    def warnings(self) -> tuple[Caution, ...]:
+        """About the weights, and whatever only the search itself could notice."""
+        return tuple(self.weighting.warnings)
 
     @property
     def sides(self) -> Floats:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from data_pipeline.arrays import Floats
+from data_pipeline.cautions import Caution
 from data_pipeline.errors import SettingsError, suggest
 from data_pipeline.moments.targets import Targets
 
@@ -17,7 +18,7 @@ class Weighting:
 
     def __init__(self, weights: str | Floats, targets: Targets) -> None:
         self.name = weights if isinstance(weights, str) else "custom"
-        self.warnings: list[str] = []
+        self.warnings: list[Caution] = []
         self._fixed = None
         k = len(targets.values)
         if not isinstance(weights, str):
@@ -58,11 +59,12 @@ class Weighting:
             raise SettingsError("Optimal weights need the targets' whole covariance. Use diagonal weights.")
         smallest = np.linalg.eigvalsh(targets.covariance / np.outer(targets.errors, targets.errors))[0]
         if smallest < _NEAR_SINGULAR:
-            self.warnings.append(
+            text = (
                 "The covariance of the targets is near singular (their correlation matrix has an eigenvalue "
                 f"of {max(smallest, 0):.1g}), so optimal weights let one combination of them rule the fit. "
                 "Drop a target that repeats others, or use diagonal weights."
             )
+            self.warnings.append(Caution("near-singular-weights", text))
         return targets.covariance
 
 
