@@ -20,6 +20,7 @@ from estimation.language.definition import (
 )
 from estimation.language.expression import ZERO, Expression, map_leaves
 from estimation.language.packing import unpack
+from estimation.model import Ability, Model
 from estimation.solver.steady_state.numerical import NumericalSteadyState
 from estimation.solver.tape import Tape, record
 
@@ -51,7 +52,7 @@ class Formulas(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class CompiledModel:
+class CompiledModel(Model):
     """A E x(+1) + B x + C x(-1) + D e = 0 as a function of the parameters. Picklable and thread-safe.
 
     `variables` has the `declared` ones first, then auxiliaries. `states` and `forward` list those with a
@@ -93,6 +94,9 @@ class CompiledModel:
     noise_tape: Tape
     packed_formulas: bytes = field(repr=False)
     _selections: dict[tuple[str, ...], Tape] = field(default_factory=dict, repr=False)
+
+    def can(self, ability: Ability) -> bool:
+        return True
 
     def linearise(self, params: Floats) -> Linearised:
         """Linearise at each row of `params` [B, P]. A row's numbers do not depend on the other rows."""
