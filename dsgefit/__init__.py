@@ -3,7 +3,9 @@
 Only the names exported here are public. Each is imported on first use, so that starting up is quick.
 """
 
+import sys
 from importlib import import_module
+from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 from dsgefit.siblings import share_names
@@ -15,34 +17,48 @@ if TYPE_CHECKING:
     from data_pipeline.errors import DsgefitError as DsgefitError
     from data_pipeline.errors import ModelError as ModelError
     from data_pipeline.errors import SettingsError as SettingsError
-    from dsgefit.model import Model as Model
-    from dsgefit.model import load_model as load_model
-    from dsgefit.results.estimate import Result as Result
-    from dsgefit.results.solution import Solution as Solution
-    from dsgefit.stored import load_result as load_result
-    from dsgefit.workflows.atlas.run import atlas as atlas
-    from dsgefit.workflows.calibrate import calibrate as calibrate
-    from dsgefit.workflows.compare import compare as compare
-    from dsgefit.workflows.estimate import estimate as estimate
-    from dsgefit.workflows.learning import learn as learn
-    from dsgefit.workflows.moments import moments as moments
-    from dsgefit.workflows.reproduce import reproduce as reproduce
-    from dsgefit.workflows.sensitivity import sensitivity as sensitivity
+    from dsgefit.atlas.result import Atlas as Atlas
+    from dsgefit.atlas.run import atlas as atlas
+    from dsgefit.compare.result import Comparison as Comparison
+    from dsgefit.compare.run import compare as compare
+    from dsgefit.country.moments import moments as moments
+    from dsgefit.country.result import Calibration as Calibration
+    from dsgefit.country.result import DataMoments as DataMoments
+    from dsgefit.country.run import calibrate as calibrate
+    from dsgefit.fit.result import Result as Result
+    from dsgefit.jobfile.run import estimate as estimate
+    from dsgefit.learn.result import LearningResult as LearningResult
+    from dsgefit.learn.run import learn as learn
+    from dsgefit.reproduce.result import Reproduction as Reproduction
+    from dsgefit.reproduce.run import reproduce as reproduce
+    from dsgefit.sensitivity.result import Sensitivity as Sensitivity
+    from dsgefit.sensitivity.run import sensitivity as sensitivity
+    from dsgefit.solve.model import Model as Model
+    from dsgefit.solve.model import load_model as load_model
+    from dsgefit.solve.result import Solution as Solution
+    from dsgefit.stored.load import load_result as load_result
 
 _HOMES = {
-    "calibrate": "dsgefit.workflows.calibrate",
-    "moments": "dsgefit.workflows.moments",
-    "reproduce": "dsgefit.workflows.reproduce",
-    "sensitivity": "dsgefit.workflows.sensitivity",
-    "estimate": "dsgefit.workflows.estimate",
-    "atlas": "dsgefit.workflows.atlas.run",
-    "compare": "dsgefit.workflows.compare",
-    "learn": "dsgefit.workflows.learning",
-    "load_model": "dsgefit.model",
-    "load_result": "dsgefit.stored",
-    "Model": "dsgefit.model",
-    "Result": "dsgefit.results.estimate",
-    "Solution": "dsgefit.results.solution",
+    "calibrate": "dsgefit.country.run",
+    "moments": "dsgefit.country.moments",
+    "reproduce": "dsgefit.reproduce.run",
+    "sensitivity": "dsgefit.sensitivity.run",
+    "estimate": "dsgefit.jobfile.run",
+    "atlas": "dsgefit.atlas.run",
+    "compare": "dsgefit.compare.run",
+    "learn": "dsgefit.learn.run",
+    "load_model": "dsgefit.solve.model",
+    "load_result": "dsgefit.stored.load",
+    "Model": "dsgefit.solve.model",
+    "Result": "dsgefit.fit.result",
+    "Calibration": "dsgefit.country.result",
+    "DataMoments": "dsgefit.country.result",
+    "Solution": "dsgefit.solve.result",
+    "Sensitivity": "dsgefit.sensitivity.result",
+    "Atlas": "dsgefit.atlas.result",
+    "Comparison": "dsgefit.compare.result",
+    "Reproduction": "dsgefit.reproduce.result",
+    "LearningResult": "dsgefit.learn.result",
     "DsgefitError": "data_pipeline.errors",
     "DataError": "data_pipeline.errors",
     "ModelError": "data_pipeline.errors",
@@ -51,11 +67,21 @@ _HOMES = {
 __all__ = list(_HOMES)
 
 
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'dsgefit' has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name]), name)
+class _Package(ModuleType):
+    """`dsgefit.atlas` is a function, though a folder has the same name."""
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'dsgefit' has no attribute {name!r}")
+        return getattr(import_module(_HOMES[name]), name)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        # Importing a folder would otherwise put it in the function's place.
+        if not (name in _HOMES and isinstance(value, ModuleType)):
+            super().__setattr__(name, value)
+
+    def __dir__(self) -> list[str]:
+        return __all__
 
 
-def __dir__() -> list[str]:
-    return __all__
+sys.modules[__name__].__class__ = _Package

@@ -5,25 +5,21 @@ from typing import Annotated, Any
 
 import typer
 
-from dsgefit.cli import options
-from dsgefit.cli.calibrate import calibrate
+from dsgefit.cli.flags import flags_of
 from dsgefit.cli.output import Output, progress_display
-from dsgefit.cli.signatures import options_of
+from dsgefit.country.options import CalibrateOptions
 
 Countries = Annotated[
     list[str] | None, typer.Argument(metavar="[COUNTRY]...", help="Only these countries, by code or name.")
 ]
 
 
-@options_of(calibrate, without=("country", "data", "column"))
-def atlas(countries: Countries = None, **arguments: Any) -> None:
+@flags_of(CalibrateOptions, without=("country", "data", "columns"))
+def atlas(given: dict[str, Any], output: Output, countries: Countries = None) -> None:
     """Calibrate every country with enough data. Run it again to resume."""
-    chosen = options.workflow_options(arguments)
-    from dsgefit.workflows.atlas.run import atlas as calibrate_all
+    from dsgefit.atlas.run import atlas as calibrate_all
 
-    output = Output.chosen(arguments, Path("results", "atlas"))
+    folder = output.folder(Path("results", "atlas"))
     with progress_display() as progress:
-        result = calibrate_all(
-            countries, **chosen, checkpoints=output.folder / "checkpoints", progress=progress
-        )
-    output.deliver(result)
+        result = calibrate_all(countries, **given, checkpoints=folder / "checkpoints", progress=progress)
+    output.deliver(result, folder)

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from data_pipeline.errors import SettingsError
-from dsgefit.cli import options
+from dsgefit.cli import flags
 from dsgefit.cli.output import show, tell
 from dsgefit.report.document import Document
 
@@ -33,11 +33,11 @@ def update_data(
             "--source", metavar="pwt|pwt-na|wdi|fred", help="Repeatable. The default is pwt and fred."
         ),
     ] = None,
-    as_json: options.Json = False,
+    as_json: flags.Json = False,
 ) -> None:
     """Download or import newer data, which later runs prefer."""
-    from dsgefit.pages.data import update_page
-    from dsgefit.workflows.data import update_store
+    from dsgefit.data.page import update_page
+    from dsgefit.data.run import update_store
 
     if more and not from_:
         raise SettingsError(f"To import a file, write --from {more[0]}. To choose a download, use --source.")
@@ -52,13 +52,20 @@ def list_data(
         str | None,
         typer.Option("--source", metavar="bundled|pwt|pwt-na|wdi", help="The default is the newest pwt."),
     ] = None,
-    labour: options.Labour = "hours",
-    alpha: options.Alpha = "labour-share",
-    as_json: options.Json = False,
+    labour: Annotated[
+        str, typer.Option(metavar="hours|employment", help="The measure of labour input.")
+    ] = "hours",
+    alpha: Annotated[
+        str,
+        typer.Option(
+            metavar="labour-share|investment-share|NUMBER", help="Where the capital share comes from."
+        ),
+    ] = "labour-share",
+    as_json: flags.Json = False,
 ) -> None:
     """Show each country's usable years, and why others have none."""
-    from dsgefit.pages.data import coverage_page
-    from dsgefit.workflows.data import list_coverage
+    from dsgefit.data.page import coverage_page
+    from dsgefit.data.run import list_coverage
 
     _print(list_coverage(source, labour, alpha), coverage_page, as_json)
 

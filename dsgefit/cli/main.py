@@ -1,9 +1,10 @@
 """The `dsgefit` command: its subcommands, and what becomes of errors.
 
 A subcommand is a plain function in its own module, registered below. That module is imported for
-`--help` too, so it imports NumPy, pandas and the workflows inside the function.
+`--help` too, so it imports NumPy, pandas and the feature's run inside the function.
 """
 
+import io
 import logging
 import sys
 from collections.abc import Iterator, Sequence
@@ -14,16 +15,17 @@ import typer
 
 from data_pipeline.errors import DsgefitError
 from dsgefit.cli.atlas import atlas
-from dsgefit.cli.calibrate import calibrate, moments, reproduce
+from dsgefit.cli.calibrate import calibrate, moments
 from dsgefit.cli.compare import compare
 from dsgefit.cli.data import data
 from dsgefit.cli.estimate import estimate
-from dsgefit.cli.learning import learn
-from dsgefit.cli.output import tell
+from dsgefit.cli.learn import learn
+from dsgefit.cli.output import silence, tell
 from dsgefit.cli.report import report
+from dsgefit.cli.reproduce import reproduce
 from dsgefit.cli.sensitivity import sensitivity
 from dsgefit.cli.solve import solve
-from dsgefit.invocation import ARGUMENTS
+from dsgefit.stored.provenance import ARGUMENTS
 
 BAD_INPUT = 2
 INTERRUPTED = 130
@@ -69,6 +71,8 @@ def _root(
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status. `arguments` defaults to those of the process."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # help must print in any encoding
     words = tuple(sys.argv[1:] if arguments is None else arguments)
     try:
         with _running(words):
@@ -80,6 +84,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return int(stop.code or 0)
     except DsgefitError as error:
         tell(f"Error: {error}")
+        return BAD_INPUT
+    except OSError as error:  # such as a full disk under --help
+        silence(sys.stdout)
+        tell(f"Error: {error.strerror or error}" + (f": {error.filename}" if error.filename else "."))
         return BAD_INPUT
     except KeyboardInterrupt:
         tell("Interrupted.")

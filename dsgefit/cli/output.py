@@ -1,91 +1,133 @@
 """How every command starts its output, shows progress and ends.
 
-output = Output.prepare(out or Path("results", code), no_report=no_report, as_json=as_json)
+folder = output.folder(Path("results", code))
 with progress_display() as progress:
-    result = workflow(..., progress=progress)
-output.deliver(result)
+    result = run(..., progress=progress)
+output.deliver(result, folder)
 """
 
+import json
 import os
 import sys
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
+from uuid import uuid4
 
+from data_pipeline.errors import DsgefitError
 from dsgefit.report.characters import encodable, printable
 
 if TYPE_CHECKING:
-    from dsgefit.stored import Stored
+    from dsgefit.report.document import Document
+    from dsgefit.stored.result import Stored
 
 
 @dataclass(frozen=True)
 class Output:
     """Where and how a command's result goes."""
 
-    folder: Path
-    no_report: bool
-    as_json: bool
+    out: Path | None = None
+    no_report: bool = False
+    as_json: bool = False
 
-    @classmethod
-    def prepare(cls, folder: Path, *, no_report: bool = False, as_json: bool = False) -> "Output":
-        """Call this before the computation: it raises SettingsError if `folder` cannot be written."""
+    def folder(self, usual: Path) -> Path:
+        """Where the result will go. Call this before the computation: it refuses an unwritable place."""
         from dsgefit.report.folder import check_writable
 
-        folder = folder.expanduser()
+        folder = (self.out or usual).expanduser()
         check_writable(folder)
-        return cls(folder, no_report, as_json)
+        return folder
 
-    @classmethod
-    def chosen(cls, arguments: Mapping[str, Any], usual_folder: Path) -> "Output":
-        """`prepare`, from a command's arguments by name."""
-        folder = arguments["out"] or usual_folder
-        return cls.prepare(folder, no_report=arguments["no_report"], as_json=arguments["as_json"])
+    def deliver(self, result: "Stored[Any]", folder: Path) -> None:
+        """Save the result, then print its summary or JSON, with its warnings on standard error.
 
-    def deliver(self, result: "Stored") -> None:
-        """Save the result, then print its summary or JSON, with its warnings on standard error."""
+        Whatever fails, the rest is still done, so that a finished computation is never thrown away.
+        """
         from dsgefit.report.document import Warnings
-        from dsgefit.report.files import run_files
-        from dsgefit.report.folder import write_folder
 
-        document = result.document()
-        write_folder(self.folder, run_files(result.to_json(), document, report=not self.no_report))
+        document, failure = result.document(), None
+        try:
+            self._save(result, document, folder)
+        except Exception as error:
+            failure = error
+        copy = _rescued(result) if failure else None
         if self.as_json:
             show(result.to_json())
         else:
             from dsgefit.report.terminal import for_stream
 
-            show(for_stream(document.keeping(lambda block: not isinstance(block, Warnings)), sys.stdout))
+            tables = document.keeping(lambda block: not isinstance(block, Warnings))
+            show(for_stream(tables, sys.stdout or sys.stderr))
         on_page = [message for block in document.blocks(Warnings) for message in block.messages]
         for message in dict.fromkeys([*result.warnings, *on_page]):
             tell(f"Warning: {message}")
-        tell(f"Saved in {self.folder}" + ("" if self.no_report else "; open report.html there."))
+        if failure is None:
+            tell(f"Saved in {folder}" if self.no_report else f"Saved in {folder}; open report.html there.")
+            return
+        if copy:
+            tell(f"The result is saved as {copy} instead. `dsgefit report` makes its tables and figures.")
+        else:
+            if not self.as_json:
+                show(json.dumps(result.to_dict()) + "\n")
+            tell("The result could not be saved anywhere. The JSON on standard output is all of it.")
+        raise failure
+
+    def _save(self, result: "Stored[Any]", document: "Document", folder: Path) -> None:
+        from dsgefit.report.files import run_files
+        from dsgefit.report.folder import write_folder
+
+        write_folder(folder, run_files(result.to_json(), document, report=not self.no_report))
+
+
+def _rescued(result: "Stored[Any]") -> Path | None:
+    """The JSON alone, in the first other place that takes it."""
+    name = f"dsgefit-{result.kind}-{uuid4().hex[:8]}.json"
+    for place in (Path.cwd, Path.home, lambda: Path(tempfile.gettempdir())):
+        with suppress(DsgefitError, OSError, RuntimeError):
+            return result.save(place() / name)
+    return None
 
 
 def show(text: str) -> None:
     """Write to standard output."""
-    _write(sys.stdout, text)
+    if sys.stdout is None:
+        raise DsgefitError("Cannot print the result: standard output is closed.")
+    try:
+        _write(sys.stdout, text)
+    except OSError as error:
+        raise DsgefitError(f"Cannot print the result: {error.strerror}.") from None
 
 
 def tell(message: str) -> None:
     """Write a line to standard error, without any control codes that it quotes from a user's file."""
-    _write(sys.stderr, "".join(f"{printable(line)}\n" for line in message.split("\n")))
+    if sys.stderr is not None:
+        with suppress(OSError):  # there is nowhere left to say so
+            _write(sys.stderr, "".join(f"{printable(line)}\n" for line in message.split("\n")))
 
 
 def _write(stream: TextIO, text: str) -> None:
     try:
         stream.write(encodable(text, stream.encoding))
         stream.flush()
-    except BrokenPipeError:
-        # A reader that stops early, such as `head`, is no error. Python would complain again at exit.
+    except OSError as error:
+        silence(stream)
+        if not isinstance(error, BrokenPipeError):  # a reader that stops early, such as `head`, is no error
+            raise
+
+
+def silence(stream: TextIO) -> None:
+    """Give up on a stream that failed, or Python would complain of it again at exit."""
+    with suppress(OSError):
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 @contextmanager
 def progress_display() -> Iterator[Callable[[str, int, int], None]]:
     """Gives `progress(label, done, total)`: one bar a label on standard error, if that is a terminal."""
-    if not sys.stderr.isatty():
+    if sys.stderr is None or not sys.stderr.isatty():
         yield lambda label, done, total: None
         return
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from dsgefit.cli import options
+from dsgefit.cli import flags
 from dsgefit.cli.output import Output
 
 
@@ -14,13 +14,14 @@ def report(
     out: Annotated[
         Path | None, typer.Option("--out", metavar="DIR", help="Write here, instead of beside the result.")
     ] = None,
-    as_json: options.Json = False,
+    as_json: flags.Json = False,
 ) -> None:
     """Redraw a saved result's report, without estimating again."""
-    from dsgefit.stored import load_result
+    from dsgefit.stored.load import load_result
 
     stored = load_result(result)
-    Output.prepare(out or _beside(result), as_json=as_json).deliver(stored)
+    output = Output(out, as_json=as_json)
+    output.deliver(stored, output.folder(_beside(result)))
 
 
 def _beside(result: Path) -> Path:

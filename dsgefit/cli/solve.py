@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from dsgefit.cli import options
-from dsgefit.cli.learning import LongHorizon, RuleUnknown
+from dsgefit.cli import flags
+from dsgefit.cli.learn import LongHorizon, RuleUnknown
 from dsgefit.cli.output import Output
 
 
@@ -14,8 +14,14 @@ def solve(
     model: Annotated[
         str, typer.Argument(metavar="MODEL", help="A built-in model, or the path of a .mod file.")
     ],
-    set_: options.Set = None,
-    define: options.Define = None,
+    set_: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="NAME=VALUE", help="Fix a parameter at a value. Repeatable."),
+    ] = None,
+    define: Annotated[
+        list[str] | None,
+        typer.Option("-D", metavar="MACRO=VALUE", help="A macro variable of the .mod file. Repeatable."),
+    ] = None,
     filter: Annotated[
         str | None,
         typer.Option(
@@ -38,25 +44,25 @@ def solve(
         typer.Option(metavar="NAME=VALUE", help="Forecast from this value of a state variable. Repeatable."),
     ] = None,
     simulate: Annotated[int | None, typer.Option(metavar="N", min=1, help="Simulate N periods.")] = None,
-    seed: options.Seed = 0,
+    seed: Annotated[int, typer.Option(metavar="N", min=0, help="Seed of every random draw.")] = 0,
     long_horizon: LongHorizon = False,
     rule_unknown: RuleUnknown = False,
-    out: options.Out = None,
-    no_report: options.NoReport = False,
-    as_json: options.Json = False,
+    out: flags.Out = None,
+    no_report: flags.NoReport = False,
+    as_json: flags.Json = False,
 ) -> None:
     """Solve a model: steady state, decision rules, moments and responses."""
-    from dsgefit.workflows import solve as workflow
+    from dsgefit.solve import run as workflow
     from estimation.solver.load import load
 
-    changes, start = options.parse_numbers(set_), options.parse_numbers(state, "--state")
+    changes, start = flags.parse_numbers(set_), flags.parse_numbers(state, "--state")
     logs = [name for names in log for name in names.replace(",", " ").split()] if log else None
-    compiled = load(model, options.parse_pairs(define, "-D"))
-    folder = out or Path("results", f"{compiled.name}-solution")
-    output = Output.prepare(folder, no_report=no_report, as_json=as_json)
+    compiled = load(model, flags.parse_pairs(define, "-D"))
+    output = Output(out, no_report, as_json)
+    folder = output.folder(Path("results", f"{compiled.name}-solution"))
     solution = workflow.solve(compiled, changes, workflow.View(filter, logs, horizon))
     if long_horizon or rule_unknown:
-        from dsgefit.workflows.long_horizon import with_long_horizon
+        from dsgefit.solve.long_horizon import with_long_horizon
 
         solution = with_long_horizon(solution, compiled, rule_known=not rule_unknown)
-    output.deliver(solution.with_paths(start, simulate, seed) if start or simulate else solution)
+    output.deliver(solution.with_paths(start, simulate, seed) if start or simulate else solution, folder)

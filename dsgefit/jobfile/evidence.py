@@ -12,15 +12,14 @@ from data_pipeline.moments.statistics import Response, Statistics
 from data_pipeline.moments.targets import Sample, Targets
 from data_pipeline.readers.cells.periods import FREQUENCIES, frequency
 from data_pipeline.readers.join import PER_YEAR
+from dsgefit.fit.job import Origin, usual_moments
 from dsgefit.jobfile.observables import Observable, read_observables
 from dsgefit.jobfile.parameters import ModelSetup
 from dsgefit.jobfile.series import CODES, JobData, load_data
 from dsgefit.jobfile.table import DATA_KEYS, TYPED_KEYS, Table, as_list
 from dsgefit.jobfile.targets import expand, subset, typed_targets
 from dsgefit.jobfile.units import data_doubts, unit_of
-from dsgefit.settings import CountryData
-from dsgefit.workflows.jobs.country_job import pinned_source
-from dsgefit.workflows.jobs.job import Origin, usual_moments
+from dsgefit.options.echo import pinned_source
 
 
 class Choices(NamedTuple):
@@ -34,7 +33,7 @@ class Choices(NamedTuple):
 class Evidence(NamedTuple):
     targets: Targets
     observables: list[Observable]
-    untargeted: tuple[str, ...]
+    untargeted: Statistics
     origin: Origin  # without its title and code
     settings: dict[str, Any]
     pins: Sequence[str] = ()  # words that keep a repeated command on the same vintage
@@ -71,7 +70,7 @@ def _measured(job: Table, setup: ModelSetup, choices: Choices) -> Evidence:
     if "untargeted" in job:
         untargeted = _beside(targets, others, sample)
     elif all(isinstance(primitive, Response) for primitive in statistics.primitives):
-        untargeted = ()  # the usual ones depend on shocks that response matching leaves alone
+        untargeted = Statistics([])  # the usual ones depend on shocks that response matching leaves alone
     else:
         untargeted = usual_moments([item.name for item in observables if item.link], statistics)
     origin = _origin(observables, data, sample, setup)
@@ -85,20 +84,18 @@ def _measured(job: Table, setup: ModelSetup, choices: Choices) -> Evidence:
         "end": origin.dates[-1],
         "projection_lags": sample.projection_lags,
         "targets": statistics.names,
-        "untargeted": untargeted,
+        "untargeted": untargeted.names,
     }
-    pins = (
-        pinned_source(CountryData(source=settings["source"]), data.embedded.source) if data.embedded else []
-    )
+    pins = pinned_source(settings["source"], data.embedded.source.split("; ")) if data.embedded else []
     return Evidence(targets, observables, untargeted, origin, settings, pins)
 
 
-def _beside(targets: Targets, others: Statistics, sample: Sample) -> tuple[str, ...]:
+def _beside(targets: Targets, others: Statistics, sample: Sample) -> Statistics:
     """Those that are not targets. One that the data do not define is an error, not left out."""
     if others.names:
         sample.targets(others)
-    pairs = zip(others.names, others.formulas, strict=True)
-    return tuple(name for name, formula in pairs if formula not in targets.statistics.formulas)
+    known = targets.statistics.formulas
+    return others.select([row for row, formula in enumerate(others.formulas) if formula not in known])
 
 
 def _origin(observables: Sequence[Observable], data: JobData, sample: Sample, setup: ModelSetup) -> Origin:
@@ -149,7 +146,9 @@ def _typed(job: Table, setup: ModelSetup, choices: Choices) -> Evidence:
         for entry, error in zip(entries.values(), targets.errors, strict=True):
             entry["se"] = error
     settings = {"frequency": period or None, "targets": entries, "covariance": targets.covariance}
-    return Evidence(targets, observables, (), Origin("", "", "typed-in targets", notes=notes), settings)
+    return Evidence(
+        targets, observables, Statistics([]), Origin("", "", "typed-in targets", notes=notes), settings
+    )
 
 
 def _typed_notes(item: Observable, filter: Filter) -> list[str]:

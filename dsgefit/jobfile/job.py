@@ -2,21 +2,23 @@
 
 import os
 from collections.abc import Container, Mapping, Sequence
-from dataclasses import fields, make_dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from data_pipeline.errors import SettingsError, suggest
-from data_pipeline.moments.statistics import Statistics
+from data_pipeline.errors import SettingsError
+from dsgefit.fit.job import Job, estimator_of, inference_of
 from dsgefit.jobfile.evidence import Choices, Evidence, gather
+from dsgefit.jobfile.options import JobOptions
 from dsgefit.jobfile.parameters import ModelSetup, model_setup
 from dsgefit.jobfile.series import US_QUARTERLY
-from dsgefit.jobfile.table import JOB_KEYS, OPTION_GROUPS, OPTIONS, Table, as_list
+from dsgefit.jobfile.table import JOB_KEYS, OPTIONS, Table, as_list
 from dsgefit.jobfile.text import read_toml
 from dsgefit.jobfile.units import model_doubts
-from dsgefit.settings import CountryData, CountryModel, Machine, as_flags, as_json, group_options
-from dsgefit.workflows.jobs.job import Job, with_ordered_weights
-from estimation.solver.compiled import CompiledModel
+from dsgefit.options.echo import as_json, given_flags
+from dsgefit.options.groups import Changes, Display, Fitting, Intervals, Machine, Series
+from dsgefit.options.spec import chosen, given_options, options_in
+from estimation.model import Ability
 from estimation.solver.load import built_in_models
 from estimation.study import Study
 
@@ -24,27 +26,27 @@ FORMAT_VERSION = 1
 
 JobSource = str | os.PathLike[str] | Mapping[str, Any]
 
-_MACHINE = tuple(spec.name for spec in fields(Machine))
 _AMENDMENTS = ("set", "free", "defines", "targets", "columns")  # they change a table, and do not replace it
-_FLAGS = ("model", "data", "source", "start", "end", "filter", *_AMENDMENTS, *OPTIONS)
 
 
-def file_job(source: JobSource, options: Mapping[str, Any]) -> tuple[Job, Machine]:
+def file_job(source: JobSource | None, options: Mapping[str, Any]) -> tuple[Job, Machine]:
     """The job in a TOML file or a mapping. `options` override its keys; None means not given."""
     path = None if isinstance(source, Mapping) else _path(source)
-    given = _given(options)
-    (machine,) = group_options({name: given.pop(name, None) for name in _MACHINE}, Machine)
+    machine = chosen(Machine, options)
+    given = given_options(options, JobOptions)
+    given = {name: value for name, value in given.items() if name not in options_in(Machine)}
     content = source if path is None else read_toml(path)
     job, changes, choices = _merged(content, path.parent if path else Path(), given)
 
     setup = model_setup(job, changes)
     evidence = gather(job, setup, choices)
-    estimator, inference, display = _option_groups(job, setup, evidence)
+    fitting, intervals, display = _option_groups(job, setup, evidence)
     links = {item.name: item.link for item in evidence.observables if item.link}
-    estimator = with_ordered_weights(estimator, evidence.targets.statistics)
+    estimator = estimator_of(fitting, evidence.targets.statistics)
     study = Study(setup.model, setup.params, setup.free, evidence.targets, links, estimator)
-    for names in filter(None, (evidence.targets.statistics.names, evidence.untargeted)):
-        study.moments(Statistics(names))  # what the model cannot give is refused before any work
+    for statistics in (evidence.targets.statistics, evidence.untargeted):
+        if statistics.names:
+            study.moments(statistics)  # what the model cannot give is refused before any work
 
     code = path.stem if path else setup.model.name
     origin = replace(
@@ -60,10 +62,20 @@ def file_job(source: JobSource, options: Mapping[str, Any]) -> tuple[Job, Machin
         **evidence.settings,
         "filter": job.text("filter", "none"),
         "observables": {item.name: item.settings("data" in job) for item in evidence.observables},
-        **as_json(estimator, inference, display),
+        **as_json(fitting, intervals, display),
+        "weights": estimator.weights,
     }
     words = _arguments(path, given, evidence.pins)
-    ready = Job(study, origin, setup.fixed, evidence.untargeted, inference, display.horizon, settings, words)
+    ready = Job(
+        study,
+        origin,
+        setup.fixed,
+        evidence.untargeted,
+        inference_of(intervals),
+        display.horizon,
+        settings,
+        words,
+    )
     return ready, machine
 
 
@@ -73,15 +85,7 @@ def _path(source: Any) -> Path:
     return Path(os.path.expanduser(source))  # noqa: PTH111 (Path.expanduser raises for an unknown user)
 
 
-def _given(options: Mapping[str, Any]) -> dict[str, Any]:
-    known = (*JOB_KEYS, *_AMENDMENTS, *_MACHINE)
-    for name in options:
-        if name not in known:
-            raise SettingsError(f"There is no option '{name}'. {suggest(name, known)}")
-    return {name: value for name, value in options.items() if value is not None}
-
-
-def _merged(content: Any, folder: Path, given: Mapping[str, Any]) -> tuple[Table, CountryModel, Choices]:
+def _merged(content: Any, folder: Path, given: Mapping[str, Any]) -> tuple[Table, Changes, Choices]:
     """The job with the keys that options replace, and the options that amend it."""
     version = Table(content).count("format_version", FORMAT_VERSION)
     if version != FORMAT_VERSION:
@@ -93,8 +97,12 @@ def _merged(content: Any, folder: Path, given: Mapping[str, Any]) -> tuple[Table
     replacing = {name: value for name, value in given.items() if name not in amending}
     own = Table(content, allowed=JOB_KEYS).content
     job = Table(_located(own, folder) | _located(replacing, Path()))
-    changes, data = group_options(amending, CountryModel, CountryData)
-    return job, changes, Choices(changes.targets, data.columns, job.text("filter") * ("filter" in given))
+    changes, data = chosen(Changes, amending), chosen(Series, amending)
+    return (
+        job,
+        changes,
+        Choices(tuple(changes.targets), data.columns, job.text("filter") if "filter" in given else ""),
+    )
 
 
 def _located(keys: Mapping[str, Any], folder: Path) -> dict[str, Any]:
@@ -116,25 +124,23 @@ def _within(folder: Path, item: Any, built_in: Container[str]) -> Any:
     return (folder / _path(item)).as_posix()
 
 
-def _option_groups(job: Table, setup: ModelSetup, evidence: Evidence) -> list[Any]:
-    """The estimator, the inference and the display. Two defaults follow from what the job can do."""
+def _option_groups(job: Table, setup: ModelSetup, evidence: Evidence) -> tuple[Fitting, Intervals, Display]:
+    """Two defaults follow from what the job can do."""
     defaults = {
-        "method": None if isinstance(setup.model, CompiledModel) else "smm",
+        "method": None if setup.model.can(Ability.MOMENTS) else "smm",
         "weights": "identity" if evidence.targets.errors is None else None,
     }
-    chosen = {name: value for name, value in job.content.items() if name in OPTIONS}
-    for name, value in chosen.items():
-        if isinstance(value, bool | Mapping):
+    stated = {name: value for name, value in job.content.items() if name in OPTIONS}
+    for name, value in stated.items():
+        if isinstance(value, Mapping):
             raise job.wrong(name, "a number or a word")
-    return group_options(defaults | chosen, *OPTION_GROUPS)
+    options = defaults | stated
+    return chosen(Fitting, options), chosen(Intervals, options), chosen(Display, options)
 
 
 def _arguments(path: Path | None, given: Mapping[str, Any], pins: Sequence[str]) -> list[str] | None:
     """The words after the subcommand that run this job again; None if there can be none."""
-    flags = {name: tuple(value) if isinstance(value, list) else value for name, value in given.items()}
-    if path is None or flags.keys() - set(_FLAGS) or isinstance(flags.get("targets"), Mapping):
+    if path is None:
         return None
-    if not isinstance(flags.get("weights", ""), str):
-        return None
-    words = as_flags(make_dataclass("Flags", [(name, Any, None) for name in flags])(**flags))
+    words = given_flags(given, JobOptions)
     return None if words is None else [str(path), *words, *pins]

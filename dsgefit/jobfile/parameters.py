@@ -8,11 +8,12 @@ from typing import Any, NamedTuple
 
 from data_pipeline.arrays import Floats
 from data_pipeline.errors import ModelError, SettingsError, suggest
+from dsgefit.country.job import free_parameters
+from dsgefit.fit.job import Fixed
+from dsgefit.fit.parameters import Bounds, choose_free, other_fixed, parameter_row
 from dsgefit.jobfile.table import JOB_KEYS, Table, is_number
-from dsgefit.settings import CountryModel, option_text
-from dsgefit.workflows.jobs.country_job import free_parameters
-from dsgefit.workflows.jobs.job import Fixed
-from dsgefit.workflows.jobs.parameters import Bounds, choose_free, other_fixed, parameter_row, position
+from dsgefit.options.checks import option_text
+from dsgefit.options.groups import Changes
 from estimation.learning.model import LearningModel
 from estimation.search.space import FreeParameter
 from estimation.solver.compiled import CompiledModel
@@ -32,7 +33,7 @@ class ModelSetup(NamedTuple):
     settings: dict[str, Any]  # the job's keys on all this, with every default filled in
 
 
-def model_setup(job: Table, changes: CountryModel) -> ModelSetup:
+def model_setup(job: Table, changes: Changes) -> ModelSetup:
     """`changes` has the options `defines`, `set` and `free`, which amend the job's own tables."""
     model, settings = _model(job, changes.defines)
     fixed, entries = job.table("fixed"), _entries(job, model)
@@ -40,7 +41,7 @@ def model_setup(job: Table, changes: CountryModel) -> ModelSetup:
         for name in table.content:
             if name in JOB_KEYS and name not in model.parameters:
                 raise table.unknown(name, ())
-            position(model, name)
+            model.position(name)
     if "parameters" in job and (both := [name for name in entries.content if name in fixed]):
         raise SettingsError(f"{both[0]} is in both parameters and fixed. Choose one.")
 
@@ -58,7 +59,7 @@ def model_setup(job: Table, changes: CountryModel) -> ModelSetup:
     free = _free(model, bounds, settings["model"] in ("soe", "soe-shocks"))
     params = parameter_row(model, values | guesses, bounds)
     settings["parameters"] = {
-        name: {"bounds": ends, "guess": params[position(model, name)]} for name, ends in bounds.items()
+        name: {"bounds": ends, "guess": params[model.position(name)]} for name, ends in bounds.items()
     }
     settings["fixed"] = {name: value for name, value in values.items() if name not in bounds}
     return ModelSetup(model, params, free, other_fixed(model, params, bounds, values), settings)
@@ -114,7 +115,7 @@ def _bounds_and_guess(
     model: JobModel, entries: Table, name: str, given: Bounds | None
 ) -> tuple[Bounds, float]:
     """The job's own, or else those of `estimated_params`. The guess is NaN where neither has one."""
-    column, written = position(model, name), entries.content.get(name, {})
+    column, written = model.position(name), entries.content.get(name, {})
     if is_number(written):
         raise SettingsError(
             f"{entries.name(name)} must be {_BOUNDS}. To set it to {written}, put it in fixed."

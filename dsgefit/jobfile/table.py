@@ -3,25 +3,20 @@
 import os
 import reprlib
 from collections.abc import Collection, Mapping
-from dataclasses import fields
 from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 
 from data_pipeline.errors import SettingsError, suggest
-from dsgefit.settings import Display
-from estimation.inference.uncertainty import Inference
-from estimation.study import Estimator
+from dsgefit.jobfile.options import JobKeys
+from dsgefit.options.groups import Display, Fitting, Intervals
+from dsgefit.options.spec import options_in
 
-OPTION_GROUPS = (Estimator, Inference, Display)
-OPTIONS = tuple(spec.name for group in OPTION_GROUPS for spec in fields(group))
+OPTIONS = tuple(name for group in (Fitting, Intervals, Display) for name in options_in(group))
 DATA_KEYS = ("data", "source", "country", "start", "end", "projection_lags", "untargeted")
 TYPED_KEYS = ("covariance", "correlations")
-JOB_KEYS = (
-    *("format_version", "title", "model", "defines", "learning", "parameters", "fixed"),
-    *("observables", "targets", "frequency", "filter", *DATA_KEYS, *TYPED_KEYS, *OPTIONS),
-)
+JOB_KEYS = (*options_in(JobKeys), "defines", "targets", "data", "source", "start", "end", *OPTIONS)
 
 
 class Table:

@@ -20,6 +20,7 @@ To put a number in a sentence, use `dsgefit.report.numbers.format_number`.
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import compress
 from typing import TYPE_CHECKING, TypeVar
 
 if TYPE_CHECKING:
@@ -99,6 +100,16 @@ class Table:
     def records(self) -> list[Sequence[Cell]]:
         """The rows without the group headings."""
         return [row for row in self.rows if not isinstance(row, Group)]
+
+
+def optional_columns(
+    shown: Mapping[str, bool], rows: Sequence[Sequence[Cell] | Group]
+) -> tuple[list[str], list[Sequence[Cell] | Group]]:
+    """A Table's columns and rows, less the columns that are not `shown`. `rows` has cells for all."""
+    kept: list[Sequence[Cell] | Group] = [
+        row if isinstance(row, Group) else list(compress(row, shown.values())) for row in rows
+    ]
+    return list(compress(shown, shown.values())), kept
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,7 @@
 """Replaces one run's files by another's, all or nothing, in a folder that may hold other things.
 
+Nothing is lost: the run that gives way moves to `earlier/N/`, and files that are not ours stay put.
+
 The folder cannot be swapped whole, since it may be the user's working directory. So the new files are
 written to a hidden subfolder, and then, under a lock, every old file is renamed out before any new one
 is renamed in. A journal lists the renames first: a failure undoes them at once, and after a kill the
@@ -12,10 +14,9 @@ import logging
 import os
 import shutil
 import sqlite3
-import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
-from itertools import count
+from itertools import count, islice
 from pathlib import Path, PurePosixPath
 from typing import Any
 from uuid import uuid4
@@ -23,6 +24,7 @@ from uuid import uuid4
 from data_pipeline.errors import SettingsError
 
 RESULT_FILE = "result.json"
+EARLIER = "earlier"
 
 _STATE = ".dsgefit"
 _MANIFEST = f"{_STATE}/files.json"
@@ -41,9 +43,24 @@ def check_writable(folder: Path) -> None:
         nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
         for path in (nearest, folder / _STATE, folder / "tables", folder / "figures"):
             if path.is_dir():
-                tempfile.TemporaryFile(dir=path).close()
+                _try_a_file(path)
             elif os.path.lexists(path):
                 raise NotADirectoryError(f"{path} is not a folder")
+
+
+def _try_a_file(folder: Path) -> None:
+    """One name, once: on Windows, `tempfile` retries for hours in a folder that refuses it."""
+    trial = folder / f".{uuid4().hex}.tmp"
+    trial.touch(exist_ok=False)
+    trial.unlink()
+
+
+def result_file(folder: Path) -> Path:
+    """The run's JSON, which has another name where the user has a `result.json` of their own."""
+    listed = _manifest(folder)
+    return folder / next(
+        (name for name in islice(_names(RESULT_FILE, "dsgefit"), 9) if name in listed), RESULT_FILE
+    )
 
 
 def write_file(path: Path, content: bytes) -> None:
@@ -86,31 +103,56 @@ def recover(folder: Path) -> None:
 
 def _plan(folder: Path, run: Mapping[str, bytes]) -> tuple[dict[str, bytes], list[Move], list[str]]:
     """The files under their final names, the renames that install them, and what to tell the user."""
-    listed = {name: sha for name, sha in _read(folder / _MANIFEST, "files", {}).items() if _is_inside(name)}
-    # A run that was copied here without its manifest must still give way to the new one.
-    unlisted_run = not listed and os.path.lexists(folder / RESULT_FILE)
-    files, notices = {}, []
-    for name, content in run.items():
-        ours = name
-        if name != RESULT_FILE and not unlisted_run:
-            ours = next(n for n in _names(name, "dsgefit") if n in listed or _is_free(folder / n, content))
-        if ours != name:
-            notices.append(f"{folder / name} is yours and was left alone; this run's is {ours}.")
-        files[ours] = content
+    listed = _manifest(folder)
+    if RESULT_FILE not in listed and _is_result(folder / RESULT_FILE):  # copied here without its manifest
+        listed[RESULT_FILE] = _checksum((folder / RESULT_FILE).read_bytes())
+    names = {
+        name: next(n for n in _names(name, "dsgefit") if n in listed or _is_free(folder / n, content))
+        for name, content in run.items()
+    }
+    notices = [
+        f"{folder / name} is yours and was left alone; this run's is {ours}."
+        for name, ours in names.items()
+        if ours != name
+    ]
+    files = {names[name]: content for name, content in run.items()}
+    checksums = {name: _checksum(content) for name, content in files.items()}
+    result = names[RESULT_FILE]
+    same_result = listed.get(result) == checksums[result]
+    # The tables and figures of the same result still hold, so they stay even if this run makes none.
+    staying = {name: sha for name, sha in listed.items() if same_result and name not in files}
 
-    # result.json leaves last and arrives first, so whatever is beside it belongs to it.
-    order = sorted({*listed, *files}, key=lambda name: (name == RESULT_FILE, name))
-    moves = [(_MANIFEST, f"{_OLD}/{_MANIFEST}")] if (folder / _MANIFEST).exists() else []
+    # The result leaves last and arrives first, so whatever is beside it belongs to it.
+    order = sorted({*listed, *files} - staying.keys(), key=lambda name: (name == result, name))
+    archive = next(n for number in count(1) if not os.path.lexists(folder / (n := f"{EARLIER}/{number}")))
+    moves = []
     for name in (name for name in order if os.path.lexists(folder / name)):
-        if _checksum_of(folder / name) in (listed.get(name, ""), _checksum(files.get(name, b""))):
+        found = _checksum_of(folder / name)
+        if found == checksums.get(name, "") and (same_result or name not in listed):
             moves.append((name, f"{_OLD}/{name}"))
+        elif found == listed.get(name, ""):
+            moves.append((name, f"{archive}/{name}"))
         else:
             kept = next(n for n in _names(name, "kept") if not os.path.lexists(folder / n))
             notices.append(f"{folder / name} is not as the last run left it, so it was kept as {kept}.")
             moves.append((name, kept))
+    archived = any(target.startswith(archive) for _, target in moves)
+    if archived:
+        notices.append(f"The last run's files are kept in {folder / archive}.")
+    if (folder / _MANIFEST).exists():
+        moves.insert(0, (_MANIFEST, f"{archive if archived else _OLD}/{_MANIFEST}"))
     arriving = [name for name in reversed(order) if name in files]
-    files[_MANIFEST] = _record(files={name: _checksum(content) for name, content in files.items()})
+    files[_MANIFEST] = _record(files=staying | checksums)
     return files, moves + [(f"{_NEW}/{name}", name) for name in [*arriving, _MANIFEST]], notices
+
+
+def _manifest(folder: Path) -> dict[str, str]:
+    """The checksum of each file that the last run wrote."""
+    return {name: sha for name, sha in _read(folder / _MANIFEST, "files", {}).items() if _is_inside(name)}
+
+
+def _is_result(path: Path) -> bool:
+    return path.is_file() and "dsgefit" in _read(path, "provenance", {}).get("versions", ())
 
 
 def _undo(folder: Path) -> None:
@@ -119,9 +161,18 @@ def _undo(folder: Path) -> None:
         was_moved = os.path.lexists(folder / target) and not os.path.lexists(folder / source)
         if was_moved and _is_inside(source) and _is_inside(target):
             _move(folder / target, folder / source)
+            if target.startswith(f"{EARLIER}/"):
+                _remove_if_empty(folder, target)
     (folder / _JOURNAL).unlink(missing_ok=True)
     for drafts in (_NEW, _OLD):
         shutil.rmtree(folder / drafts, ignore_errors=True)
+
+
+def _remove_if_empty(folder: Path, name: str) -> None:
+    """The subfolders on the way to `name`."""
+    with suppress(OSError):
+        for parent in PurePosixPath(name).parents[:-1]:
+            (folder / parent).rmdir()
 
 
 @contextmanager
@@ -161,7 +212,7 @@ def _read(path: Path, field: str, empty: Any) -> Any:
     """A field of our own records. One that is lost counts as empty, so no file is taken for ours."""
     try:
         value = json.loads(path.read_bytes())[field]
-    except (FileNotFoundError, ValueError, KeyError, TypeError):
+    except (FileNotFoundError, NotADirectoryError, ValueError, KeyError, TypeError):
         return empty
     return value if isinstance(value, type(empty)) else empty
 

@@ -1,3 +1,4 @@
+import io
 import json
 import logging
 import os
@@ -8,10 +9,12 @@ from importlib.metadata import version
 import pytest
 
 from data_pipeline.errors import DataError, SettingsError
-from dsgefit.cli import options
+from dsgefit.cli import flags
 from dsgefit.cli.main import app, main
 from dsgefit.cli.output import Output, progress_display
-from dsgefit.stored import KINDS, provenance
+from dsgefit.stored.load import KINDS
+from dsgefit.stored.provenance import provenance
+from tests.conftest import ROOT
 from tests.dsgefit.report.specimen import Specimen, specimen
 
 
@@ -66,12 +69,12 @@ def test_how_a_command_stops(command, capsys, error, status, message):
 
 def test_json_is_alone_on_standard_output(command, capsys, tmp_path):
     @command
-    def trial(out: options.Out = None, no_report: options.NoReport = False, as_json: options.Json = False):
-        output = Output.prepare(out, no_report=no_report, as_json=as_json)
+    def trial(out: flags.Out = None, no_report: flags.NoReport = False, as_json: flags.Json = False):
+        output = Output(out, no_report, as_json)
         logging.getLogger("dsgefit").info("Compiling.")
         with progress_display() as progress:
             progress("Searching", 1, 2)
-        output.deliver(specimen(provenance=provenance()))
+        output.deliver(specimen(provenance=provenance()), output.folder(out))
 
     assert main(["trial", "--json", "--no-report", "--out", str(tmp_path)]) == 0
     out, err = capsys.readouterr()
@@ -118,11 +121,55 @@ def test_a_closed_pipe_is_quiet(closed):
 
 
 def test_pairs_are_parsed():
-    assert options.parse_numbers(["rho = 0.8", "corr(e,u)=-1e-1"]) == {"rho": 0.8, "corr(e,u)": -0.1}
-    assert options.parse_pairs(["y=GDP (2015=100)"], "--column") == {"y": "GDP (2015=100)"}
+    assert flags.parse_numbers(["rho = 0.8", "corr(e,u)=-1e-1"]) == {"rho": 0.8, "corr(e,u)": -0.1}
+    assert flags.parse_pairs(["y=GDP (2015=100)"], "--column") == {"y": "GDP (2015=100)"}
 
 
 @pytest.mark.parametrize("items", [["rho"], ["=1"], ["rho="], ["rho=0,8"], ["rho=nan"], ["rho=1", "rho=2"]])
 def test_bad_pairs_name_the_option(items):
     with pytest.raises(SettingsError, match="--set"):
-        options.parse_numbers(items)
+        flags.parse_numbers(items)
+
+
+def full_disk(*arguments):
+    raise OSError(28, "No space left on device")
+
+
+def test_a_failed_save_still_prints_the_result_and_keeps_it_elsewhere(saved, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("dsgefit.report.folder._move", full_disk)
+    assert main(["report", str(saved), "--out", "full"]) == 2
+    out, err = capsys.readouterr()
+    (copy,) = tmp_path.glob("dsgefit-*.json")
+    assert "0.000940" in out and copy.name in err and "No space left" in err
+    assert copy.read_text(encoding="utf-8") == specimen().to_json()
+
+
+def test_a_result_that_cannot_be_saved_anywhere_is_printed_whole(saved, monkeypatch, capsys):
+    monkeypatch.setattr("dsgefit.report.folder._write", full_disk)
+    assert main(["report", str(saved)]) == 2
+    assert json.loads(capsys.readouterr().out.splitlines()[-1]) == specimen().to_dict()
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")  # noqa: PTH110
+@pytest.mark.parametrize(
+    ("words", "redirection"), [("--help", ">/dev/full"), ("", ">/dev/full"), ("", ">&-")]
+)
+def test_output_that_cannot_be_written_is_one_line(words, redirection, tmp_path):
+    words = words or f"report {ROOT}/tests/fixtures/results-1/moments.json --out {tmp_path}"
+    line = f"{sys.executable} -m dsgefit {words} {redirection}"
+    run = subprocess.run(line, shell=True, capture_output=True, text=True)
+    assert run.returncode == 2 and run.stderr.startswith("Error:") and run.stderr.count("\n") == 1
+    assert words == "--help" or (tmp_path / "result.json").exists()
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "ascii"])
+def test_help_prints_in_any_encoding(command, monkeypatch, encoding):
+    @command
+    def trial():
+        """At each θ."""
+
+    for name in [item.name or item.callback.__name__ for item in app.registered_commands]:
+        monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), encoding))
+        assert main([name, "--help"]) == 0
+        assert b"Usage" in sys.stdout.buffer.getvalue()

@@ -47,7 +47,7 @@ def test_format_1_with_data(tmp_path, monkeypatch):
     assert study.estimator == Estimator("gmm", "filtered", "optimal", simulations=20, starts=8, seed=3)
     assert job.inference == Inference(25, "sieve", "percentile", 0.8)
     assert (job.origin.title, job.origin.code, job.horizon) == ("Measured targets", "measured", 6)
-    assert (job.untargeted, sample.projection_lags) == (("corr(x,y)",), 1)
+    assert (job.untargeted.names, sample.projection_lags) == (("corr(x,y)",), 1)
 
 
 def test_format_1_with_typed_targets():

@@ -16,7 +16,8 @@ from dsgefit.report.document import (
     Table,
     Warnings,
 )
-from dsgefit.stored import Stored
+from dsgefit.stored.provenance import provenance
+from dsgefit.stored.result import ResultRecord, Stored
 
 AWKWARD = [
     r"a_b 5% R&D #1 $x$ ^ ~ \input{x} {}",
@@ -83,19 +84,25 @@ def decay_figure(name, titles):
     return Figure(name, ["Decay at the rate ", Symbol("rho_mu"), "."], draw)
 
 
+class SpecimenRecord(ResultRecord, frozen=True, kw_only=True):
+    title: str
+    figures: int
+
+
 class Specimen(Stored):
     kind = "specimen"
+    record_type = SpecimenRecord
 
     def document(self):
         titles = [Symbol("y"), Symbol("psi_pi"), Symbol("dbar"), "output", "$\\frac{$", "中 hours"]
-        figures = [decay_figure(f"decay{i}", titles) for i in range(self.content["figures"])]
+        figures = [decay_figure(f"decay{i}", titles) for i in range(self.record.figures)]
         answer = [
             Paragraph(["The model matches ", Symbol("std(y)"), " but not ", Symbol("corr(pi,y(-1))"), "."]),
             Warnings(self.warnings),
             PARAMETERS,
         ]
         return Document(
-            self.content["title"],
+            self.record.title,
             "A specimen of every block",
             [
                 Section("Answer", answer),
@@ -107,4 +114,5 @@ class Specimen(Stored):
 
 
 def specimen(title="Specimen", figures=0, warnings=("The sample is short.",), **more):
-    return Specimen({"title": title, "figures": figures, "warnings": warnings, **more})
+    fields = {"title": title, "figures": figures, "warnings": warnings, "provenance": provenance()}
+    return Specimen(fields | more)

@@ -26,7 +26,9 @@ folder.write_folder(Path(sys.argv[1]), {NEW!r})
 
 
 def visible(folder):
-    files = (path for path in folder.rglob("*") if path.is_file() and ".dsgefit" not in path.parts)
+    """Without our own records, and without earlier runs."""
+    files = (path for path in folder.rglob("*") if path.is_file())
+    files = (path for path in files if not {".dsgefit", "earlier"} & set(path.relative_to(folder).parts))
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
 
 
@@ -57,11 +59,40 @@ def test_edited_files_are_kept(tmp_path):
     assert visible(tmp_path) == NEW | {"a.kept.csv": b"first edit", "a.kept2.csv": b"second edit"}
 
 
-def test_a_run_whose_manifest_is_damaged_gives_way_but_is_kept(tmp_path):
-    write_folder(tmp_path, {"result.json": b"old", "a.csv": b"old a"})
+def test_every_earlier_run_is_kept_whole_and_its_place_is_told(tmp_path, caplog):
+    for run in (OLD, NEW, OLD | {"result.json": b"third"}):
+        write_folder(tmp_path, run)
+    assert (visible(tmp_path / "earlier/1"), visible(tmp_path / "earlier/2")) == (OLD, NEW)
+    assert str(tmp_path / "earlier/2") in caplog.text
+
+
+def test_the_same_result_without_a_report_leaves_the_report_in_place(tmp_path):
+    write_folder(tmp_path, NEW)
+    write_folder(tmp_path, {"result.json": b"new", "a.csv": b"new a"})
+    assert visible(tmp_path) == NEW and not (tmp_path / "earlier").exists()
+    write_folder(tmp_path, OLD)
+    assert (visible(tmp_path), visible(tmp_path / "earlier/1")) == (OLD, NEW)
+
+
+@pytest.mark.parametrize("own", [b"mine", b"[1]", b'{"provenance": 1}', b'{"format_version": 1}'])
+def test_a_users_own_result_json_is_never_moved(tmp_path, own):
+    mine = {"result.json": own, "a.csv": b"my data"}
+    for name, content in mine.items():
+        (tmp_path / name).write_bytes(content)
+    write_folder(tmp_path, OLD)
+    write_folder(tmp_path, NEW)
+    ours = {"result.dsgefit.json": b"new", "a.dsgefit.csv": b"new a", "tables/a.tex": b"new table"}
+    assert visible(tmp_path) == mine | ours
+    assert folders.result_file(tmp_path).read_bytes() == b"new"
+
+
+def test_a_run_whose_manifest_is_damaged_gives_up_only_what_is_surely_ours(tmp_path):
+    old = b'{"provenance": {"versions": {"dsgefit": "0.1.0"}}}'
+    write_folder(tmp_path, {"result.json": old, "a.csv": b"old a"})
     (tmp_path / ".dsgefit/files.json").write_bytes(b"{")
     write_folder(tmp_path, NEW)
-    assert visible(tmp_path) == NEW | {"result.kept.json": b"old", "a.kept.csv": b"old a"}
+    assert visible(tmp_path) == NEW | {"a.csv": b"old a", "a.dsgefit.csv": b"new a"}
+    assert visible(tmp_path / "earlier/1") == {"result.json": old}
 
 
 def test_a_manifest_cannot_reach_outside_its_folder(tmp_path):
@@ -89,7 +120,7 @@ def test_a_failure_at_any_rename_leaves_the_previous_run(tmp_path, monkeypatch, 
     monkeypatch.setattr(folders, "_move", failing)
     with pytest.raises((KeyboardInterrupt, SettingsError)):
         write_folder(tmp_path, NEW)
-    assert visible(tmp_path) == OLD
+    assert visible(tmp_path) == OLD and not (tmp_path / "earlier").exists()
     write_folder(tmp_path, NEW)
     assert visible(tmp_path) == NEW
 
@@ -101,7 +132,7 @@ def test_a_kill_at_any_rename_mixes_nothing_and_is_undone(tmp_path, step):
     left = visible(tmp_path).items()
     assert left <= OLD.items() or left <= NEW.items()
     recover(tmp_path)
-    assert visible(tmp_path) == OLD
+    assert visible(tmp_path) == OLD and not (tmp_path / "earlier").exists()
 
 
 def test_runs_at_once_leave_one_of_them(tmp_path):
@@ -123,10 +154,10 @@ def test_the_check_finds_a_file_in_the_way(tmp_path):
 
 
 def test_the_check_finds_a_folder_that_refuses_files(tmp_path, monkeypatch):
-    def refuse(dir):  # Permission bits would not stop a test run as root.
+    def refuse(path, exist_ok):  # Permission bits would not stop a test run as root.
         raise PermissionError(13, "Permission denied")
 
-    monkeypatch.setattr("tempfile.TemporaryFile", refuse)
+    monkeypatch.setattr("pathlib.Path.touch", refuse)
     with pytest.raises(SettingsError, match="Permission denied"):
         check_writable(tmp_path)
 

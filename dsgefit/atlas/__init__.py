@@ -1,0 +1,1 @@
+"""`atlas`: the same calibration for every country."""

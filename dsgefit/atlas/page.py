@@ -1,0 +1,139 @@
+"""The atlas as a report: what holds across countries, one table of them all, and the figures."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from statistics import median
+from typing import Any
+
+from dsgefit.atlas.figures import consumption_figures, fit_figures, parameter_figure
+from dsgefit.atlas.rows import CONSUMPTION, FLAGS, Country
+from dsgefit.report.document import (
+    Block,
+    Bullets,
+    Cell,
+    Command,
+    Document,
+    Number,
+    Paragraph,
+    Section,
+    Symbol,
+    Table,
+    Text,
+    Warnings,
+)
+from dsgefit.report.numbers import format_number
+
+_SHARED = ("alpha", "rstar")  # the fixed parameters that the table shows
+
+
+def atlas_page(content: Mapping[str, Any]) -> Document:
+    countries = [Country(code, result) for code, result in content["countries"].items()]
+    first, settings = countries[0].result, content["settings"]
+    findings = [*_fit(countries), *_bounds(countries), *_consumption(countries), *_doubts(countries)]
+    return Document(
+        f"Atlas of {_countries(len(countries))}",
+        f"Model {first['model']}; labour measured by {settings['labour']}; filter {settings['filter']}",
+        [
+            Section("Findings", [Bullets(findings), Warnings(content["warnings"])]),
+            Section("Countries", [_table(countries)]),
+            Section("Parameters", [parameter_figure(countries)]),
+            Section("Fit", fit_figures(countries)),
+            Section("Consumption", consumption_figures(countries)),
+            Section("Left out", _skipped(content["skipped"])),
+            Section("Sources", _sources(content, countries), report_only=True),
+        ],
+    )
+
+
+def _countries(count: int) -> str:
+    return f"{count} {'country' if count == 1 else 'countries'}"
+
+
+def _fit(countries: Sequence[Country]) -> Iterator[Text]:
+    exact = sum(country.exact for country in countries)
+    yield f"The model matches every target exactly in {exact} of {_countries(len(countries))}."
+
+
+def _bounds(countries: Sequence[Country]) -> Iterator[Text]:
+    counts = Counter(
+        name for country in countries for name, row in country.result["parameters"].items() if row["at_bound"]
+    )
+    if counts:
+        parts: list[str | Symbol] = []
+        for name, count in counts.most_common():
+            parts += [", " if parts else "", Symbol(name), f" in {count}"]
+        total = sum("B" in country.flags for country in countries)
+        yield [f"An estimate is on a bound in {_countries(total)}: ", *parts, "."]
+
+
+def _consumption(countries: Sequence[Country]) -> Iterator[Text]:
+    both = ((c.moment(CONSUMPTION, "data"), c.moment(CONSUMPTION, "model")) for c in countries)
+    pairs = [(data, model) for data, model in both if data is not None and model is not None]
+    if pairs:
+        data, model = zip(*pairs, strict=True)
+        yield [
+            f"Consumption is more volatile than output in {sum(x > 1 for x in data)} of "
+            f"{_countries(len(pairs))} in the data, and in {sum(x > 1 for x in model)} in the model. "
+            "The median of ",
+            Symbol(CONSUMPTION),
+            f" is {format_number(median(data))} in the data and {format_number(median(model))} in the model.",
+        ]
+
+
+def _doubts(countries: Sequence[Country]) -> Iterator[Text]:
+    for flag in "DLRS":
+        if count := sum(flag in country.flags for country in countries):
+            yield f"In {_countries(count)}, {FLAGS[flag]} (flag {flag})."
+
+
+def _table(countries: Sequence[Country]) -> Table:
+    first = countries[0]
+    fixed = [name for name in _SHARED if name in first.result["fixed"]]
+    free = list(first.result["parameters"])
+    columns: list[Text] = ["code", "country", "start", "end", *map(Symbol, fixed), *map(first.heading, free)]
+    columns += ["objective", [Symbol(CONSUMPTION), ", data"], [Symbol(CONSUMPTION), ", model"], "flags"]
+
+    def row(country: Country) -> list[Cell]:
+        result = country.result
+        return [
+            country.code,
+            result["title"],
+            result["sample"]["start"],
+            result["sample"]["end"],
+            *(Number(result["fixed"][name], decimals=3) for name in fixed),
+            *map(country.estimate, free),
+            Number(result["objective"], decimals=2),
+            *(Number(country.moment(CONSUMPTION, side), decimals=2) for side in ("data", "model")),
+            country.flags,
+        ]
+
+    scaled = "k and y are steady-state capital and output, which free a parameter of scale. "
+    flags = "; ".join(f"{flag}, {meaning}" for flag, meaning in FLAGS.items())
+    note = (
+        f"{scaled if first.result['scale_free'] else ''}Flags: {flags}. "
+        "result.json has each country's intervals and warnings."
+    )
+    return Table("atlas", "Estimates and fit", columns, list(map(row, countries)), note, sortable=True)
+
+
+def _skipped(skipped: Mapping[str, str]) -> list[Block]:
+    if not skipped:
+        return []
+    rows = [[code, why] for code, why in skipped.items()]
+    return [
+        Paragraph(f"There is no result for {_countries(len(skipped))}; skipped.csv gives the reasons."),
+        Table("skipped", "Countries without a result", ["code", "reason"], rows, report_only=True),
+    ]
+
+
+def _sources(content: Mapping[str, Any], countries: Sequence[Country]) -> list[Block]:
+    def distinct(field: str) -> list[str]:
+        return list(dict.fromkeys(item for country in countries for item in country.result[field]))
+
+    command = content["provenance"]["command"]
+    again: list[Block] = [Paragraph("To run this again:"), Command(command)] if command else []
+    return [
+        Paragraph(f"Data: {countries[0].result['sample']['source']}."),
+        Bullets([*distinct("notes"), *distinct("citations")]),
+        *again,
+    ]

@@ -1,0 +1,32 @@
+"""The result of `compare`."""
+
+from typing import TYPE_CHECKING
+
+from dsgefit.compare.page import comparison_page
+from dsgefit.report.document import Document
+from dsgefit.stored.result import Stored
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Comparison(Stored):
+    """Several runs side by side, and the settings in which they differ."""
+
+    kind = "comparison"
+
+    def document(self) -> Document:
+        return comparison_page(self.content)
+
+    @property
+    def parameters(self) -> "pd.DataFrame":
+        """The estimates, with a column for each run; NaN where a run does not estimate a parameter."""
+        import pandas as pd
+
+        columns = {
+            run: pd.Series(
+                {name: row["estimate"] for name, row in content["parameters"].items()}, dtype=float
+            )
+            for run, content in self.content["runs"].items()
+        }
+        return pd.concat(columns, axis=1).rename_axis("parameter")

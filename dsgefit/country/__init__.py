@@ -1,0 +1,1 @@
+"""`calibrate` and `moments`: a country's data and a country model, as a job."""

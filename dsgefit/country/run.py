@@ -1,0 +1,74 @@
+"""Calibrate the small open economy to one country."""
+
+import dataclasses
+from typing import Any
+
+import numpy as np
+from msgspec.structs import replace
+
+from data_pipeline.errors import DsgefitError
+from data_pipeline.first_moments import FirstMomentRule
+from dsgefit.country.job import CountryJob, country_job
+from dsgefit.country.options import CalibrateOptions
+from dsgefit.country.record import CalibrationRecord, OtherAlpha, Ratio
+from dsgefit.country.result import Calibration
+from dsgefit.country.verdicts import cause_sentences, consumption_sentences
+from dsgefit.fit.run import run_job
+from dsgefit.options.groups import Machine
+from dsgefit.options.spec import keywords_of
+from dsgefit.stored.record import fields_of
+from dsgefit.workers.machine import working
+from estimation.parallel import Workers
+from estimation.search.multistart import Fit, fit
+
+
+@keywords_of(CalibrateOptions)
+def calibrate(options: dict[str, Any]) -> Calibration:
+    """Fit the small open economy to a country such as "ARG", or to your own `data`."""
+    return calibrate_job(*country_job(options))
+
+
+def calibrate_job(job: CountryJob, machine: Machine) -> Calibration:
+    with working(machine) as workers:
+        found, estimate = run_job(job, "calibrate", workers)
+        other = None if estimate.is_exact(estimate.objective) else _with_investment_share(job, workers)
+    record = CalibrationRecord(
+        **fields_of(estimate), other_alpha=other, first_moments=_first_moments(job, found), consumption=()
+    )
+    verdict, *reasons = record.assessment
+    assessment = (verdict, *cause_sentences(record), *reasons)
+    return Calibration(
+        replace(record, assessment=assessment, consumption=tuple(consumption_sentences(record)))
+    )
+
+
+def _with_investment_share(job: CountryJob, workers: Workers) -> OtherAlpha | None:
+    """The option is recommended only after it has been tried."""
+    study, fixed = job.study, {item.name: item.value for item in job.fixed}
+    if study.estimator.method != "gmm" or not {"alpha", "rstar", "delta"} <= fixed.keys():
+        return None
+    rule = FirstMomentRule("investment-share", fixed["rstar"], 0.0, fixed["delta"])
+    alpha = float(rule({"investment-share": np.asarray(job.shares["i/y"])})["alpha"])
+    if not 0 < alpha < 1 or np.isclose(alpha, fixed["alpha"]):
+        return None
+    params = np.where(np.array(study.model.parameters) == "alpha", alpha, study.params)
+    try:
+        return OtherAlpha(alpha, fit(dataclasses.replace(study, params=params), workers).objective)
+    except DsgefitError:
+        return None
+
+
+def _first_moments(job: CountryJob, found: Fit) -> dict[str, Ratio]:
+    """Ratios to output: the data's means beside the model's steady state."""
+    model = job.study.model
+    names = [name for name in ("y", "c", "i", "tby", "d", "alpha") if name in model.steady_names]
+    steady = dict(zip(names, model.steady_values(names, found.params[None])[0], strict=True))
+    y, c, i, tby, d, alpha = (steady.get(name, np.nan) for name in ("y", "c", "i", "tby", "d", "alpha"))
+    ratios = {
+        "i/y": np.exp(i - y),
+        "c/y": np.exp(c - y),
+        "tb/y": tby,
+        "d/y": d / np.exp(y),
+        "labour share": 1 - alpha,
+    }
+    return {name: Ratio(job.shares.get(name, np.nan), value) for name, value in ratios.items()}

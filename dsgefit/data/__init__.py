@@ -1,0 +1,1 @@
+"""`data list` and `data update`."""

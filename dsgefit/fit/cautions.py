@@ -1,0 +1,157 @@
+"""Warnings about a fit that should not be taken at face value."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from data_pipeline.cautions import Caution
+from data_pipeline.moments.targets import Targets
+from data_pipeline.prose import listed
+from dsgefit.fit.choices import choice_warnings
+from dsgefit.fit.job import Job
+from estimation.inference.uncertainty import Uncertainty
+from estimation.search.multistart import Fit
+
+_FEW_DRAWS = 99
+
+
+def fit_warnings(job: Job, fit: Fit) -> list[Caution]:
+    """About the model file and the search."""
+    return [*_model(job), *fit.warnings, *_search(fit), *_bounds(fit)]
+
+
+def inference_warnings(job: Job, fit: Fit, uncertainty: Uncertainty) -> list[Caution]:
+    return [*_intervals(job, fit, uncertainty), *_bootstrap(job, uncertainty)]
+
+
+def differenced(targets: Targets) -> list[str]:
+    """The targeted series that are first differences."""
+    kinds = {name: filter.kind for name, filter in targets.filters.items()}
+    return [name for name in targets.statistics.variables if kinds.get(name) == "difference"]
+
+
+def _model(job: Job) -> Iterator[Caution]:
+    study, model = job.study, job.study.model
+    own = dict(zip(model.parameters, model.defaults, strict=True))
+    changed = [item.parameter for item in job.fixed if item.value != own[item.parameter]]
+    yield from model.warnings
+    yield from choice_warnings(model, [*(parameter.name for parameter in study.free), *changed], ())
+    if study.estimator.model_moments == "population" and (names := differenced(study.targets)):
+        yield Caution(
+            "differenced-population",
+            f"The data on {listed(names)} are differenced, but population moments are those of the model's "
+            "levels, so the two are not comparable. Use filtered moments (--model-moments filtered).",
+        )
+
+
+def _search(fit: Fit) -> Iterator[Caution]:
+    space = fit.distance.space
+    if not fit.minima.converged[0]:
+        yield Caution(
+            "not-converged", "The search stopped before it converged. The estimates may not be a minimum."
+        )
+    if fit.reached[0] < 3 <= fit.study.estimator.starts or len(fit.ends) < 3:
+        yield Caution(
+            "few-starts-agree",
+            f"Only {fit.reached[0]} of {fit.study.estimator.starts} starts reached the best minimum, so a "
+            "better one may have been missed. Raise --starts.",
+        )
+    if obstacles := fit.obstacles:
+        yield Caution(
+            "edge-of-feasibility",
+            "The estimates lie on the edge of where the model can be solved; just beyond it: "
+            f"{listed(obstacles)}. The search stops where it meets that edge, so another seed may give other "
+            "estimates, and their standard errors and intervals are unreliable. Reconsider the fixed "
+            "parameters or the targets.",
+        )
+    if len(fit.rivals):
+        rival = fit.minima[fit.rivals[:1]]
+        theta = zip(space.names, rival.params[0, space.columns], strict=True)
+        values = listed(f"{name} = {value:.3g}" for name, value in theta)
+        theirs, ours = (
+            f"{x:.3g}" if x > fit.exact_threshold else "0" for x in (rival.distance[0], fit.objective)
+        )
+        objectives = "both exactly" if theirs == "0" else f"objective {theirs} against {ours}"
+        others = f" There are {len(fit.rivals)} such minima." if len(fit.rivals) > 1 else ""
+        yield Caution(
+            "rival-minimum",
+            f"Other parameters fit about as well ({objectives}): {values}. "
+            f"The targets can hardly tell them from the estimates.{others}",
+        )
+
+
+def _bounds(fit: Fit) -> Iterator[Caution]:
+    space = fit.distance.space
+    for j in np.flatnonzero(fit.sides):
+        side, bound = ("upper", space.bounds[1, j]) if fit.sides[j] > 0 else ("lower", space.bounds[0, j])
+        exactly = np.isclose(fit.theta[j], bound, rtol=1e-4, atol=1e-10)
+        where = "on" if exactly else f"at {fit.theta[j]:.6g}, as far as the search can go towards"
+        yield Caution(
+            "on-bound",
+            f"{space.names[j]} is {where} its {side} bound, {bound:g}. "
+            "Its interval is one-sided, and its standard error says little.",
+        )
+
+
+def _intervals(job: Job, fit: Fit, uncertainty: Uncertainty) -> Iterator[Caution]:
+    names, method = np.array(fit.distance.space.names), uncertainty.interval_method
+    if (flat := uncertainty.local.flat) and not fit.obstacles:
+        direction = f"a combination of {listed(flat)}" if len(flat) > 1 else flat[0]
+        yield Caution(
+            "not-identified",
+            f"The objective is flat along {direction}: the targets do not identify it, and other values fit "
+            "as well. Fix a parameter, or add a target.",
+        )
+    if method == "none":
+        yield Caution(
+            "no-standard-errors", "The targets have no standard errors, so the estimates have none."
+        )
+        return
+    if len(loose := names[(uncertainty.open & (fit.sides[:, None] != [-1, 1])).any(axis=1)]):
+        yield Caution(
+            "open-interval", f"The data do not pin down {listed(list(loose))}: the interval runs to a bound."
+        )
+    if (job.inference.interval, method) == ("percentile", "wald"):
+        yield Caution(
+            "too-few-draws",
+            "Too few bootstrap draws for percentile intervals, so these are Wald ones. Raise --bootstrap.",
+        )
+    if method in ("wald", "percentile") and job.study.targets.sample:
+        yield Caution(
+            "undercovering-interval",
+            f"In short samples, {method} intervals cover less often than they claim. Prefer profile ones.",
+        )
+    if uncertainty.error_method == "sandwich" and any(item.from_data for item in job.fixed):
+        given = listed([item.name for item in job.fixed if item.from_data])
+        yield Caution(
+            "first-moments-known",
+            f"Without the bootstrap, standard errors and intervals take {given} as known exactly.",
+        )
+    if uncertainty.inversion and uncertainty.inversion.lowest < fit.objective - 0.01 * fit.noise:
+        yield Caution(
+            "lower-objective",
+            f"The profiles found a lower objective ({uncertainty.inversion.lowest:.4g}) than the search did "
+            f"({fit.objective:.4g}), so the estimates are not the best. Raise --starts.",
+        )
+
+
+def _bootstrap(job: Job, uncertainty: Uncertainty) -> Iterator[Caution]:
+    if not (draws := uncertainty.draws):
+        return
+    asked = job.inference.bootstrap
+    if draws.failed:
+        reasons = listed([f"{reason} ({count})" for reason, count in draws.failed.items()])
+        yield Caution(
+            "failed-draws",
+            f"{sum(draws.failed.values())} of {asked} bootstrap draws failed and are left out: {reasons}.",
+        )
+    if draws.unconverged > asked / 100:
+        yield Caution(
+            "unconverged-draws",
+            f"{draws.unconverged} of {asked} bootstrap fits stopped before they converged; they are kept.",
+        )
+    if len(draws.params) < _FEW_DRAWS:
+        yield Caution(
+            "few-draws",
+            f"The bootstrap rests on only {len(draws.params)} draws, so it is rough. Raise --bootstrap.",
+        )

@@ -1,0 +1,102 @@
+"""A job: a study, with what its result must say about where it came from. Every estimation is one."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from data_pipeline.cautions import Caution
+from data_pipeline.errors import SettingsError
+from data_pipeline.moments.statistics import Statistics
+from dsgefit.options.groups import Fitting, Intervals
+from estimation.inference.uncertainty import Inference
+from estimation.study import Estimator, Study
+
+
+class Fixed(NamedTuple):
+    """A parameter that is not estimated. `name` is the one that results show."""
+
+    name: str
+    parameter: str  # the model's name for it
+    value: float
+    rule: str  # where the value comes from, in words
+    from_data: bool = False
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The data behind a set of targets."""
+
+    title: str
+    code: str  # names the results folder
+    source: str
+    dates: Sequence[int | str] = ()  # years, or periods such as "1990Q1"; none for typed-in targets
+    units: Mapping[str, str] = field(default_factory=dict)  # of each series, such as "percent"
+    labels: Mapping[str, str] = field(default_factory=dict)  # of each series, such as "output"
+    level_units: Mapping[str, str] = field(default_factory=dict)  # before the filter, where they differ
+    citations: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    warnings: tuple[Caution, ...] = ()
+
+
+@dataclass(frozen=True)
+class Job:
+    study: Study
+    origin: Origin
+    fixed: tuple[Fixed, ...]
+    untargeted: Statistics  # moments to report beside the targets; they need a sample
+    inference: Inference
+    horizon: int
+    settings: Mapping[str, Any]
+    arguments: Sequence[str] | None  # what follows the subcommand in a command that runs this job again
+    if_infeasible: str = field(default="", kw_only=True)  # the likely cause, should no start be feasible
+
+
+def usual_moments(series: Sequence[str], targets: Statistics, extra: Sequence[str] = ()) -> Statistics:
+    """Each series' volatility, persistence and correlation with the first, less those that are targets."""
+    names = [
+        *(f"std({name})" for name in series),
+        *extra,
+        *(f"autocorr({name},1)" for name in series),
+        *(f"corr({name},{series[0]})" for name in series[1:]),
+    ]
+    usual = Statistics(names)
+    return usual.select(
+        [row for row, formula in enumerate(usual.formulas) if formula not in targets.formulas]
+    )
+
+
+def estimator_of(options: Fitting, targets: Statistics) -> Estimator:
+    return Estimator(
+        method=options.method,
+        model_moments=options.model_moments,
+        weights=_in_order(options.weights, targets),
+        simulations=options.simulations,
+        starts=options.starts,
+        seed=options.seed,
+    )
+
+
+def inference_of(options: Intervals) -> Inference:
+    return Inference(options.bootstrap, options.resampling, options.interval, options.level)
+
+
+def _in_order(weights: Any, targets: Statistics) -> Any:
+    """A weighting matrix given as a DataFrame is put in the order of the targets."""
+    if not isinstance(weights, pd.DataFrame):
+        return weights
+    labelled = [axis for axis in weights.axes if not isinstance(axis, pd.RangeIndex)]
+    if labelled and len(weights.index) == len(weights.columns):
+        # Labels on one side serve for both.
+        weights = pd.DataFrame(weights.to_numpy(), labelled[0].map(_compact), labelled[-1].map(_compact))
+        if not sorted(weights.index) == sorted(weights.columns) == sorted(targets.names):
+            raise SettingsError(
+                f"The weighting matrix needs the targets as rows and columns: {', '.join(targets.names)}."
+            )
+        weights = weights.loc[list(targets.names), list(targets.names)]
+    return weights.to_numpy()
+
+
+def _compact(label: Any) -> str:
+    return "".join(str(label).split())

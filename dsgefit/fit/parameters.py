@@ -1,0 +1,61 @@
+"""Which of a model's parameters are estimated, within what bounds, and what the others are set to."""
+
+from collections.abc import Container, Mapping, Sequence
+
+import numpy as np
+
+from data_pipeline.arrays import Floats
+from data_pipeline.errors import SettingsError
+from dsgefit.fit.job import Fixed
+from dsgefit.options.checks import finite_number
+from estimation.model import Model
+
+Bounds = tuple[float, float]
+
+OWN_VALUE = "the model's own value"
+
+
+def choose_free(
+    usual: Sequence[str], free: Sequence[str], fixed: Mapping[str, float]
+) -> dict[str, Bounds | None]:
+    """The parameters to estimate, with any bounds given as NAME=LOW,HIGH.
+
+    `free` adds to the usual ones. If it names one of them, which would add nothing, it is the whole list.
+    """
+    asked: dict[str, Bounds | None] = {}
+    for item in free:
+        name, _, bounds = (part.strip() for part in item.partition("="))
+        ends = [finite_number(f"A bound of {name}", end) for end in bounds.split(",")] if bounds else []
+        if len(ends) not in (0, 2):
+            raise SettingsError(f"Write --free {name}, or --free {name}=LOW,HIGH with two bounds.")
+        if name in fixed:
+            raise SettingsError(f"{name} is both set and free. Choose one.")
+        asked[name] = (ends[0], ends[1]) if ends else None
+    whole = any(name in usual and bounds is None for name, bounds in asked.items())
+    kept = [name for name in usual if name not in fixed and (name in asked or not whole)]
+    return dict.fromkeys(kept) | asked
+
+
+def parameter_row(model: Model, values: Mapping[str, float], free: Mapping[str, Bounds]) -> Floats:
+    """The model's own values, changed by `values`. A free parameter without a value starts mid-way."""
+    params = model.defaults.copy()
+    for name, value in values.items():
+        params[model.position(name)] = value
+    for name, (lower, upper) in free.items():
+        column = model.position(name)
+        params[column] = np.nan_to_num(np.clip(params[column], lower, upper), nan=(lower + upper) / 2)
+    if unset := [model.parameters[column] for column in model.parameters_read() if np.isnan(params[column])]:
+        raise SettingsError(f"{model.name} gives no value to {', '.join(unset)}. Set or estimate it.")
+    return params
+
+
+def other_fixed(
+    model: Model, params: Floats, taken: Container[str], given: Container[str]
+) -> tuple[Fixed, ...]:
+    """The parameters that are not `taken`. The likes of stderr(e) count only if `given` or not 1."""
+    return tuple(
+        Fixed(name, name, value, "given" if name in given else OWN_VALUE)
+        for name, value in zip(model.parameters, params.tolist(), strict=True)
+        if name not in taken and name not in model.derived and np.isfinite(value)
+        if name in given or name.isidentifier() or value != 1
+    )

@@ -1,0 +1,1 @@
+"""`learn`: a New Keynesian model under adaptive learning."""

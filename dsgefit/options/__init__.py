@@ -1,0 +1,1 @@
+"""Options, each defined once for Python, the command line and job files."""

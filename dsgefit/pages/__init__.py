@@ -1,1 +1,0 @@
-"""How each kind of result is laid out. Nothing here computes an estimate."""

@@ -1,1 +1,0 @@
-"""From what was computed to the fields of a result."""

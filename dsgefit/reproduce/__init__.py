@@ -1,0 +1,1 @@
+"""`reproduce`: published tables beside ours."""

@@ -1,1 +1,0 @@
-"""The kinds of result, each a frozen value that saves to JSON."""

@@ -1,0 +1,1 @@
+"""`sensitivity`: what an estimate depends on."""

@@ -1,0 +1,188 @@
+"""The same job under other filters, weights, rules, conventions, samples and targets."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from data_pipeline.errors import DsgefitError
+from data_pipeline.moments.filters import parse_filter
+from data_pipeline.moments.targets import Sample
+from dsgefit.country.job import CountryJob, country_job
+from dsgefit.fit.job import Job
+from estimation.parallel import Workers
+from estimation.search.multistart import Fit
+from estimation.search.weights import WEIGHTS
+from estimation.sensitivity.variants import (
+    Refit,
+    refit,
+    with_estimator,
+    with_filters,
+    with_periods,
+    without_target,
+)
+from estimation.solver.compiled import CompiledModel
+from estimation.study import Study
+
+_FILTERS = ("quadratic", "linear", "hp", "bk", "difference", "hamilton")
+_SIMULATED_STARTS = 32  # for the one run that must simulate when the others need not
+_TEXTBOOK = {"alpha": 0.32, "rstar": 0.04}
+_MOST_LEFT_OUT = {"gmm": 60, "smm": 12}
+_IN_A_YEAR = {"Q": 4, "M": 12}
+
+
+class Variant(NamedTuple):
+    group: str
+    label: str
+    study: Study | str  # or the reason that it cannot be set up
+
+
+def reestimates(job: Job, found: Fit, workers: Workers) -> list[dict[str, Any]]:
+    """One record for each variant. One that fails has a `failure` and no estimates."""
+    variants = [*_filters(job), *_weights(job.study), *_conventions(job.study), *_rules(job)]
+    variants += [*_halves(job), *_left_out(job.study)]
+    pieces = [(variant.study,) for variant in variants if isinstance(variant.study, Study)]
+    outcomes, base = iter(workers.run(refit, pieces, "Re-estimating")), Refit.of(found)
+    return [
+        _record(variant, next(outcomes) if isinstance(variant.study, Study) else variant.study, job, base)
+        for variant in variants
+    ]
+
+
+def _variant(group: str, label: str, make: Callable[..., Study], *given: Any, **changes: Any) -> Variant:
+    try:
+        return Variant(group, label, make(*given, **changes))
+    except DsgefitError as error:
+        return Variant(group, label, str(error))
+
+
+def _filters(job: Job) -> Iterator[Variant]:
+    """Series that were only demeaned, such as rates, stay so, unless all were."""
+    study, sample = job.study, job.study.targets.sample
+    if sample is None:
+        return
+    used = {name: sample.filters[name] for name in study.targets.statistics.variables}
+    names = [name for name, own in used.items() if own.kind not in ("none", "demean")] or list(used)
+    same = [name for name, own in sample.filters.items() if own in [used[other] for other in names]]
+    for kind in _FILTERS:
+        other, start = parse_filter(kind, _periods_per_year(job.origin.dates)), study
+        label = other.label
+        if (
+            not other.is_linear
+            and study.estimator.method == "gmm"
+            and study.estimator.model_moments == "filtered"
+        ):
+            start = with_estimator(study, method="smm", starts=min(study.estimator.starts, _SIMULATED_STARTS))
+            label += ", by SMM"
+        if any(used[name] != other for name in names):
+            changed = dict.fromkeys(set(same) - set(study.targets.statistics.shocks), other)
+            yield _variant("filter", label, with_filters, start, sample, changed)
+
+
+def _periods_per_year(dates: Sequence[int | str]) -> int:
+    if not dates or isinstance(dates[0], int):
+        return 1
+    return _IN_A_YEAR.get(pd.Period(dates[0]).freqstr[0], 1)
+
+
+def _weights(study: Study) -> Iterator[Variant]:
+    """Those that the targets allow: typed-in ones may lack a covariance, or standard errors too."""
+    needs = {"diagonal": study.targets.errors, "optimal": study.targets.covariance}
+    for name in WEIGHTS:
+        is_own = isinstance(study.estimator.weights, str) and study.estimator.weights == name
+        if not is_own and needs.get(name, True) is not None:
+            yield Variant("weights", f"{name} weights", with_estimator(study, weights=name))
+
+
+def _conventions(study: Study) -> Iterator[Variant]:
+    """Only a linear model has population moments, and they differ only if there is a sample or a filter."""
+    estimator, filters = study.estimator, study.targets.filters.values()
+    filtered = study.targets.sample or any(each.kind not in ("none", "demean") for each in filters)
+    if not (filtered and isinstance(study.model, CompiledModel) and study.targets.statistics.variables):
+        return
+    for name in ("filtered", "population"):
+        possible = name == "population" or all(each.is_linear for each in filters)
+        if possible and (estimator.method, estimator.model_moments) != ("gmm", name):
+            label = f"{name} moments" + ", by GMM" * (estimator.method == "smm")
+            yield Variant("model moments", label, with_estimator(study, method="gmm", model_moments=name))
+
+
+def _rules(job: Job) -> Iterator[Variant]:
+    """Other ways to α and r*, over the same years."""
+    if not isinstance(job, CountryJob):
+        return
+    fixed, own = {item.name for item in job.fixed}, job.settings | job.settings["set"]
+    rules = [("alpha", "labour-share"), ("alpha", "investment-share"), ("alpha", _TEXTBOOK["alpha"])]
+    for name, rule in [*rules, ("rstar", "fed"), ("rstar", _TEXTBOOK["rstar"])]:
+        if name in fixed and own[name] != rule:
+            how = (
+                f"from the {rule.replace('-', ' ').replace('fed', 'Fed rate')}"
+                if isinstance(rule, str)
+                else ""
+            )
+            kept = {key: value for key, value in job.settings["set"].items() if key != name}
+            changes = {name: rule, "set": kept, "start": job.origin.dates[0], "end": job.origin.dates[-1]}
+            yield _variant("first moments", f"{name} {how or f'= {rule}'}", _country_study, job, **changes)
+
+
+def _halves(job: Job) -> Iterator[Variant]:
+    """A country's half has its own α, r* and tb/y. If that fails, it runs again with the whole sample's."""
+    sample, dates = job.study.targets.sample, job.origin.dates
+    if sample is None:
+        return
+    middle = sample.periods // 2
+    for name, half in (("first half", slice(middle)), ("second half", slice(middle, None))):
+        label = f"{name}, {dates[half][0]} to {dates[half][-1]}" if dates else name
+        if isinstance(job, CountryJob):
+            own = _variant("sample", label, _country_study, job, start=dates[half][0], end=dates[half][-1])
+            yield own
+            if isinstance(own.study, Study):
+                continue
+            label = f"{name}, {_held(sample)}"
+        yield _variant("sample", label, with_periods, job.study, sample, half)
+
+
+def _held(sample: Sample) -> str:
+    return "first moments held" if sample.first_moments else "cut from the whole sample"
+
+
+def _country_study(job: CountryJob, **changes: Any) -> Study:
+    return country_job({**job.options, **changes})[0].study
+
+
+def _left_out(study: Study) -> Iterator[Variant]:
+    names, group = study.targets.statistics.names, "targets"
+    if len(names) <= len(study.free):
+        return
+    if len(names) > (most := _MOST_LEFT_OUT[study.estimator.method]):
+        reason = f"There are {len(names)} targets, and this is done for up to {most} under this method."
+        yield Variant(group, "without each target in turn", reason)
+        return
+    for position, name in enumerate(names):
+        yield _variant(group, f"without {name}", without_target, study, position)
+
+
+def _record(variant: Variant, outcome: Refit | str, job: Job, base: Refit) -> dict[str, Any]:
+    record: dict[str, Any] = {"group": variant.group, "label": variant.label}
+    if isinstance(outcome, str):
+        return record | {"failure": outcome}
+    assert isinstance(variant.study, Study)
+    free, errors = job.study.free, outcome.targets.errors
+    values = dict(zip(variant.study.model.parameters, variant.study.params, strict=True))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        misses = np.abs(outcome.moments - outcome.targets.values) / (np.nan if errors is None else errors)
+    return record | {
+        "failure": None,
+        "estimates": {each.name: value for each, value in zip(free, outcome.theta, strict=True)},
+        "scale_free": {each.name: x for each, x in zip(free, outcome.products, strict=True) if each.scale},
+        "at_bound": [each.name for each, side in zip(free, outcome.sides, strict=True) if side],
+        "fixed": {item.name: values[item.parameter] for item in job.fixed},
+        "objective": outcome.objective,
+        "comparable": outcome.shares_objective_with(base),
+        "largest_miss": misses.max(),
+        "flat": outcome.flat,
+        "rivals": outcome.rivals,
+        "settled": outcome.settled,
+        "warnings": outcome.warnings,
+    }

@@ -1,0 +1,1 @@
+"""`solve` and `Model`: one model at given parameters."""

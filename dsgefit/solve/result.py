@@ -1,0 +1,174 @@
+"""The result of `solve`."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from data_pipeline.arrays import Floats
+from data_pipeline.checks import require_finite, require_whole
+from data_pipeline.errors import SettingsError, suggest
+from dsgefit.report.document import Document
+from dsgefit.solve.page import solution_page
+from dsgefit.stored.result import Stored
+from estimation.solver.dynamics import Dynamics
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MOST_NUMBERS = 10_000_000  # as JSON, they then fill about two gigabytes of memory
+
+
+class Solution(Stored):
+    """A model's first-order solution, x − x̄ = F (s(-1) − s̄) + Q e, with its moments and responses.
+
+    Everything is in the model's own units, and in logs for the variables that were asked for so.
+    """
+
+    kind = "solution"
+
+    def document(self) -> Document:
+        return solution_page(self.content)
+
+    @property
+    def verdict(self) -> str:
+        """Either "unique" or "unit root". A model without a unique solution raises ModelError instead."""
+        return str(self.content["determinacy"]["verdict"])
+
+    @property
+    def parameters(self) -> "pd.Series":
+        return self._series("parameters")
+
+    @property
+    def steady_state(self) -> "pd.Series":
+        return self._series("steady_state")
+
+    @property
+    def std(self) -> "pd.Series":
+        """Standard deviations; NaN for a non-stationary variable."""
+        return self._series("std")
+
+    @property
+    def correlation(self) -> "pd.DataFrame":
+        return _frame(self.content["correlation"]).T
+
+    @property
+    def autocorrelation(self) -> "pd.DataFrame":
+        """A row for each variable, and a column for each lag from 1."""
+        return _frame(self.content["autocorrelation"], "lag", first=1).T
+
+    @property
+    def variance_decomposition(self) -> "pd.DataFrame":
+        """The share of each shock (columns) in each variable's variance."""
+        return _frame(self.content["variance_decomposition"]).T
+
+    @property
+    def irf(self) -> "pd.DataFrame":
+        """Responses to one standard deviation from impact, by shock and variable: `irf["e"]["y"]`."""
+        import pandas as pd
+
+        frames = {shock: _frame(paths, "horizon") for shock, paths in self.content["irf"].items()}
+        return pd.concat(frames, axis=1, names=["shock", "variable"]) if frames else pd.DataFrame()
+
+    @property
+    def F(self) -> "pd.DataFrame":
+        """The effect of last period's states (columns) on each variable, auxiliary ones included."""
+        return _frame(self._rule["F"]).set_axis(self._rule["states"]).T
+
+    @property
+    def Q(self) -> "pd.DataFrame":
+        """The effect of one unit of each shock (columns) on each variable."""
+        return _frame(self._rule["Q"]).set_axis(self._rule["shocks"]).T
+
+    @property
+    def roots(self) -> "pd.DataFrame":
+        """The generalised eigenvalues, by rising modulus."""
+        import pandas as pd
+
+        columns = ["modulus", "real", "imaginary"]
+        return pd.DataFrame(self.content["determinacy"]["roots"], columns=columns, dtype=float).fillna(np.inf)
+
+    def forecast(self, state: Mapping[str, float], horizon: int | None = None) -> "pd.DataFrame":
+        """Expected values 1 to `horizon` periods after `state`.
+
+        `state` gives values, not deviations. A state that it omits is at its steady state.
+        """
+        return _frame(self._forecast(state, horizon)["mean"], "horizon", first=1)
+
+    def simulate(self, periods: int, seed: int = 0) -> "pd.DataFrame":
+        """One sample under normal shocks, starting from the steady state. No filter is applied."""
+        return _frame(self._simulation(periods, seed)["paths"], "period", first=1)
+
+    def with_paths(self, state: Mapping[str, float], periods: int | None = None, seed: int = 0) -> "Solution":
+        """This solution with a forecast from `state`, if any, and a simulation in its JSON and its report."""
+        forecast = self._forecast(state, None) if len(state) else None
+        simulation = None if periods is None else self._simulation(periods, seed)
+        return Solution({**self.content, "forecast": forecast, "simulation": simulation})
+
+    def _forecast(self, state: Mapping[str, float], horizon: int | None) -> dict[str, Any]:
+        steps = self.content["settings"]["horizon"] if horizon is None else horizon
+        steps = checked_periods("horizon", steps, numbers_each=self._dynamics.Z.size)
+        given, no_shocks = dict(state), np.zeros((steps, len(self._rule["shocks"])))
+        return {
+            "state": given,
+            "mean": self._values(self._dynamics.path(self._deviations(given), no_shocks)),
+            "std": dict(zip(self.content["std"], self._dynamics.forecast_errors(steps).T, strict=False)),
+        }
+
+    def _simulation(self, periods: int, seed: int) -> dict[str, Any]:
+        periods = checked_periods("periods", periods, numbers_each=len(self._rule["F"]))
+        require_whole("seed", seed, 0)
+        shocks = np.random.default_rng(seed).standard_normal((periods, len(self._rule["shocks"])))
+        return {"seed": seed, "paths": self._values(self._dynamics.path(self._deviations({}), shocks))}
+
+    def _deviations(self, given: Mapping[str, float]) -> Floats:
+        """Other variables may come with a whole state, as in a simulated row. Alone they would be ignored."""
+        states, rest = self._rule["states"], self._rule["constant"]
+        whole = set(states) <= set(given)
+        for name, value in given.items():
+            if name not in states and not (whole and name in rest):
+                cause = (
+                    "is not a state, so no forecast depends on it" if name in rest else "is not a variable"
+                )
+                raise SettingsError(f"{name} {cause}. {suggest(str(name), states)}")
+            require_finite(f"The state {name}", value)
+        return np.array([given.get(name, rest[name]) - rest[name] for name in states], dtype=float)
+
+    def _values(self, deviations: Floats) -> dict[str, Floats]:
+        declared = self.content["steady_state"].items()
+        return {name: level + path for (name, level), path in zip(declared, deviations.T, strict=False)}
+
+    @property
+    def _rule(self) -> Any:
+        return self.content["rule"]
+
+    @cached_property
+    def _dynamics(self) -> Dynamics:
+        rule, names = self._rule, list(self._rule["F"])
+        F, Q = (np.array(list(rule[key].values()), dtype=float) for key in "FQ")
+        root = np.array(rule["shock_root"], dtype=float).reshape(Q.shape[1], Q.shape[1])
+        return Dynamics(F, Q @ root, np.array([names.index(name) for name in rule["states"]], dtype=np.int64))
+
+    def _series(self, key: str) -> "pd.Series":
+        import pandas as pd
+
+        return pd.Series(self.content[key], dtype=float, name=key)
+
+
+def checked_periods(name: str, value: int, numbers_each: int) -> int:
+    """A count of periods, each of which adds `numbers_each` numbers to a result."""
+    require_whole(name, value, 1)
+    most = _MOST_NUMBERS // max(numbers_each, 10)
+    if value > most:
+        raise SettingsError(
+            f"{name} is {value}, which would not fit in memory. For this model, use {most} or less."
+        )
+    return int(value)
+
+
+def _frame(columns: Mapping[str, Any], counting: str | None = None, first: int = 0) -> "pd.DataFrame":
+    import pandas as pd
+
+    frame = pd.DataFrame(columns, dtype=float)
+    return frame.set_axis(pd.RangeIndex(first, first + len(frame), name=counting)) if counting else frame

@@ -1,1 +1,0 @@
-"""Every country in one run."""

@@ -1,1 +1,0 @@
-"""What every estimation shares: the job, its parameters, and running it."""
