@@ -41,7 +41,7 @@ def flags_of(
                 for name, value in typed.items()
                 if value is not None and value is not False and value != []
             }
-            command(given, Output(out, no_report, as_json), **rest)
+            command(given, Output(out, no_report, as_json, given.get("jobs")), **rest)
 
         own = list(inspect.signature(command).parameters.values())[2:]
         made = [_parameter(declared[name], spec, show_defaults) for name, spec in specs.items()]

@@ -4,11 +4,12 @@ A subcommand is a plain function in its own module, registered below. That modul
 `--help` too, so it imports NumPy, pandas and the feature's run inside the function.
 """
 
+import gc
 import io
 import logging
 import sys
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Annotated
 
 import typer
@@ -20,7 +21,7 @@ from dsgefit.cli.compare import compare
 from dsgefit.cli.data import data
 from dsgefit.cli.estimate import estimate
 from dsgefit.cli.learn import learn
-from dsgefit.cli.output import silence, tell
+from dsgefit.cli.output import PAINTERS, silence, tell
 from dsgefit.cli.report import report
 from dsgefit.cli.reproduce import reproduce
 from dsgefit.cli.sensitivity import sensitivity
@@ -75,7 +76,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="replace")  # help must print in any encoding
     words = tuple(sys.argv[1:] if arguments is None else arguments)
     try:
-        with _running(words):
+        with _running(words), _own_process() if arguments is None else nullcontext():
             app(list(words), prog_name="dsgefit")
     except SystemExit as stop:
         # Typer has reported any usage error, and turned Ctrl-C into 130.
@@ -93,6 +94,22 @@ def main(arguments: Sequence[str] | None = None) -> int:
         tell("Interrupted.")
         return INTERRUPTED
     return 0
+
+
+@contextmanager
+def _own_process() -> Iterator[None]:
+    """Savings that would be rude inside another program."""
+    from dsgefit.workers.painters import Painters
+
+    # Imports make a million objects and no garbage. Searching them, also at exit, takes half a second.
+    gc.set_threshold(500_000)
+    painters = Painters()
+    PAINTERS.set(painters)
+    try:
+        yield
+    finally:
+        painters.stop()
+        gc.freeze()
 
 
 class _Notices(logging.Handler):

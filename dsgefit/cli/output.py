@@ -12,6 +12,7 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
@@ -23,6 +24,10 @@ from dsgefit.report.characters import encodable, printable
 if TYPE_CHECKING:
     from dsgefit.report.document import Document
     from dsgefit.stored.result import Stored
+    from dsgefit.workers.painters import Painters
+
+PAINTERS: ContextVar["Painters | None"] = ContextVar("painters", default=None)
+"""Set while the process is the command's own. Otherwise figures are drawn in this one."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +37,11 @@ class Output:
     out: Path | None = None
     no_report: bool = False
     as_json: bool = False
+    jobs: int | None = None
+
+    def __post_init__(self) -> None:
+        if not self.no_report and (painters := PAINTERS.get()):
+            painters.start(self.jobs)
 
     def folder(self, usual: Path) -> Path:
         """Where the result will go. Call this before the computation: it refuses an unwritable place."""
@@ -79,7 +89,9 @@ class Output:
         from dsgefit.report.files import run_files
         from dsgefit.report.folder import write_folder
 
-        write_folder(folder, run_files(result.to_json(), document, report=not self.no_report))
+        report, painters = not self.no_report, PAINTERS.get()
+        drawings = painters.drawings(result, document) if report and painters else None
+        write_folder(folder, run_files(result.to_json(), document, report=report, drawings=drawings))
 
 
 def _rescued(result: "Stored[Any]") -> Path | None:

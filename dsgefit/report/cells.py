@@ -46,7 +46,7 @@ def lay_out(table: Table) -> Layout:
         rows=[row if isinstance(row, Group) else next(records) for row in table.rows],
         columns=columns,
         numeric=[any(cell.number not in ("", MISSING) for cell in column) for column in columns],
-        notes=[note for note in (table.note, f"{AT_BOUND} At a bound." * bounded) if note],
+        notes=[note for note in (table.note, f"{AT_BOUND} At a bound." if bounded else "") if note],
     )
 
 
@@ -60,12 +60,16 @@ def _show(given: Cell) -> Shown:
         return Shown(number=str(cell), value=float(cell))
     if isinstance(cell, Number) and is_known(cell.value):
         digits = format_number(cell.value, cell.digits, cell.decimals)
-        return Shown(number=digits + AT_BOUND * bool(cell.at_bound), value=cell.value)
+        return Shown(number=_marked(digits, cell.at_bound), value=cell.value)
     if isinstance(cell, Interval) and (is_known(cell.low) or is_known(cell.high)):
-        low = format_number(cell.low, cell.digits) + AT_BOUND * bool(cell.low_at_bound)
-        high = format_number(cell.high, cell.digits) + AT_BOUND * bool(cell.high_at_bound)
+        low = _marked(format_number(cell.low, cell.digits), cell.low_at_bound)
+        high = _marked(format_number(cell.high, cell.digits), cell.high_at_bound)
         return Shown(number=f"[{low}, {high}]", value=cell.low if is_known(cell.low) else None)
     return Shown(number=MISSING)
+
+
+def _marked(digits: str, at_bound: bool) -> str:
+    return digits + AT_BOUND if at_bound else digits
 
 
 def is_known(value: float | None) -> bool:

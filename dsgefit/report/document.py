@@ -127,6 +127,14 @@ class Figure:
 
 
 @dataclass(frozen=True)
+class Drawing:
+    """A Figure, drawn."""
+
+    png: bytes
+    pdf: bytes
+
+
+@dataclass(frozen=True)
 class Paragraph:
     text: Text
     report_only: bool = False

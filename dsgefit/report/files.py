@@ -2,23 +2,30 @@
 
 import gc
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TypeVar
 
-from dsgefit.report.document import Document, Figure, Table
+from dsgefit.report.document import Document, Drawing, Figure, Table
 from dsgefit.report.folder import RESULT_FILE
 from dsgefit.report.formats.spreadsheet import as_csv
 
 Named = TypeVar("Named", Table, Figure)
 
 
-def run_files(result_json: str, document: Document, *, report: bool) -> dict[str, bytes]:
-    """Contents by relative path: the result and its CSV tables, and with `report` all the rest."""
+def run_files(
+    result_json: str, document: Document, *, report: bool, drawings: Sequence[Drawing] | None = None
+) -> dict[str, bytes]:
+    """Contents by relative path: the result and its CSV tables, and with `report` all the rest.
+
+    `drawings` are the document's figures, if they have been drawn elsewhere.
+    """
     files = {RESULT_FILE: result_json.encode()}
     for stem, table in _stems(document.blocks(Table)):
         files[f"{stem}.csv"] = as_csv(table)
-    return files | _report_files(document) if report else files
+    if not report:
+        return files
+    return files | _report_files(document, drawings or [draw(figure) for figure in document.blocks(Figure)])
 
 
 @contextmanager
@@ -34,22 +41,24 @@ def _collection_paused() -> Iterator[None]:
 
 
 @_collection_paused()
-def _report_files(document: Document) -> dict[str, bytes]:
+def draw(figure: Figure) -> Drawing:
+    from dsgefit.report.formats.figures import render
+
+    return render(figure)
+
+
+def _report_files(document: Document, drawings: Sequence[Drawing]) -> dict[str, bytes]:
     from dsgefit.report.formats.html import report_html
     from dsgefit.report.formats.latex import as_latex
     from dsgefit.report.formats.markdown import as_markdown
 
-    files, images = {}, []
+    files = {}
     for stem, table in _stems(document.blocks(Table)):
         files[f"tables/{stem}.md"] = as_markdown(table).encode()
         files[f"tables/{stem}.tex"] = as_latex(table, stem).encode()
-    for stem, figure in _stems(document.blocks(Figure)):
-        from dsgefit.report.formats.figures import render
-
-        drawing = render(figure)
+    for (stem, _), drawing in zip(_stems(document.blocks(Figure)), drawings, strict=True):
         files[f"figures/{stem}.png"], files[f"figures/{stem}.pdf"] = drawing.png, drawing.pdf
-        images.append(drawing.png)
-    files["report.html"] = report_html(document, images).encode()
+    files["report.html"] = report_html(document, [drawing.png for drawing in drawings]).encode()
     return files
 
 

@@ -62,7 +62,7 @@ def as_unicode(text: Text) -> str:
 
 def marked(letter: Letter) -> str:
     """The letter with its bar or star, in Unicode."""
-    return letter.letter + "\u0304" * letter.bar + "*" * letter.star
+    return letter.letter + ("\u0304" if letter.bar else "") + ("*" if letter.star else "")
 
 
 def as_math(letter: Letter, spell: Callable[[str], str]) -> str:
@@ -71,4 +71,5 @@ def as_math(letter: Letter, spell: Callable[[str], str]) -> str:
     below = "".join(map(spell, letter.subscript))
     if len(letter.subscript) > 1:
         below = rf"\mathrm{{{below}}}"
-    return f"${body}{'^{*}' * letter.star}{f'_{{{below}}}' if below else ''}$"
+    star = "^{*}" if letter.star else ""
+    return f"${body}{star}_{{{below}}}$" if below else f"${body}{star}$"

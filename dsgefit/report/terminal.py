@@ -121,7 +121,10 @@ class _Screen:
 
     def _column(self, title: Text, shown: Sequence[Shown], numeric: bool) -> _Column:
         heading = self._spell(title)
-        cells = [self._spell(cell.text or cell.number) + " " * len(cell.filler) * numeric for cell in shown]
+        cells = [
+            self._spell(cell.text or cell.number) + " " * (len(cell.filler) if numeric else 0)
+            for cell in shown
+        ]
         numbers = [cell_len(text) for text, cell in zip(cells, shown, strict=True) if cell.number]
         words = [min(cell_len(word), _LONGEST_WORD) for text in [heading, *cells] for word in text.split()]
         phrases = [min(cell_len(text), _READABLE) for text in cells]

@@ -22,7 +22,7 @@ def processes() -> Iterator[Any]:
 
     try:
         yield LokyBackend(
-            nesting_level=0, inner_max_num_threads=1, initializer=_start, initargs=(os.getpid(),)
+            nesting_level=0, inner_max_num_threads=1, initializer=follow, initargs=(os.getpid(),)
         )
     except BrokenExecutor as error:
         raise DsgefitError(
@@ -30,7 +30,8 @@ def processes() -> Iterator[Any]:
         ) from error
 
 
-def _start(parent: int) -> None:
+def follow(parent: int) -> None:
+    """Run first in a worker, so that it ends when and as its parent does."""
     # Ctrl-C reaches every process of the terminal. The parent stops the workers, and alone reports it.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_leave_with, args=(parent,), daemon=True).start()

@@ -5,18 +5,18 @@ import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from typing import Any
 
 import matplotlib
 from cycler import cycler
+from fontTools import subset
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure as Canvas
 from matplotlib.text import Text
 from PIL import Image
 
-from dsgefit.report.document import Figure
-from dsgefit.report.plots import COLOURS, DASHES, GREY, MATH, WIDTH
+from dsgefit.report.document import Drawing, Figure, Symbol
+from dsgefit.report.plots import COLOURS, DASHES, GREY, MATH, WIDTH, label
 
 _DPI = 200
 
@@ -44,8 +44,7 @@ _STYLE: dict[Any, Any] = {
     "legend.fontsize": 7.5,
     "legend.handlelength": 2.6,
     "image.cmap": "cividis",
-    # Subsetting TrueType fonts for Type 42 takes longer than all the drawing.
-    "pdf.fonttype": 3,
+    "pdf.fonttype": 42,  # TrueType: many journals refuse Type 3
     **{
         f"{axis}tick.{name}": value
         for axis in "xy"
@@ -54,12 +53,6 @@ _STYLE: dict[Any, Any] = {
 }
 
 _ONE_AT_A_TIME = threading.Lock()
-
-
-@dataclass(frozen=True)
-class Drawing:
-    png: bytes
-    pdf: bytes
 
 
 def render(figure: Figure) -> Drawing:
@@ -79,6 +72,23 @@ def render(figure: Figure) -> Drawing:
     return Drawing(png.getvalue(), pdf.getvalue())
 
 
+def rehearse() -> None:
+    """Draw a small figure, so that the fonts and the parser of mathematics are loaded."""
+
+    def draw(canvas: Canvas) -> None:
+        canvas.text(0, 0, label(Symbol("psi_x")))
+
+    render(Figure("", "", draw))
+
+
+class _WithoutLayout(subset.Options):  # type: ignore[misc]
+    """A PDF places each glyph itself. Subsetting a font's layout tables takes longer than the drawing."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self.drop_tables += ["GPOS", "GSUB", "GDEF", "MATH", "kern"]
+
+
 @contextmanager
 def _shared_style() -> Iterator[None]:
     """Matplotlib has only global settings, so ours replace the user's while one figure is drawn."""
@@ -86,4 +96,8 @@ def _shared_style() -> Iterator[None]:
     with _ONE_AT_A_TIME, matplotlib.rc_context(defaults | _STYLE), warnings.catch_warnings():
         # A character that the font lacks is drawn as a box, which says as much as the warning would.
         warnings.filterwarnings("ignore", "Glyph .* missing from")
-        yield
+        usual, subset.Options = subset.Options, _WithoutLayout
+        try:
+            yield
+        finally:
+            subset.Options = usual

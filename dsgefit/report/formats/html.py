@@ -68,7 +68,7 @@ def _letter(letter: Letter) -> str:
     return Markup("<var{}>{}</var>{}{}").format(
         Markup(' class="bar"') if letter.bar else "",
         letter.letter,
-        "*" * letter.star,
+        "*" if letter.star else "",
         Markup("<sub>{}</sub>").format(letter.subscript) if letter.subscript else "",
     )
 

@@ -23,14 +23,14 @@ def as_csv(table: Table) -> bytes:
     ]
     buffer = io.StringIO()
     writer = csv.writer(buffer, lineterminator="\n")
-    writer.writerow(header + list(map(_text, table.extras)) + ["group"] * grouped)
+    writer.writerow(header + list(map(_text, table.extras)) + (["group"] if grouped else []))
     group, extras = "", [iter(column) for column in table.extras.values()]
     for row in table.rows:
         if isinstance(row, Group):
             group = _text(row.title)
         else:
             more = _record([next(column) for column in extras], [False] * len(extras))
-            writer.writerow(_record(row, paired) + more + [group] * grouped)
+            writer.writerow(_record(row, paired) + more + ([group] if grouped else []))
     text = buffer.getvalue()
     # Excel reads UTF-8 only after a byte-order mark, which other readers are spared unless it is needed.
     return text.encode("ascii" if text.isascii() else "utf-8-sig")
@@ -42,7 +42,7 @@ def _record(row: Sequence[Cell], paired: Sequence[bool]) -> list[str]:
         if isinstance(cell, Interval):
             fields += [_number(cell.low), _number(cell.high)]
         else:
-            fields += [_field(cell)] + [""] * pair
+            fields += [_field(cell), ""] if pair else [_field(cell)]
     return fields
 
 

@@ -12,7 +12,7 @@ from data_pipeline.errors import DataError, SettingsError
 from dsgefit.cli import flags
 from dsgefit.cli.main import app, main
 from dsgefit.cli.output import Output, progress_display
-from dsgefit.stored.load import KINDS
+from dsgefit.stored.load import KINDS, load_result
 from dsgefit.stored.provenance import provenance
 from tests.conftest import ROOT
 from tests.dsgefit.report.specimen import Specimen, specimen
@@ -173,3 +173,14 @@ def test_help_prints_in_any_encoding(command, monkeypatch, encoding):
         monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), encoding))
         assert main([name, "--help"]) == 0
         assert b"Usage" in sys.stdout.buffer.getvalue()
+
+
+def test_other_processes_draw_the_same_figures_in_truetype(tmp_path):
+    saved = ROOT / "tests/fixtures/results-1/moments.json"
+    words = [sys.executable, "-m", "dsgefit", "report", saved, "--out", tmp_path / "command"]
+    assert subprocess.run(words, capture_output=True).returncode == 0
+    here = load_result(saved).save(tmp_path / "python")
+    for name in ("moments.png", "series.png", "moments.pdf"):
+        assert (tmp_path / "command/figures" / name).read_bytes() == (here / "figures" / name).read_bytes()
+    pdf = (here / "figures/moments.pdf").read_bytes()
+    assert b"/CIDFontType2" in pdf and b"/Type3" not in pdf
