@@ -9,13 +9,16 @@ else
 BIN := .venv/bin
 endif
 
-.PHONY: calibrate sensitivity reproduce atlas test lint bench
+.PHONY: calibrate sensitivity reproduce atlas test lint docs bench
 
 calibrate sensitivity: .venv/has-core
 	@$(BIN)/dsgefit $@ $(if $(COUNTRY),"$(COUNTRY)") $(ARGS)
 
-reproduce atlas: .venv/has-core
-	@$(BIN)/dsgefit $@ $(ARGS)
+reproduce: .venv/has-core
+	@$(BIN)/dsgefit reproduce $(or $(ARGS),all)
+
+atlas: .venv/has-core
+	@$(BIN)/dsgefit atlas $(ARGS)
 
 test: .venv/has-test
 	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
@@ -25,6 +28,10 @@ lint: .venv/has-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: .venv/has-docs
+	$(BIN)/mkdocs build --strict
+	@echo "Open site/index.html"
 
 bench: .venv/has-bench
 	$(BIN)/python -m benchmarks.speed $(ARGS)
