@@ -6,11 +6,16 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from data_pipeline.arrays import Floats
 from data_pipeline.cautions import Caution
 from data_pipeline.errors import SettingsError
 from data_pipeline.moments.statistics import Statistics
+from data_pipeline.moments.targets import Targets
 from dsgefit.options.groups import Fitting, Intervals
 from estimation.inference.uncertainty import Inference
+from estimation.model import Model
+from estimation.moments.observed import Link
+from estimation.search.space import FreeParameter
 from estimation.study import Estimator, Study
 
 
@@ -65,6 +70,18 @@ def usual_moments(series: Sequence[str], targets: Statistics, extra: Sequence[st
     return usual.select(
         [row for row, formula in enumerate(usual.formulas) if formula not in targets.formulas]
     )
+
+
+def study_of(
+    model: Model,
+    params: Floats,
+    free: Sequence[FreeParameter],
+    targets: Targets,
+    links: Mapping[str, Link],
+    options: Fitting,
+) -> Study:
+    """The problem that the options describe. `model` is the one that `model_for` returns."""
+    return Study(model, params, tuple(free), targets, links, estimator_of(options, targets.statistics))
 
 
 def estimator_of(options: Fitting, targets: Statistics) -> Estimator:

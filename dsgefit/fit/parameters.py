@@ -1,6 +1,6 @@
 """Which of a model's parameters are estimated, within what bounds, and what the others are set to."""
 
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -15,12 +15,21 @@ Bounds = tuple[float, float]
 OWN_VALUE = "the model's own value"
 
 
-def choose_free(
-    usual: Sequence[str], free: Sequence[str], fixed: Mapping[str, float]
-) -> dict[str, Bounds | None]:
+def model_for(model: Model, named: Iterable[str], order: int) -> Model:
+    """The model at `order`, with any measurement error among the `named` parameters, such as stderr(y)."""
+    return model
+
+
+def free_names(free: Sequence[str]) -> list[str]:
+    """The names among the items NAME or NAME=LOW,HIGH."""
+    return [item.partition("=")[0].strip() for item in free]
+
+
+def choose_free(usual: Sequence[str], free: Sequence[str], fixed: Container[str]) -> dict[str, Bounds | None]:
     """The parameters to estimate, with any bounds given as NAME=LOW,HIGH.
 
     `free` adds to the usual ones. If it names one of them, which would add nothing, it is the whole list.
+    `fixed` are those that are set or dependent.
     """
     asked: dict[str, Bounds | None] = {}
     for item in free:

@@ -20,6 +20,8 @@ FILTER_HELP = (
     "hamilton or none."
 )
 MODEL_HELP = "A built-in model, or the path of a .mod file."
+ORDER_HELP = "The order of the approximation. Above 1 it is pruned, and risk moves the means."
+WEIGHTS = ("diagonal", "identity", "optimal", "iterated")
 
 
 def choice(default: str | None, help: str, *choices: str) -> Any:
@@ -41,6 +43,17 @@ class Series:
     source: str | None = option(None, "The published source or vintage to use.", "NAME", checks.text)
     start: int | str | None = option(None, "The first period: 1984 or 1984Q1.", "PERIOD", checks.period)
     end: int | str | None = option(None, "The last period.", "PERIOD", checks.period)
+    seasonal: str | None = choice(
+        None,
+        "Remove seasons from the data, and pass the model through the same step.",
+        "dummies",
+        "stl",
+        "none",
+    )
+    newey_west_lags: int | None = option(
+        None, "Lags in the covariance of the targets, in place of Newey and West's rule.", "N",
+        whole(0, 10**4), typed=int,
+    )  # fmt: skip
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,17 +77,43 @@ class Changes:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Fitting:
+class Relations:
+    """What ties parameters together, and what is computed from them."""
+
+    dependent: Mapping[str, str] = option(
+        {},
+        "A parameter that follows others, such as b=0.5*a.",
+        "NAME=EXPR",
+        checks.named_texts,
+        typed="pairs",
+    )
+    constraints: Sequence[str] = option(
+        (), "An inequality that the parameters must meet, such as 'a + b <= 1'.", "EXPR", checks.texts,
+        typed="list", flag="--constraint",
+    )  # fmt: skip
+    derived: Mapping[str, str] = option(
+        {}, "A function of parameters, steady states and moments, to report with its interval.", "NAME=EXPR",
+        checks.named_texts, typed="pairs",
+    )  # fmt: skip
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fitting(Relations):
     """How the model is compared with the targets, and how the best fit is searched for."""
 
+    order: int = option(1, ORDER_HELP, "1|2|3", whole(1, 3), typed=int)
+    evaluate: bool = option(
+        False, "Estimate nothing: show the moments and the objective at the guesses and the set values.",
+        check=checks.yes_or_no, typed=bool,
+    )  # fmt: skip
     method: str = choice("gmm", "Match analytic moments, or simulated ones.", "gmm", "smm")
     model_moments: str = choice(
         "filtered", "Pass the model through the same filter as the data, or use its unfiltered moments.",
         "filtered", "population",
     )  # fmt: skip
     weights: str | ArrayLike | pd.DataFrame = option(
-        "diagonal", "The weighting matrix: a rule, or in Python also a matrix.", "diagonal|identity|optimal",
-        checks.weighting("diagonal", "identity", "optimal"),
+        "diagonal", "The weighting matrix: a rule, or in Python also a matrix.", "|".join(WEIGHTS),
+        checks.weighting(*WEIGHTS),
     )  # fmt: skip
     simulations: int = option(
         50, "Simulated samples at each point, under smm.", "N", whole(1, 10**5), typed=int
