@@ -17,10 +17,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-
-import dsgefit
 from dsgefit.settings import Machine
 from dsgefit.workflows.workers.machine import map_tasks
+
+import dsgefit
 
 YEARS, BURN_IN, LEVEL = 58, 2000, 0.9
 PARAMETERS = ("omega", "phi", "psi", "rho", "eta")

@@ -1,22 +1,21 @@
 """The figures of a sensitivity report. Each takes its numbers first, and the figure to draw on last."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from data_pipeline.arrays import Floats
-from dsgefit.fit.record import BAND_REACH
+from dsgefit.fit.record import BAND_REACH, Moment, Parameter, Profile
 from dsgefit.report.document import Symbol, Text
 from dsgefit.report.notation import as_unicode
 from dsgefit.report.numbers import format_number
+from dsgefit.sensitivity.record import Contour, Curve, Identification, Matrix, Reestimate
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.axis import Axis
     from matplotlib.figure import Figure
-
-Row = Mapping[str, Any]
 
 _WIDE = 30  # values that differ by more than this factor get a log scale
 
@@ -27,7 +26,7 @@ class Shades(NamedTuple):
     decimals: int
 
 
-def heat_map(values: Mapping[str, Mapping[str, float | None]], shades: Shades, figure: "Figure") -> None:
+def heat_map(values: Matrix, shades: Shades, figure: "Figure") -> None:
     """Every cell carries its number, so that the colours only guide the eye."""
     from matplotlib.colors import LinearSegmentedColormap
 
@@ -54,33 +53,33 @@ def heat_map(values: Mapping[str, Mapping[str, float | None]], shades: Shades, f
     axes.spines[:].set_visible(False)
 
 
-def curves(name: str, estimate: float, curve: Row, moments: Sequence[Row], figure: "Figure") -> None:
+def curves(name: str, estimate: float, curve: Curve, moments: Sequence[Moment], figure: "Figure") -> None:
     from dsgefit.report import plots
 
     shape = plots.Grid(4, 0.8, 0.66) if len(moments) > 9 else None
-    grid = plots.panels(figure, [Symbol(row["name"]) for row in moments], x=Symbol(name), grid=shape)
+    grid = plots.panels(figure, [Symbol(row.name) for row in moments], x=Symbol(name), grid=shape)
     for axes, row in zip(grid, moments, strict=True):
-        path = np.array(curve["moments"][row["name"]], dtype=float)
-        if reach := BAND_REACH * (row["data_se"] or 0):
-            ends = row["data"] - reach, row["data"] + reach
+        path = np.array(curve.moments[row.name], dtype=float)
+        if (reach := BAND_REACH * row.data_se) > 0:
+            ends = row.data - reach, row.data + reach
             axes.axhspan(*ends, label="90% sampling band", color=plots.COLOURS[1], alpha=0.16, linewidth=0)
-        axes.axhline(row["data"], label="data", linewidth=1, **plots.line(1))
-        axes.plot(curve["values"], path, label="model", **plots.line(0))
-        axes.plot(estimate, row["model"], "ko", label="at the estimate", clip_on=False)
-        axes.title.set_fontweight("bold" if row["targeted"] else "normal")
-        axes.set_ylabel(row["unit"] or "data units")
-        _span(axes.xaxis, np.array(curve["values"]), estimate, ticks=3)
+        axes.axhline(row.data, label="data", linewidth=1, **plots.line(1))
+        axes.plot(curve.values, path, label="model", **plots.line(0))
+        axes.plot(estimate, row.model, "ko", label="at the estimate", clip_on=False)
+        axes.title.set_fontweight("bold" if row.targeted else "normal")
+        axes.set_ylabel(row.unit or "data units")
+        _span(axes.xaxis, np.array(curve.values), estimate, ticks=3)
     plots.legend(figure)
 
 
-def spectrum(found: Row, figure: "Figure") -> None:
+def spectrum(found: Identification, figure: "Figure") -> None:
     from dsgefit.report import plots
 
     x, shape = "direction, strongest first", plots.Grid(height=1.7)
     (axes,) = plots.panels(figure, [""], x=x, y="value, log scale", grid=shape)
-    styles = {"jacobian": ("scaled Jacobian", 8, "none"), "curvature": ("full Hessian", 4, "full")}
-    for index, (key, (label, size, fill)) in enumerate(styles.items()):
-        values = [direction["value"] or np.nan for direction in found[key]]
+    styles = [(found.jacobian, "scaled Jacobian", 8, "none"), (found.curvature, "full Hessian", 4, "full")]
+    for index, (directions, label, size, fill) in enumerate(styles):
+        values = [direction.value or np.nan for direction in directions]
         places = np.arange(1, len(values) + 1)
         axes.plot(places, values, label=label, markersize=size, fillstyle=fill, **plots.points(index))
     axes.set(yscale="log", xticks=places[:: 1 + len(places) // 20])
@@ -91,26 +90,26 @@ def spectrum(found: Row, figure: "Figure") -> None:
     plots.legend(figure)
 
 
-def profiles(rows: Sequence[Row], figure: "Figure") -> None:
-    """Profiles that have no cut-off."""
+def profiles(rows: Sequence[tuple[str, float, Profile]], figure: "Figure") -> None:
+    """A panel for each (parameter, estimate, profile that has no cut-off)."""
     from dsgefit.report import plots
 
-    grid = plots.panels(figure, [Symbol(row["name"]) for row in rows], x="value", y="rise in the objective")
-    for axes, row in zip(grid, rows, strict=True):
-        axes.plot(row["values"], np.array(row["rise"], dtype=float), label="rise", **plots.line(0))
-        axes.axvline(row["estimate"], label="estimate", linewidth=1.1, **plots.line(2))
-        _span(axes.xaxis, np.array(row["values"]), row["estimate"], ticks=3)
+    grid = plots.panels(figure, [Symbol(name) for name, _, _ in rows], x="value", y="rise in the objective")
+    for axes, (_, estimate, row) in zip(grid, rows, strict=True):
+        axes.plot(row.values, row.rise, label="rise", **plots.line(0))
+        axes.axvline(estimate, label="estimate", linewidth=1.1, **plots.line(2))
+        _span(axes.xaxis, np.array(row.values), estimate, ticks=3)
     plots.legend(figure)
 
 
-def contour(found: Row, estimate: Sequence[float], figure: "Figure") -> None:
+def contour(found: Contour, estimate: Sequence[float], figure: "Figure") -> None:
     from matplotlib.colors import to_rgba
 
     from dsgefit.report import plots
 
-    first, second = map(Symbol, found["parameters"])
+    first, second = map(Symbol, found.parameters)
     (axes,) = plots.panels(figure, [""], x=first, y=second, grid=plots.Grid(height=3.2, left=0.85))
-    x, y, rise = (np.array(found[key], dtype=float) for key in ("x", "y", "rise"))
+    x, y, rise = np.array(found.x), np.array(found.y), np.array(found.rise)
     _span(axes.xaxis, x, estimate[0], ticks=8)
     _span(axes.yaxis, y, estimate[1], ticks=8)
     # The root of the rise is nearly linear between grid points.
@@ -128,39 +127,42 @@ def contour(found: Row, estimate: Sequence[float], figure: "Figure") -> None:
     plots.legend(figure)
 
 
-def reestimates(labels: Sequence[Text], level: str, rows: Sequence[Row], figure: "Figure") -> None:
+def reestimates(
+    labels: Sequence[Text],
+    runs: Sequence[Reestimate],
+    level: str,
+    rows: Sequence[tuple[str, Parameter]],
+    figure: "Figure",
+) -> None:
     """A panel for each parameter. The panels of a row share the names on their left."""
     from dsgefit.report import plots
 
     columns, left = min(len(rows), 3), 0.15 + 0.055 * max(len(as_unicode(label)) for label in labels)
     shape = plots.Grid(columns, 0.15 * len(labels) + 0.1)
-    grid = plots.panels(figure, [Symbol(row["name"]) for row in rows], grid=shape)
+    grid = plots.panels(figure, [Symbol(name) for name, _ in rows], grid=shape)
     width = (plots.WIDTH - left) / columns
-    for index, (axes, row) in enumerate(zip(grid, rows, strict=True)):
+    for index, (axes, (name, row)) in enumerate(zip(grid, rows, strict=True)):
         box, column = axes.get_position(), index % columns
         axes.set_position(
             ((left + column * width) / plots.WIDTH, box.y0, (width - 0.25) / plots.WIDTH, box.height)
         )
-        _runs(axes, row, level)
+        _runs(axes, runs, name, row, level)
         plots.name_rows(axes, labels)
-        axes.set_yticklabels([plots.label(label) * (column == 0) for label in labels])
+        axes.set_yticklabels([plots.label(label) if column == 0 else "" for label in labels])
     plots.legend(figure)
 
 
-def _runs(axes: "Axes", row: Row, level: str) -> None:
+def _runs(axes: "Axes", runs: Sequence[Reestimate], name: str, row: Parameter, level: str) -> None:
     from dsgefit.report import plots
 
-    values, on_bound, places = (
-        np.array(row["values"]),
-        np.array(row["on_bound"]),
-        np.arange(len(row["values"])),
-    )
+    values, places = np.array([run.estimates[name] for run in runs]), np.arange(len(runs))
+    on_bound = np.array([name in run.at_bound for run in runs])
     inside = values[~on_bound]
     logs = bool(len(inside) and values.min() > 0 and inside.max() > _WIDE * inside.min())
     left = inside.min() / 3 if logs else -np.inf
-    if None not in row["interval"]:
-        low, high = np.maximum(row["interval"], left)
-        style: Row = {"color": plots.COLOURS[3], "alpha": 0.25, "linewidth": 0}
+    if np.isfinite(row.interval).all():
+        low, high = np.maximum(row.interval, left)
+        style: dict[str, Any] = {"color": plots.COLOURS[3], "alpha": 0.25, "linewidth": 0}
         axes.axvspan(low, high, label=f"this fit's {level} interval", **style)
     values = np.maximum(values, left)
     axes.axvline(values[0], color=plots.GREY, linewidth=0.7)
@@ -168,26 +170,15 @@ def _runs(axes: "Axes", row: Row, level: str) -> None:
         if chosen.any():
             axes.plot(values[chosen], places[chosen], label=label, clip_on=False, **plots.points(index))
     axes.set_xlabel("value")
-    ends = np.array([*values, *(end for end in row["interval"] if end is not None)])
+    ends = np.array([*values, *(end for end in row.interval if np.isfinite(end))])
     margin = 0.06 * np.ptp(ends) or 0.1 * abs(ends[0]) or 1
     limits = (left, 1.5 * ends.max()) if logs else (ends.min() - margin, ends.max() + margin)
     _scale(axes.xaxis, limits, logs, ticks=3 if logs else 4)
 
 
-def impact(found: Row, figure: "Figure") -> None:
-    from dsgefit.report import plots
-
-    shape = plots.Grid(height=2.0)
-    (axes,) = plots.panels(figure, [""], x=Symbol("rho"), y="tb/y, points of output", grid=shape)
-    axes.plot(found["rho"], np.array(found["impact"], dtype=float), label="impact response", **plots.line(0))
-    axes.plot(found["own_rho"], found["own_impact"], label="this fit", **plots.points(1))
-    plots.zero_line(axes)
-    plots.legend(figure)
-
-
 def _span(axis: "Axis", values: Floats, estimate: float, ticks: int) -> None:
     """Show rising `values`. On a log scale, a bound such as 1e-12 that stands for zero is left off."""
-    low, high = values[int(0 < values[0] < 1e-3 * values[1])], values[-1]
+    low, high = values[1] if 0 < values[0] < 1e-3 * values[1] else values[0], values[-1]
     logs = 0 < low <= estimate and high > max(_WIDE * low, 4 * np.median(values))
     _scale(axis, (low if logs else values[0], high), logs, ticks)
 
@@ -213,7 +204,7 @@ def _round_logs(low: float, high: float, most: int) -> list[float]:
     for choice in choices:
         if len(inside := choice[(low <= choice) & (choice <= high)]) <= most:
             break
-    return list(inside[:: -(-len(inside) // most)])
+    return list(inside[:: int(np.ceil(len(inside) / most))])
 
 
 def _short(value: float) -> str:

@@ -10,7 +10,10 @@ from data_pipeline.errors import DsgefitError
 from data_pipeline.moments.filters import parse_filter
 from data_pipeline.moments.targets import Sample
 from dsgefit.country.job import CountryJob, country_job
+from dsgefit.country.sensitivity import other_rules
 from dsgefit.fit.job import Job
+from dsgefit.sensitivity.record import Reestimate
+from estimation.model import Ability
 from estimation.parallel import Workers
 from estimation.search.multistart import Fit
 from estimation.search.weights import WEIGHTS
@@ -22,12 +25,10 @@ from estimation.sensitivity.variants import (
     with_periods,
     without_target,
 )
-from estimation.solver.compiled import CompiledModel
 from estimation.study import Study
 
 _FILTERS = ("quadratic", "linear", "hp", "bk", "difference", "hamilton")
 _SIMULATED_STARTS = 32  # for the one run that must simulate when the others need not
-_TEXTBOOK = {"alpha": 0.32, "rstar": 0.04}
 _MOST_LEFT_OUT = {"gmm": 60, "smm": 12}
 _IN_A_YEAR = {"Q": 4, "M": 12}
 
@@ -38,16 +39,16 @@ class Variant(NamedTuple):
     study: Study | str  # or the reason that it cannot be set up
 
 
-def reestimates(job: Job, found: Fit, workers: Workers) -> list[dict[str, Any]]:
+def reestimates(job: Job, found: Fit, workers: Workers) -> tuple[Reestimate, ...]:
     """One record for each variant. One that fails has a `failure` and no estimates."""
     variants = [*_filters(job), *_weights(job.study), *_conventions(job.study), *_rules(job)]
     variants += [*_halves(job), *_left_out(job.study)]
     pieces = [(variant.study,) for variant in variants if isinstance(variant.study, Study)]
     outcomes, base = iter(workers.run(refit, pieces, "Re-estimating")), Refit.of(found)
-    return [
+    return tuple(
         _record(variant, next(outcomes) if isinstance(variant.study, Study) else variant.study, job, base)
         for variant in variants
-    ]
+    )
 
 
 def _variant(group: str, label: str, make: Callable[..., Study], *given: Any, **changes: Any) -> Variant:
@@ -96,38 +97,26 @@ def _weights(study: Study) -> Iterator[Variant]:
 
 
 def _conventions(study: Study) -> Iterator[Variant]:
-    """Only a linear model has population moments, and they differ only if there is a sample or a filter."""
+    """Population moments need analytic ones, and differ only if there is a sample or a filter."""
     estimator, filters = study.estimator, study.targets.filters.values()
     filtered = study.targets.sample or any(each.kind not in ("none", "demean") for each in filters)
-    if not (filtered and isinstance(study.model, CompiledModel) and study.targets.statistics.variables):
+    if not (filtered and study.model.can(Ability.MOMENTS) and study.targets.statistics.variables):
         return
     for name in ("filtered", "population"):
         possible = name == "population" or all(each.is_linear for each in filters)
         if possible and (estimator.method, estimator.model_moments) != ("gmm", name):
-            label = f"{name} moments" + ", by GMM" * (estimator.method == "smm")
+            label = f"{name} moments, by GMM" if estimator.method == "smm" else f"{name} moments"
             yield Variant("model moments", label, with_estimator(study, method="gmm", model_moments=name))
 
 
 def _rules(job: Job) -> Iterator[Variant]:
-    """Other ways to α and r*, over the same years."""
-    if not isinstance(job, CountryJob):
-        return
-    fixed, own = {item.name for item in job.fixed}, job.settings | job.settings["set"]
-    rules = [("alpha", "labour-share"), ("alpha", "investment-share"), ("alpha", _TEXTBOOK["alpha"])]
-    for name, rule in [*rules, ("rstar", "fed"), ("rstar", _TEXTBOOK["rstar"])]:
-        if name in fixed and own[name] != rule:
-            how = (
-                f"from the {rule.replace('-', ' ').replace('fed', 'Fed rate')}"
-                if isinstance(rule, str)
-                else ""
-            )
-            kept = {key: value for key, value in job.settings["set"].items() if key != name}
-            changes = {name: rule, "set": kept, "start": job.origin.dates[0], "end": job.origin.dates[-1]}
-            yield _variant("first moments", f"{name} {how or f'= {rule}'}", _country_study, job, **changes)
+    if isinstance(job, CountryJob):
+        for label, changes in other_rules(job):
+            yield _variant("first moments", label, _country_study, job, **changes)
 
 
 def _halves(job: Job) -> Iterator[Variant]:
-    """A country's half has its own α, r* and tb/y. If that fails, it runs again with the whole sample's."""
+    """A country's half has first moments of its own. If that fails, it runs again with the whole sample's."""
     sample, dates = job.study.targets.sample, job.origin.dates
     if sample is None:
         return
@@ -163,26 +152,26 @@ def _left_out(study: Study) -> Iterator[Variant]:
         yield _variant(group, f"without {name}", without_target, study, position)
 
 
-def _record(variant: Variant, outcome: Refit | str, job: Job, base: Refit) -> dict[str, Any]:
-    record: dict[str, Any] = {"group": variant.group, "label": variant.label}
+def _record(variant: Variant, outcome: Refit | str, job: Job, base: Refit) -> Reestimate:
     if isinstance(outcome, str):
-        return record | {"failure": outcome}
+        return Reestimate(group=variant.group, label=variant.label, failure=outcome)
     assert isinstance(variant.study, Study)
     free, errors = job.study.free, outcome.targets.errors
     values = dict(zip(variant.study.model.parameters, variant.study.params, strict=True))
     with np.errstate(divide="ignore", invalid="ignore"):
         misses = np.abs(outcome.moments - outcome.targets.values) / (np.nan if errors is None else errors)
-    return record | {
-        "failure": None,
-        "estimates": {each.name: value for each, value in zip(free, outcome.theta, strict=True)},
-        "scale_free": {each.name: x for each, x in zip(free, outcome.products, strict=True) if each.scale},
-        "at_bound": [each.name for each, side in zip(free, outcome.sides, strict=True) if side],
-        "fixed": {item.name: values[item.parameter] for item in job.fixed},
-        "objective": outcome.objective,
-        "comparable": outcome.shares_objective_with(base),
-        "largest_miss": misses.max(),
-        "flat": outcome.flat,
-        "rivals": outcome.rivals,
-        "settled": outcome.settled,
-        "warnings": outcome.warnings,
-    }
+    return Reestimate(
+        group=variant.group,
+        label=variant.label,
+        estimates={each.name: value for each, value in zip(free, outcome.theta, strict=True)},
+        scale_free={each.name: x for each, x in zip(free, outcome.products, strict=True) if each.scale},
+        at_bound=tuple(each.name for each, side in zip(free, outcome.sides, strict=True) if side),
+        fixed={item.name: values[item.parameter] for item in job.fixed},
+        objective=outcome.objective,
+        comparable=outcome.shares_objective_with(base),
+        largest_miss=misses.max(),
+        flat=outcome.flat,
+        rivals=outcome.rivals,
+        settled=outcome.settled,
+        warnings=outcome.warnings,
+    )

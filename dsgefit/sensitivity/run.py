@@ -5,60 +5,79 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from msgspec.structs import replace
+
+from data_pipeline.cautions import Caution
 from data_pipeline.errors import SettingsError
 from dsgefit.country.job import CountryJob, country_job
+from dsgefit.country.sensitivity import trade_balance_impact
 from dsgefit.fit.job import Job
 from dsgefit.fit.run import fit_job
+from dsgefit.jobfile.options import JobOptions
 from dsgefit.options.groups import Machine
-from dsgefit.sensitivity.fields import derivative_fields, impact_fields, shape_fields
+from dsgefit.options.spec import keywords_of, options_in
+from dsgefit.sensitivity.derivatives import with_responses
+from dsgefit.sensitivity.options import SensitivityOptions
+from dsgefit.sensitivity.record import SensitivityRecord
 from dsgefit.sensitivity.reestimates import reestimates
 from dsgefit.sensitivity.result import Sensitivity
+from dsgefit.sensitivity.shape import objective_shape
+from dsgefit.stored.record import fields_of
 from dsgefit.workers.machine import working
-from estimation.search.multistart import Fit
 
 
-def sensitivity(country: str | os.PathLike[str] | None = None, **options: Any) -> Sensitivity:
-    """Analyse the fit for a country such as "ARG", for `data=`, or for a job file such as "job.toml".
+@keywords_of(SensitivityOptions)
+def sensitivity(options: dict[str, Any]) -> Sensitivity:
+    """Analyse the fit for a country such as "ARG", for `data=`, or for a job such as "job.toml".
 
-    The options are those of `calibrate`, or with a job file those of `estimate`, except `horizon`.
+    A country takes the arguments of `calibrate`, and a job those of `estimate`.
     """
-    return analyse(*sensitivity_job(country, options))
+    return analyse(*sensitivity_job(options))
 
 
-def sensitivity_job(
-    subject: str | os.PathLike[str] | None, options: Mapping[str, Any]
-) -> tuple[Job, Machine]:
-    if options.get("horizon") is not None:
+def sensitivity_job(options: Mapping[str, Any]) -> tuple[Job, Machine]:
+    if "horizon" in options:
         raise SettingsError("horizon does not apply, because sensitivity shows no impulse responses.")
-    if isinstance(subject, str | os.PathLike) and Path(subject).suffix.lower() == ".toml":
-        if misplaced := [name for name in ("labour", "alpha", "rstar") if options.get(name) is not None]:
-            raise SettingsError(
-                f"--{misplaced[0]} applies to a country, not to a job file. Change the job's observables, or "
-                "fix a parameter with --set."
-            )
-        from dsgefit.jobfile.job import file_job
+    subject = options.get("country")
+    is_file = isinstance(subject, str | os.PathLike) and Path(subject).suffix.lower() in (".toml", ".mod")
+    if not (is_file or isinstance(subject, Mapping)):
+        return country_job(options)
+    if misplaced := [name for name in options if name not in options_in(JobOptions)]:
+        raise SettingsError(
+            f"--{misplaced[0]} applies to a country, not to a job file. Change the job's observables, or "
+            "fix a parameter with --set."
+        )
+    from dsgefit.jobfile.job import file_job
 
-        return file_job(Path(subject), options)
-    return country_job({"country": subject, **options})
+    return file_job(subject, {name: value for name, value in options.items() if name != "country"})
 
 
 def analyse(job: Job, machine: Machine) -> Sensitivity:
     with working(machine) as workers:
-        found, uncertainty, content = fit_job(job, "sensitivity", workers)
-        content |= derivative_fields(job, found, uncertainty, content)
-        content |= shape_fields(found, uncertainty, content, workers)
-        content["reestimates"] = reestimates(job, found, workers)
-        content["trade_balance_impact"] = impact_fields(found) if isinstance(job, CountryJob) else None
-    content["warnings"] += _own_warnings(found, content)
-    return Sensitivity(content)
-
-
-def _own_warnings(found: Fit, content: Mapping[str, Any]) -> Iterator[str]:
-    lowest = content["contour"]["rise"].min() if content["contour"] else 0
-    if lowest < -0.01 * found.noise:
-        yield (
-            f"The contour found an objective lower by {-lowest:.3g} than the search did, so the estimates "
-            "are not the best. Raise --starts."
+        found, uncertainty, fitted = fit_job(job, "sensitivity", workers)
+        responses = with_responses(job, found, uncertainty, fitted)
+        identification, contour, profiles = objective_shape(found, uncertainty, responses, workers)
+        record = SensitivityRecord(
+            **fields_of(replace(responses, profiles=profiles)),
+            identification=identification,
+            contour=contour,
+            reestimates=reestimates(job, found, workers),
+            trade_balance_impact=trade_balance_impact(found) if isinstance(job, CountryJob) else None,
         )
-    if failed := [run["label"] for run in content["reestimates"] if run["failure"]]:
-        yield f"Some re-estimates could not be made: {'; '.join(failed)}. The report gives the reasons."
+    return Sensitivity(record.warned(_warnings(record, found.noise)))
+
+
+def _warnings(record: SensitivityRecord, noise: float) -> Iterator[Caution]:
+    """`noise` is the size of a change in the objective that sampling alone could cause."""
+    lowest = min(map(min, record.contour.rise)) if record.contour else 0
+    if lowest < -0.01 * noise:
+        yield Caution(
+            "contour-lower",
+            f"The contour found an objective lower by {-lowest:.3g} than the search did, so the estimates "
+            "are not the best. Raise --starts.",
+        )
+    if failed := [run.label for run in record.reestimates if run.failure]:
+        yield Caution(
+            "reestimates-failed",
+            f"Some re-estimates could not be made: {'; '.join(failed)}. The report gives the reasons.",
+        )

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from dsgefit.report.document import Symbol
+from dsgefit.solve.record import Forecast
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,16 +25,14 @@ def responses(paths: Paths, figure: "Figure") -> None:
         plots.zero_line(axes)
 
 
-def forecast(content: Mapping[str, Any], levels: Mapping[str, float], figure: "Figure") -> None:
+def forecast(record: Forecast, levels: Mapping[str, float], figure: "Figure") -> None:
     from dsgefit.report import plots
 
     for name, axes in _around(levels, "periods ahead", figure).items():
-        mean, reach = (
-            np.array(content["mean"][name]),
-            NormalDist().inv_cdf(0.95) * np.array(content["std"][name]),
-        )
+        mean = np.array(record.mean[name])
+        reach = NormalDist().inv_cdf(0.95) * np.array(record.std[name])
         plots.band(axes, np.arange(1, len(mean) + 1), mean - reach, mean + reach, label="90% band")
-        _trace(axes, content["mean"][name], first=1, label="forecast")
+        _trace(axes, record.mean[name], first=1, label="forecast")
     plots.legend(figure)
 
 

@@ -12,8 +12,9 @@ from data_pipeline.arrays import Floats, Ints
 from data_pipeline.errors import SettingsError
 from data_pipeline.prose import listed
 from dsgefit.fit.choices import choice_warnings
+from dsgefit.solve.options import View
 from dsgefit.solve.result import Solution
-from dsgefit.solve.run import View, chosen_logs, solve
+from dsgefit.solve.run import chosen_logs, solve
 from estimation.moments.table import moment_table
 from estimation.solver.compiled import CompiledModel
 from estimation.solver.load import load
@@ -41,7 +42,7 @@ class Model:
 
     @property
     def variables(self) -> tuple[str, ...]:
-        return self._compiled.variables[: self._compiled.declared]
+        return self._compiled.declared_variables
 
     @property
     def shocks(self) -> tuple[str, ...]:
@@ -78,7 +79,7 @@ class Model:
                 f"params must map parameter names to numbers, not be a {type(params).__name__}."
             )
         changes = values if params is None else {**params, **values}
-        return solve(self._compiled, changes, View(filter, logs, horizon))
+        return solve(self._compiled, changes, View(filter=filter, logs=logs, horizon=horizon))
 
     def moments(
         self,

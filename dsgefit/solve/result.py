@@ -5,12 +5,14 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from msgspec.structs import astuple, replace
 
 from data_pipeline.arrays import Floats
 from data_pipeline.checks import require_finite, require_whole
 from data_pipeline.errors import SettingsError, suggest
 from dsgefit.report.document import Document
 from dsgefit.solve.page import solution_page
+from dsgefit.solve.record import Forecast, Paths, Simulation, SolutionRecord
 from dsgefit.stored.result import Stored
 from estimation.solver.dynamics import Dynamics
 
@@ -20,111 +22,113 @@ if TYPE_CHECKING:
 _MOST_NUMBERS = 10_000_000  # as JSON, they then fill about two gigabytes of memory
 
 
-class Solution(Stored):
+class Solution(Stored[SolutionRecord]):
     """A model's first-order solution, x − x̄ = F (s(-1) − s̄) + Q e, with its moments and responses.
 
     Everything is in the model's own units, and in logs for the variables that were asked for so.
     """
 
     kind = "solution"
+    record_type = SolutionRecord
 
     def document(self) -> Document:
-        return solution_page(self.content)
+        return solution_page(self.record)
 
     @property
     def verdict(self) -> str:
         """Either "unique" or "unit root". A model without a unique solution raises ModelError instead."""
-        return str(self.content["determinacy"]["verdict"])
+        return self.record.determinacy.verdict
 
     @property
     def parameters(self) -> "pd.Series":
-        return self._series("parameters")
+        """The value of every parameter."""
+        return _series(self.record.parameters, "parameters")
 
     @property
     def steady_state(self) -> "pd.Series":
-        return self._series("steady_state")
+        """The steady state of each variable."""
+        return _series(self.record.steady_state, "steady_state")
 
     @property
     def std(self) -> "pd.Series":
         """Standard deviations; NaN for a non-stationary variable."""
-        return self._series("std")
+        return _series(self.record.std, "std")
 
     @property
     def correlation(self) -> "pd.DataFrame":
-        return _frame(self.content["correlation"]).T
+        """Between every two variables, in the same period."""
+        return _frame(self.record.correlation).T
 
     @property
     def autocorrelation(self) -> "pd.DataFrame":
         """A row for each variable, and a column for each lag from 1."""
-        return _frame(self.content["autocorrelation"], "lag", first=1).T
+        return _frame(self.record.autocorrelation, "lag", first=1).T
 
     @property
     def variance_decomposition(self) -> "pd.DataFrame":
         """The share of each shock (columns) in each variable's variance."""
-        return _frame(self.content["variance_decomposition"]).T
+        return _frame(self.record.variance_decomposition).T
 
     @property
     def irf(self) -> "pd.DataFrame":
         """Responses to one standard deviation from impact, by shock and variable: `irf["e"]["y"]`."""
         import pandas as pd
 
-        frames = {shock: _frame(paths, "horizon") for shock, paths in self.content["irf"].items()}
+        frames = {shock: _frame(paths, "horizon") for shock, paths in self.record.irf.items()}
         return pd.concat(frames, axis=1, names=["shock", "variable"]) if frames else pd.DataFrame()
 
     @property
     def F(self) -> "pd.DataFrame":
         """The effect of last period's states (columns) on each variable, auxiliary ones included."""
-        return _frame(self._rule["F"]).set_axis(self._rule["states"]).T
+        return _frame(self.record.rule.F).set_axis(self.record.rule.states).T
 
     @property
     def Q(self) -> "pd.DataFrame":
         """The effect of one unit of each shock (columns) on each variable."""
-        return _frame(self._rule["Q"]).set_axis(self._rule["shocks"]).T
+        return _frame(self.record.rule.Q).set_axis(self.record.rule.shocks).T
 
     @property
     def roots(self) -> "pd.DataFrame":
         """The generalised eigenvalues, by rising modulus."""
         import pandas as pd
 
-        columns = ["modulus", "real", "imaginary"]
-        return pd.DataFrame(self.content["determinacy"]["roots"], columns=columns, dtype=float).fillna(np.inf)
+        rows = [astuple(root) for root in self.record.determinacy.roots]
+        return pd.DataFrame(rows, columns=["modulus", "real", "imaginary"], dtype=float).fillna(np.inf)
 
     def forecast(self, state: Mapping[str, float], horizon: int | None = None) -> "pd.DataFrame":
         """Expected values 1 to `horizon` periods after `state`.
 
         `state` gives values, not deviations. A state that it omits is at its steady state.
         """
-        return _frame(self._forecast(state, horizon)["mean"], "horizon", first=1)
+        return _frame(self._forecast(state, horizon).mean, "horizon", first=1)
 
     def simulate(self, periods: int, seed: int = 0) -> "pd.DataFrame":
         """One sample under normal shocks, starting from the steady state. No filter is applied."""
-        return _frame(self._simulation(periods, seed)["paths"], "period", first=1)
+        return _frame(self._simulation(periods, seed).paths, "period", first=1)
 
     def with_paths(self, state: Mapping[str, float], periods: int | None = None, seed: int = 0) -> "Solution":
         """This solution with a forecast from `state`, if any, and a simulation in its JSON and its report."""
         forecast = self._forecast(state, None) if len(state) else None
         simulation = None if periods is None else self._simulation(periods, seed)
-        return Solution({**self.content, "forecast": forecast, "simulation": simulation})
+        return Solution(replace(self.record, forecast=forecast, simulation=simulation))
 
-    def _forecast(self, state: Mapping[str, float], horizon: int | None) -> dict[str, Any]:
-        steps = self.content["settings"]["horizon"] if horizon is None else horizon
+    def _forecast(self, state: Mapping[str, float], horizon: int | None) -> Forecast:
+        steps = self.record.settings.horizon if horizon is None else horizon
         steps = checked_periods("horizon", steps, numbers_each=self._dynamics.Z.size)
-        given, no_shocks = dict(state), np.zeros((steps, len(self._rule["shocks"])))
-        return {
-            "state": given,
-            "mean": self._values(self._dynamics.path(self._deviations(given), no_shocks)),
-            "std": dict(zip(self.content["std"], self._dynamics.forecast_errors(steps).T, strict=False)),
-        }
+        given, no_shocks = dict(state), np.zeros((steps, len(self.record.rule.shocks)))
+        mean = self._values(self._dynamics.path(self._deviations(given), no_shocks))
+        errors = self._dynamics.forecast_errors(steps).T.tolist()
+        return Forecast(given, mean, dict(zip(mean, errors, strict=False)))
 
-    def _simulation(self, periods: int, seed: int) -> dict[str, Any]:
-        periods = checked_periods("periods", periods, numbers_each=len(self._rule["F"]))
+    def _simulation(self, periods: int, seed: int) -> Simulation:
+        periods = checked_periods("periods", periods, numbers_each=len(self.record.rule.F))
         require_whole("seed", seed, 0)
-        shocks = np.random.default_rng(seed).standard_normal((periods, len(self._rule["shocks"])))
-        return {"seed": seed, "paths": self._values(self._dynamics.path(self._deviations({}), shocks))}
+        shocks = np.random.default_rng(seed).standard_normal((periods, len(self.record.rule.shocks)))
+        return Simulation(seed, self._values(self._dynamics.path(self._deviations({}), shocks)))
 
     def _deviations(self, given: Mapping[str, float]) -> Floats:
         """Other variables may come with a whole state, as in a simulated row. Alone they would be ignored."""
-        states, rest = self._rule["states"], self._rule["constant"]
+        states, rest = self.record.rule.states, self.record.rule.constant
         whole = set(states) <= set(given)
         for name, value in given.items():
             if name not in states and not (whole and name in rest):
@@ -135,25 +139,16 @@ class Solution(Stored):
             require_finite(f"The state {name}", value)
         return np.array([given.get(name, rest[name]) - rest[name] for name in states], dtype=float)
 
-    def _values(self, deviations: Floats) -> dict[str, Floats]:
-        declared = self.content["steady_state"].items()
-        return {name: level + path for (name, level), path in zip(declared, deviations.T, strict=False)}
-
-    @property
-    def _rule(self) -> Any:
-        return self.content["rule"]
+    def _values(self, deviations: Floats) -> Paths:
+        declared = self.record.steady_state.items()
+        return {name: (level + deviations[:, j]).tolist() for j, (name, level) in enumerate(declared)}
 
     @cached_property
     def _dynamics(self) -> Dynamics:
-        rule, names = self._rule, list(self._rule["F"])
-        F, Q = (np.array(list(rule[key].values()), dtype=float) for key in "FQ")
-        root = np.array(rule["shock_root"], dtype=float).reshape(Q.shape[1], Q.shape[1])
-        return Dynamics(F, Q @ root, np.array([names.index(name) for name in rule["states"]], dtype=np.int64))
-
-    def _series(self, key: str) -> "pd.Series":
-        import pandas as pd
-
-        return pd.Series(self.content[key], dtype=float, name=key)
+        rule, names = self.record.rule, list(self.record.rule.F)
+        F, Q = (np.array(list(rows.values()), dtype=float) for rows in (rule.F, rule.Q))
+        root = np.array(rule.shock_root, dtype=float).reshape(Q.shape[1], Q.shape[1])
+        return Dynamics(F, Q @ root, np.array([names.index(name) for name in rule.states], dtype=np.int64))
 
 
 def checked_periods(name: str, value: int, numbers_each: int) -> int:
@@ -167,8 +162,15 @@ def checked_periods(name: str, value: int, numbers_each: int) -> int:
     return int(value)
 
 
+def _series(values: Mapping[str, float], name: str) -> "pd.Series":
+    import pandas as pd
+
+    return pd.Series(dict(values), dtype=float, name=name)
+
+
 def _frame(columns: Mapping[str, Any], counting: str | None = None, first: int = 0) -> "pd.DataFrame":
     import pandas as pd
 
-    frame = pd.DataFrame(columns, dtype=float)
+    plain = {name: dict(cells) if isinstance(cells, Mapping) else cells for name, cells in columns.items()}
+    frame = pd.DataFrame(plain, dtype=float)
     return frame.set_axis(pd.RangeIndex(first, first + len(frame), name=counting)) if counting else frame

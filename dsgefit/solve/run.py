@@ -1,106 +1,86 @@
 """`solve`: one model at one set of parameter values."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from data_pipeline.arrays import Floats
+from data_pipeline.arrays import Bools, Floats
 from data_pipeline.checks import require_finite
 from data_pipeline.errors import SettingsError, suggest
 from data_pipeline.moments.filters import parse_filter
 from data_pipeline.prose import listed
 from dsgefit.fit.choices import choice_warnings
-from dsgefit.solve.fields import (
-    by_name,
-    determinacy_fields,
-    frequency_notice,
-    overflow_warning,
-    search_notice,
-    solution_warnings,
-    statistics_fields,
-)
+from dsgefit.solve.cautions import frequency_notice, moment_warnings, rule_warnings, search_notice
+from dsgefit.solve.options import View
+from dsgefit.solve.record import Determinacy, Root, Rule, SolutionRecord, SolveSettings
 from dsgefit.solve.result import Solution, checked_periods
 from dsgefit.stored.provenance import provenance
 from estimation.solver.compiled import CompiledModel
 from estimation.solver.diagnosis import solve_or_explain
 from estimation.solver.dynamics import Dynamics
-from estimation.solver.qz import FirstOrder, rule_error
-from estimation.solver.variances import variances
+from estimation.solver.qz import FirstOrder, is_stable, is_unit, rule_error
+from estimation.solver.variances import Variances, variances
 from estimation.status import Status
 
 _HORIZON = 40  # Dynare's
 _LAGS = 5
 
 
-@dataclass(frozen=True)
-class View:
-    """How the solution is measured. None takes what the file's `stoch_simul` asks for."""
-
-    filter: str | None = None
-    logs: Sequence[str] | None = None
-    horizon: int | None = None
-
-
 def solve(model: CompiledModel, changes: Mapping[str, float], view: View) -> Solution:
     """Solve with `changes` to the file's parameter values. A ModelError says why if there is no solution."""
-    filter_text = model.requested.filter if view.filter is None else view.filter
-    filter, logs = parse_filter(filter_text), chosen_logs(model, view.logs)
-    horizon = (model.requested.horizon or _HORIZON) if view.horizon is None else view.horizon
-    horizon = checked_periods("horizon", horizon, numbers_each=len(model.variables) * len(model.shocks))
-    params = _parameter_row(model, changes)
+    settings, params = _settings(model, changes, view), _parameter_row(model, changes)
+    filter, declared = parse_filter(settings.filter), model.declared_variables
     linear, first_order = solve_or_explain(model, params)
-    steady_state, F, Q = _in_logs(model, logs, linear.steady_state[0], first_order)
+    steady_state, F, Q = _in_logs(model, settings.logs, linear.steady_state[0], first_order)
     dynamics = Dynamics(F, Q @ linear.shock_root[0], model.states)
     moments = variances(dynamics, filter, _LAGS, unit_roots=first_order.status == Status.UNIT_ROOT)
-    declared = model.variables[: model.declared]
-    determinacy = determinacy_fields(model, first_order, moments.stationary)
-    responses = dict(zip(model.shocks, dynamics.responses(horizon), strict=True))
-    return Solution(
-        {
-            "model": model.name,
-            "parameters": by_name(model.parameters, model.steady_values(model.parameters, params[None])[0]),
-            "steady_state": by_name(declared, steady_state),
-            "determinacy": determinacy,
-            **statistics_fields(declared, model.shocks, moments),
-            "irf": {shock: by_name(declared, paths) for shock, paths in responses.items()},
-            "rule": {
-                "states": [model.variables[state] for state in model.states],
-                "shocks": model.shocks,
-                "constant": by_name(model.variables, steady_state),
-                "F": by_name(model.variables, F),
-                "Q": by_name(model.variables, Q),
-                "shock_root": linear.shock_root[0],
-            },
-            "forecast": None,
-            "simulation": None,
-            "labels": {name: label.long_name for name, label in model.labels.items() if label.long_name},
-            "settings": {
-                "set": {name: float(value) for name, value in changes.items()},
-                "filter": filter_text,
-                "filter_label": filter.label,
-                "logs": logs,
-                "horizon": horizon,
-                "shown": [name for name in model.requested.variables if name in declared],
-            },
-            "notices": [
-                *model.notices,
-                *search_notice(model, params, linear.steady_state[0]),
-                *frequency_notice(filter_text, filter),
-            ],
-            "warnings": [
-                *model.warnings,
-                *choice_warnings(model, changes, logs),
-                *solution_warnings(determinacy, dynamics, rule_error(first_order, model.states)),
-                *overflow_warning(declared, moments),
-            ],
-            "provenance": provenance(model_hash=model.digest),
-        }
+    responses = zip(model.shocks, dynamics.responses(settings.horizon), strict=True)
+    values = _by_name(model.parameters, model.steady_values(model.parameters, params[None])[0])
+
+    law, changed = None, list(changes)
+    if view.long_horizon or view.rule_unknown:
+        from dsgefit.solve.long_horizon import ALSO_USES, long_horizon
+
+        law = long_horizon(model, values, rule_known=not view.rule_unknown)
+        changed = [name for name in changed if name not in ALSO_USES]
+
+    record = SolutionRecord(
+        model=model.name,
+        parameters=values,
+        steady_state=_by_name(declared, steady_state),
+        determinacy=_determinacy(model, first_order, moments.stationary),
+        **_statistics(declared, model.shocks, moments),
+        irf={shock: _by_name(declared, paths) for shock, paths in responses},
+        rule=Rule(
+            states=tuple(model.variables[state] for state in model.states),
+            shocks=model.shocks,
+            constant=_by_name(model.variables, steady_state),
+            F=_by_name(model.variables, F),
+            Q=_by_name(model.variables, Q),
+            shock_root=linear.shock_root[0].tolist(),
+        ),
+        long_horizon=law,
+        labels={name: label.long_name for name, label in model.labels.items() if label.long_name},
+        settings=settings,
+        notices=(
+            *model.notices,
+            *search_notice(model, params, linear.steady_state[0]),
+            *frequency_notice(settings.filter, filter),
+        ),
+        warnings=(
+            *model.warnings,
+            *choice_warnings(model, changed, settings.logs),
+            *rule_warnings(dynamics, rule_error(first_order, model.states)),
+            *moment_warnings(declared, moments),
+        ),
+        provenance=provenance(model_hash=model.digest),
     )
+    return Solution(record)
 
 
 def chosen_logs(model: CompiledModel, logs: Sequence[str] | None) -> tuple[str, ...]:
-    declared = model.variables[: model.declared]
+    declared = model.declared_variables
     if logs is None:
         return declared if model.requested.loglinear else ()
     names = (logs,) if isinstance(logs, str) else tuple(dict.fromkeys(logs))
@@ -112,12 +92,26 @@ def chosen_logs(model: CompiledModel, logs: Sequence[str] | None) -> tuple[str, 
     return names
 
 
+def _settings(model: CompiledModel, changes: Mapping[str, float], view: View) -> SolveSettings:
+    for name, value in changes.items():
+        model.position(name)
+        require_finite(name, value)
+    filter = model.requested.filter if view.filter is None else view.filter
+    horizon = (model.requested.horizon or _HORIZON) if view.horizon is None else view.horizon
+    return SolveSettings(
+        set={name: float(value) for name, value in changes.items()},
+        filter=filter,
+        filter_label=parse_filter(filter).label,
+        logs=chosen_logs(model, view.logs),
+        horizon=checked_periods("horizon", horizon, numbers_each=len(model.variables) * len(model.shocks)),
+        shown=tuple(name for name in model.requested.variables if name in model.declared_variables),
+    )
+
+
 def _parameter_row(model: CompiledModel, changes: Mapping[str, float]) -> Floats:
     params = model.defaults.copy()
     for name, value in changes.items():
-        column = model.position(name)
-        require_finite(name, value)
-        params[column] = value
+        params[model.position(name)] = value
     return params
 
 
@@ -134,3 +128,37 @@ def _in_logs(
     units = np.where(logged, levels, 1.0)
     F = solution.F[:, model.states] * units[model.states] / units[:, None]
     return np.where(logged, np.log(units), levels), F, solution.Q / units[:, None]
+
+
+def _determinacy(model: CompiledModel, solution: FirstOrder, stationary: Bools) -> Determinacy:
+    roots = solution.roots
+    return Determinacy(
+        verdict="unique" if solution.status == Status.OK else "unit root",
+        predetermined=len(model.states),
+        forward_looking=len(model.forward),
+        stable_roots=int(is_stable(roots).sum()),
+        unit_roots=int(is_unit(roots).sum()),
+        unstable_roots=int((~is_stable(roots)).sum()),
+        roots=tuple(Root(abs(root), root.real, root.imag) for root in roots),
+        non_stationary=tuple(model.variables[j] for j in np.flatnonzero(~stationary[: model.declared])),
+    )
+
+
+def _statistics(declared: Sequence[str], shocks: Sequence[str], moments: Variances) -> dict[str, Any]:
+    """The record's fields of second moments. A variable that does not move has no correlations or shares."""
+    std = np.sqrt(np.maximum(moments.covariance.diagonal(), 0))
+    moving = np.where(std > 0, std, np.nan)
+    total = moments.by_shock.sum(axis=1, keepdims=True)
+    shares = moments.by_shock / np.where(total > 0, total, np.nan)
+    correlation = np.clip(moments.covariance / moving / moving[:, None], -1, 1)
+    return {
+        "std": _by_name(declared, std),
+        "autocorrelation": _by_name(declared, moments.autocovariances / moving[:, None] ** 2),
+        "correlation": {name: _by_name(declared, correlation[j]) for j, name in enumerate(declared)},
+        "variance_decomposition": {name: _by_name(shocks, shares[j]) for j, name in enumerate(declared)},
+    }
+
+
+def _by_name(names: Sequence[str], values: Floats) -> dict[str, Any]:
+    """The leading rows of `values` by name; any others are auxiliary variables."""
+    return dict(zip(names, values.tolist(), strict=False))

@@ -2,119 +2,113 @@
 
 from collections.abc import Iterator, Sequence
 from functools import partial
+from math import isfinite, nan
 
 from data_pipeline.prose import listed
 from dsgefit.fit.parts.common import Words, figures, objective_cell, percent, with_symbols
 from dsgefit.report.document import Block, Bullets, Cell, Group, Number, Symbol, Table, Text
 from dsgefit.sensitivity import figures as drawings
 from dsgefit.sensitivity.parts.effects import comparable_names
-from dsgefit.stored.result import Content
+from dsgefit.sensitivity.record import Reestimate, SensitivityRecord
 
 _TERMINAL_PARAMETERS = 10
 _SMALLEST_MOVE = 1e-6  # relative: less than this past an end of the interval is the search's own error
 
 
-def reestimate_blocks(content: Content) -> list[Block]:
-    if not (runs := content["reestimates"]):
+def reestimate_blocks(record: SensitivityRecord) -> list[Block]:
+    if not (runs := record.reestimates):
         return []
-    names = [*content["fixed"], *(row["name"] for row in content["moments"])]
+    names = [*record.fixed, *(row.name for row in record.moments)]
     remarks = [
-        [*with_symbols(run["label"], names), ": ", *words] for run in runs if (words := _remark(run, content))
+        [*with_symbols(run.label, names), ": ", *words] for run in runs if (words := _remark(run, record))
     ]
-    return [_table(content, names), Bullets(remarks), *_figures(content, names)]
+    return [_table(record, names), Bullets(remarks), *_figures(record, names)]
 
 
-def own_run(content: Content) -> Content:
+def own_run(record: SensitivityRecord) -> Reestimate:
     """The main fit, in the shape of a re-estimate."""
-    targeted = [row for row in content["moments"] if row["targeted"] and row["data_se"]]
-    return {
-        "label": "this fit",
-        "failure": None,
-        "estimates": {name: row["estimate"] for name, row in content["parameters"].items()},
-        "scale_free": {name: row["estimate"] for name, row in content["scale_free"].items()},
-        "at_bound": [name for name, row in content["parameters"].items() if row["at_bound"]],
-        "objective": content["objective"],
-        "comparable": True,
-        "largest_miss": max(
-            (abs(((row["model"] - row["data"]) / row["data_se"])) for row in targeted), default=None
-        ),
-    }
+    return Reestimate(
+        group="",
+        label="this fit",
+        estimates={name: row.estimate for name, row in record.parameters.items()},
+        scale_free={name: row.estimate for name, row in record.scale_free.items()},
+        at_bound=tuple(name for name, row in record.parameters.items() if row.at_bound),
+        objective=record.objective,
+        comparable=True,
+        largest_miss=max((abs(row.misfit) for row in record.targets if row.has_error), default=nan),
+    )
 
 
-def outside_interval(run: Content, content: Content) -> list[str]:
+def outside_interval(run: Reestimate, record: SensitivityRecord) -> list[str]:
     """The parameters that a re-estimate takes out of the main fit's intervals."""
-    return [
-        name
-        for name, row in content["parameters"].items()
-        if None not in row["interval"] and not run["failure"]
-        if max(row["interval"][0] - run["estimates"][name], run["estimates"][name] - row["interval"][1])
-        > _SMALLEST_MOVE * abs(row["estimate"])
-    ]
+    outside = []
+    for name, value in run.estimates.items():
+        own = record.parameters[name]
+        (low, high), slack = own.interval, _SMALLEST_MOVE * abs(own.estimate)
+        if value < low - slack or value > high + slack:
+            outside.append(name)
+    return outside
 
 
-def _table(content: Content, names: Sequence[str]) -> Table:
-    runs, parameters = [own_run(content), *content["reestimates"]], list(content["parameters"])
-    products = [name for name in comparable_names(content) if name not in parameters]
-    misses = runs[0]["largest_miss"] is not None
-    columns: list[Text] = ["variant", *map(Symbol, parameters + products), "objective", *["miss"] * misses]
+def _table(record: SensitivityRecord, names: Sequence[str]) -> Table:
+    runs, parameters = [own_run(record), *record.reestimates], list(record.parameters)
+    products = [name for name in comparable_names(record) if name not in parameters]
+    misses = isfinite(runs[0].largest_miss)
+    columns: list[Text] = ["variant", *map(Symbol, parameters + products), "objective"]
+    if misses:
+        columns.append("miss")
     rows: list[Sequence[Cell] | Group] = []
     for index, run in enumerate(runs):
-        if index and run["group"] != runs[index - 1].get("group"):
-            rows.append(Group(run["group"].capitalize()))
-        cells = [None] * (len(columns) - 1) if run["failure"] else list(_cells(run, content))
-        rows.append([with_symbols(run["label"], names), *cells[: len(columns) - 1]])
+        if index and run.group != runs[index - 1].group:
+            rows.append(Group(run.group.capitalize()))
+        cells = [None] * (len(columns) - 1) if run.failure else list(_cells(run, record))
+        rows.append([with_symbols(run.label, names), *cells[: len(columns) - 1]])
     note = (
         "The objective is shown only where the targets and weights are this fit's: the others cannot be "
         "compared with it."
     )
-    note += " Miss is the largest gap between a target and the model, in standard errors." * misses
-    note += " A row of dashes could not be estimated." * any(run["failure"] for run in runs)
-    extras = {"failure": [run["failure"] or "" for run in runs]}
+    if misses:
+        note += " Miss is the largest gap between a target and the model, in standard errors."
+    if any(run.failure for run in runs):
+        note += " A row of dashes could not be estimated."
+    extras = {"failure": [run.failure or "" for run in runs]}
     large = len(parameters) > _TERMINAL_PARAMETERS
     return Table("reestimates", "Re-estimates", columns, rows, note, report_only=large, extras=extras)
 
 
-def _cells(run: Content, content: Content) -> Iterator[Cell]:
-    for key in ("estimates", "scale_free"):
-        yield from (Number(value, at_bound=name in run["at_bound"]) for name, value in run[key].items())
-    yield objective_cell(run["objective"], content) if run["comparable"] else None
-    yield Number(run["largest_miss"], decimals=1)
+def _cells(run: Reestimate, record: SensitivityRecord) -> Iterator[Cell]:
+    for values in (run.estimates, run.scale_free):
+        yield from (Number(value, at_bound=name in run.at_bound) for name, value in values.items())
+    yield objective_cell(run.objective, record) if run.comparable else None
+    yield Number(run.largest_miss, decimals=1)
 
 
-def _remark(run: Content, content: Content) -> Words:
-    if run["failure"]:
-        return [f"not estimated. {run['failure']}"]
-    changed = [
-        f"{name} = {value:.3g}" for name, value in run["fixed"].items() if value != content["fixed"][name]
-    ]
-    remarks = [f"It has {listed(changed)}."] * (changed not in ([], [run["label"]]))
-    remarks += [f"It does not identify {listed(run['flat'])}: other values fit as well."] * bool(run["flat"])
-    remarks += ["Another minimum fits about as well."] * bool(run["rivals"] and not run["flat"])
-    remarks += ["The search may have missed the best minimum."] * (not run["settled"] and not run["flat"])
-    text = " ".join([*remarks, *run["warnings"]])
-    return (
-        with_symbols(text[0].lower() + text[1:], [*content["fixed"], *content["parameters"]]) if text else []
-    )
+def _remark(run: Reestimate, record: SensitivityRecord) -> Words:
+    if run.failure:
+        return [f"not estimated. {run.failure}"]
+    changed = [f"{name} = {value:.3g}" for name, value in run.fixed.items() if value != record.fixed[name]]
+    remarks = []
+    if changed not in ([], [run.label]):
+        remarks.append(f"It has {listed(changed)}.")
+    if run.flat:
+        remarks.append(f"It does not identify {listed(run.flat)}: other values fit as well.")
+    if run.rivals and not run.flat:
+        remarks.append("Another minimum fits about as well.")
+    if not run.settled and not run.flat:
+        remarks.append("The search may have missed the best minimum.")
+    text = " ".join([*remarks, *run.warnings])
+    return with_symbols(text[0].lower() + text[1:], [*record.fixed, *record.parameters]) if text else []
 
 
-def _figures(content: Content, names: Sequence[str]) -> list[Block]:
-    runs = [own_run(content), *(run for run in content["reestimates"] if not run["failure"])]
+def _figures(record: SensitivityRecord, names: Sequence[str]) -> list[Block]:
+    runs = [own_run(record), *(run for run in record.reestimates if not run.failure)]
     if len(runs) == 1:
         return []
-    panels = [
-        row
-        | {
-            "name": name,
-            "values": [run["estimates"][name] for run in runs],
-            "on_bound": [name in run["at_bound"] for run in runs],
-        }
-        for name, row in content["parameters"].items()
-    ]
-    level = percent(content["inference"]["level"])
-    draw = partial(drawings.reestimates, [with_symbols(run["label"], names) for run in runs], level)
+    level = percent(record.inference.level)
+    draw = partial(drawings.reestimates, [with_symbols(run.label, names) for run in runs], runs, level)
     caption = "The estimates under each choice. A log scale shows a far lower bound at its left edge."
-    if content["scale_free"]:
+    if record.scale_free:
         caption += (
             " Parameters that multiply levels move with the steady state: compare their products above."
         )
-    return list(figures("reestimates", caption, draw, panels, most=6))
+    return list(figures("reestimates", caption, draw, list(record.parameters.items()), most=6))

@@ -2,101 +2,86 @@
 
 from collections.abc import Mapping, Sequence
 from functools import partial
+from math import isnan
 
 from data_pipeline.prose import listed
 from dsgefit.fit.parts.common import BAND_NOTE, Words, with_symbols
+from dsgefit.fit.record import Moment
 from dsgefit.report.document import Block, Cell, Figure, Number, Symbol, Table, Text
 from dsgefit.sensitivity import figures as drawings
-from dsgefit.sensitivity.parts.effects import Matrix, estimates, fixed_effects, has_errors, target_effects
-from dsgefit.stored.result import Content
+from dsgefit.sensitivity.parts.effects import estimates, fixed_effects, has_errors, target_effects
+from dsgefit.sensitivity.record import Matrix, SensitivityRecord
 
 # Figures and the terminal stop here. The tables' files have everything.
 _MOST_ROWS, _MOST_COLUMNS = 24, 12
 _MOST_CURVES, _MOST_CURVE_FIGURES = 16, 10
 
 
-def moment_blocks(content: Content) -> list[Block]:
+def moment_blocks(record: SensitivityRecord) -> list[Block]:
     title = "Elasticity of each moment to each parameter"
     note = "The % change of the model's moment for a 1% rise of one parameter, the others held."
-    if scaled := list(content["scale_free"]):
+    if scaled := list(record.scale_free):
         note += f" That holds {listed(scaled)} in levels, whose force changes with the steady state."
-    small = [name for names in content["near_zero"].values() for name in names]
+    small = [*record.near_zero.parameters, *record.near_zero.moments]
     if small:
         note += f" It means little near zero, so there is none for {listed(small)}: see the derivatives."
-    words, elasticities = with_symbols(note, [*small, *scaled]), content["elasticities"]
+    words, elasticities = with_symbols(note, [*small, *scaled]), record.elasticities
     return [
         _table("elasticities", title, "moment", elasticities, words, decimals=2),
         *_heat_map("elasticities", f"{title}.", elasticities, drawings.Shades("elasticity", 2, 2)),
-        _table("slopes", "Derivative of each moment", "moment", content["slopes"], "", hidden=True),
-        *_curves(content),
+        _table("slopes", "Derivative of each moment", "moment", record.slopes, "", hidden=True),
+        *_curves(record),
     ]
 
 
-def target_blocks(content: Content) -> list[Block]:
-    every, effects = estimates(content), target_effects(content)
+def target_blocks(record: SensitivityRecord) -> list[Block]:
+    every, effects = estimates(record), target_effects(record)
     derivatives = {cause: {name: each.to_moments[cause] for name, each in every.items()} for cause in effects}
     note = (
         "The change of each estimate for a rise of one unit in a target, from the objective's full Hessian. "
         "The weights are held fixed; other data would change them too."
     )
-    step = "one standard error" if has_errors(content) else "a tenth of its size"
+    step = "one standard error" if has_errors(record) else "a tenth of its size"
     title = f"The % change of each estimate when a target rises by {step}"
     return [
-        _table("to_moments", "dθ/dm*", "target", derivatives, _with_limits(note, content)),
+        _table("to_moments", "dθ/dm*", "target", derivatives, _with_limits(note, record)),
         *_effects("target_effects", title, "target", effects, ""),
     ]
 
 
-def fixed_blocks(content: Content) -> list[Block]:
-    every, effects = estimates(content), fixed_effects(content)
+def fixed_blocks(record: SensitivityRecord) -> list[Block]:
+    every, effects = estimates(record), fixed_effects(record)
     if not effects:
         return []
     derivatives = {cause: {name: each.to_fixed[cause] for name, each in every.items()} for cause in effects}
     note = (
         "The change of each estimate for a rise of one unit in a fixed parameter, the other fixed ones held."
     )
-    if content["settings"].get("alpha") == "investment-share":
-        note += " That includes α, although its rule would move it with δ and r*."
-    rises = [f"{row['step']:.2g} for {name}" for name, row in content["fixed_steps"].items() if row["step"]]
-    errors = [name for name, row in content["fixed_steps"].items() if row["is_error"]]
-    rule = f"one bootstrap standard error for {listed(errors)}, and otherwise " * bool(errors)
+    if any(rule.from_data for rule in record.fixed_rules.values()):
+        note += " They are held even where a rule computes one from another."
+    rises = [f"{row.step:.2g} for {name}" for name, row in record.fixed_steps.items() if row.step]
+    errors = [name for name, row in record.fixed_steps.items() if row.is_error]
+    rule = f"one bootstrap standard error for {listed(errors)}, and otherwise " if errors else ""
     title = "The % change of each estimate when a fixed parameter rises"
     how = with_symbols(
         f"The rise is {rule}a tenth of the distance to the nearer of 0 and 1: {listed(rises) or 'zero'}.",
         effects,
     )
     return [
-        _table("to_fixed", "Derivatives of the estimates", "fixed", derivatives, _with_limits(note, content)),
+        _table("to_fixed", "Derivatives of the estimates", "fixed", derivatives, _with_limits(note, record)),
         *_effects("fixed_effects", title, "fixed", effects, how),
     ]
 
 
-def impact_blocks(content: Content) -> list[Block]:
-    if not (impact := content["trade_balance_impact"]):
-        return []
-    title = "Impact response of tb/y to one standard deviation of productivity, in points of output"
-    pairs = list(zip(impact["rho"], impact["impact"], strict=True))
-    shown: list[list[Cell]] = [
-        [Number(rho, decimals=3), "this fit" * (rho == impact["own_rho"]), Number(value, decimals=2)]
-        for rho, value in pairs
-        if rho == impact["own_rho"] or round(100 * rho) % 10 == 0
-    ]
-    note = "The other parameters stay at their values in this fit."
-    caption = f"{title}. {note} More persistence means more investment and less saving."
-    return [
-        Figure("trade_balance_impact", caption, partial(drawings.impact, impact)),
-        Table("trade_balance_impact", title, [Symbol("rho"), "", "impact"], shown, note, report_only=True),
-    ]
-
-
-def _with_limits(note: str, content: Content) -> Words:
+def _with_limits(note: str, record: SensitivityRecord) -> Words:
     """The note, with what the derivatives cannot say."""
-    names = list(content["parameters"])
-    if bound := [name for name in names if content["parameters"][name]["at_bound"]]:
+    names = list(record.parameters)
+    if bound := [name for name in names if record.parameters[name].at_bound]:
         note += f" On a bound, where a small change leaves it: {listed(bound)}."
-    if any(None in row.values() for key in ("to_moments", "to_fixed") for row in content[key].values()):
+    rows = [*record.to_moments.values(), *record.to_fixed.values()]
+    if any(isnan(value) for row in rows for value in row.values()):
         note += " A dash means that the objective is flat, or that the model fails next to this point."
-    if content["scale_free"]:
+    if record.scale_free:
         note += " The last columns are the products with the steady state that are free of units."
     return with_symbols(note, names)
 
@@ -134,7 +119,7 @@ def _table(
 
 def _heat_map(name: str, caption: Text, values: Matrix, shades: drawings.Shades) -> list[Block]:
     """Of the rows and columns with the largest entries, if there are too many."""
-    sizes = {row: {column: abs(x or 0) for column, x in cells.items()} for row, cells in values.items()}
+    sizes = {row: {column: _size(x) for column, x in cells.items()} for row, cells in values.items()}
     rows = _largest({row: max(cells.values()) for row, cells in sizes.items()}, _MOST_ROWS)
     every = {column: max(sizes[row][column] for row in rows) for column in sizes[rows[0]]}
     if not any(every.values()):
@@ -147,34 +132,38 @@ def _heat_map(name: str, caption: Text, values: Matrix, shades: drawings.Shades)
     return [Figure(name, words, partial(drawings.heat_map, shown, shades))]
 
 
+def _size(value: float) -> float:
+    return 0 if isnan(value) else abs(value)
+
+
 def _largest(sizes: Mapping[str, float], most: int) -> list[str]:
     """In their own order."""
     kept = sorted(sizes, key=lambda name: -sizes[name])[:most]
     return [name for name in sizes if name in kept]
 
 
-def _curves(content: Content) -> list[Block]:
-    moments, blocks = content["moments"], list[Block]()
-    for name, curve in list(content["curves"].items())[:_MOST_CURVE_FIGURES]:
-        shown = _most_moved(moments, content["slopes"], name)
+def _curves(record: SensitivityRecord) -> list[Block]:
+    moments, blocks = record.moments, list[Block]()
+    for name, curve in list(record.curves.items())[:_MOST_CURVE_FIGURES]:
+        shown = _most_moved(moments, record.slopes, name)
         caption: Words = ["The model's moments as ", Symbol(name), " alone varies. Targets are in bold."]
-        caption += [BAND_NOTE] * has_errors(content)
-        caption += [f" These are the {len(shown)} that it moves most."] * (len(shown) < len(moments))
-        draw = partial(drawings.curves, name, content["parameters"][name]["estimate"], curve, shown)
+        if has_errors(record):
+            caption.append(BAND_NOTE)
+        if len(shown) < len(moments):
+            caption.append(f" These are the {len(shown)} that it moves most.")
+        draw = partial(drawings.curves, name, record.parameters[name].estimate, curve, shown)
         blocks.append(Figure(f"curves_{name}", caption, draw))
     rows: list[list[Cell]] = [
         [Symbol(name), *point]
-        for name, curve in content["curves"].items()
-        for point in zip(curve["values"], *curve["moments"].values(), strict=True)
+        for name, curve in record.curves.items()
+        for point in zip(curve.values, *curve.moments.values(), strict=True)
     ]
-    columns: list[Text] = ["parameter", "value", *(Symbol(row["name"]) for row in moments)]
+    columns: list[Text] = ["parameter", "value", *(Symbol(row.name) for row in moments)]
     return [*blocks, Table("curves", "The moments as one parameter varies", columns, rows, files_only=True)]
 
 
-def _most_moved(moments: Sequence[Content], slopes: Matrix, parameter: str) -> list[Content]:
+def _most_moved(moments: Sequence[Moment], slopes: Matrix, parameter: str) -> list[Moment]:
     """In standard errors of the data: elasticities would favour the moments that are nearest zero."""
-    units = {row["name"]: row["data_se"] or abs(row["data"]) or 1 for row in moments}
-    kept = _largest(
-        {name: abs(row[parameter] or 0) / units[name] for name, row in slopes.items()}, _MOST_CURVES
-    )
-    return [row for row in moments if row["name"] in kept]
+    units = {row.name: _size(row.data_se) or abs(row.data) or 1 for row in moments}
+    kept = _largest({name: _size(row[parameter]) / units[name] for name, row in slopes.items()}, _MOST_CURVES)
+    return [row for row in moments if row.name in kept]

@@ -10,9 +10,9 @@ import dsgefit
 from dsgefit import sensitivity
 from dsgefit.cli.main import main
 from dsgefit.country.job import country_job
+from dsgefit.country.sensitivity import trade_balance_impact
 from dsgefit.report.document import Figure, Table
 from dsgefit.report.formats.figures import render
-from dsgefit.sensitivity.fields import impact_fields
 from estimation.parallel import Workers
 from estimation.search.multistart import fit
 from tests.browser import loaded_figures, open_report
@@ -110,8 +110,8 @@ def test_the_opening_tells_a_singular_jacobian_from_a_flat_objective(argentina):
 
 def test_impact_response_at_the_published_parameters():
     published = {"dbar": 0.7442, "omega": 1.455, "phi": 0.028, "psi": 0.000742, "eta": 0.0129}
-    impact = impact_fields(estimated(alpha=0.32, rstar=0.04, set=published, starts=2))
-    at = np.interp([0.2, 0.42, 0.8, *impact["sign_changes"]], impact["rho"], impact["impact"])
+    impact = trade_balance_impact(estimated(alpha=0.32, rstar=0.04, set=published, starts=2))
+    at = np.interp([0.2, 0.42, 0.8, *impact.sign_changes], impact.rho, impact.impact)
     assert at == pytest.approx([0.32, -0.83, -3.76, 0], abs=0.005)
 
 
@@ -178,7 +178,7 @@ def test_command_on_own_data(tmp_path, monkeypatch, capsys):
     ("arguments", "message"),
     [
         ([], "Name a country"),
-        (["ARG", "--start", "1984Q1"], "start must be"),
+        (["ARG", "--start", "1984Q1"], "must be whole years"),
         (["none.toml"], "none.toml"),
         (["ARG", "--horizon", "5"], "No such option: --horizon"),
         ([str(ROOT / "examples/typed-targets.toml"), "--alpha", "0.3"], "--alpha applies to a country"),

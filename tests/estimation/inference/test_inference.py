@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from dsgefit.workflows.jobs.country_job import country_job
 from scipy.optimize import brentq
 from scipy.signal import lfilter
 from scipy.stats import chi2, norm
@@ -11,7 +12,6 @@ from scipy.stats import chi2, norm
 from data_pipeline.moments.filters import parse_filter
 from data_pipeline.moments.statistics import Statistics
 from data_pipeline.moments.targets import Sample, Targets
-from dsgefit.workflows.jobs.country_job import country_job
 from estimation.inference.bootstrap import bootstrap
 from estimation.inference.null import Null
 from estimation.inference.profile import held_at

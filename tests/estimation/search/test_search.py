@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from dsgefit.workflows.jobs.country_job import country_job
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import least_squares
@@ -9,7 +10,6 @@ from scipy.optimize import least_squares
 from data_pipeline.errors import SettingsError
 from data_pipeline.moments.statistics import Statistics
 from data_pipeline.moments.targets import Targets
-from dsgefit.workflows.jobs.country_job import country_job
 from estimation.inference.local import local_analysis, propagated_errors
 from estimation.parallel import Workers
 from estimation.search.least_squares import minimise

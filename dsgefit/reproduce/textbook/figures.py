@@ -1,18 +1,16 @@
-"""The figure of `reproduce`."""
+"""The figure of the textbook's table."""
 
-import re
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from dsgefit.report.document import Symbol
+from dsgefit.reproduce.textbook.record import PublishedMoment
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def against_published(kinds: Mapping[str, Sequence[Mapping[str, Any]]], figure: "Figure") -> None:
+def against_published(kinds: Mapping[str, Sequence[PublishedMoment]], figure: "Figure") -> None:
     """A panel for each kind of moment."""
     from dsgefit.report import plots
 
@@ -24,13 +22,10 @@ def against_published(kinds: Mapping[str, Sequence[Mapping[str, Any]]], figure: 
     grid = plots.panels(figure, [""] * len(kinds), grid=plots.Grid(height=1.5, left=0.5))
     for axes, (kind, rows) in zip(grid, kinds.items(), strict=True):
         for index, (key, style) in enumerate(sides.items()):
-            axes.plot(
-                np.array([row.get(key) for row in rows], dtype=float),
-                range(len(rows)),
-                **plots.points(index),
-                **style,
-            )
-        plots.name_rows(axes, [Symbol(re.split("[(,)]", row["name"])[1]) for row in rows])
+            axes.plot([getattr(row, key) for row in rows], range(len(rows)), **plots.points(index), **style)
+        # A correlation with output is named after its other series.
+        names = [next((name for name in row.statistic.series if name != "y"), "y") for row in rows]
+        plots.name_rows(axes, [Symbol(name) for name in names])
         axes.set_xlabel(kind.lower())
         axes.margins(x=0.08)
     plots.legend(figure)

@@ -1,0 +1,69 @@
+"""What a solution's reader should be told: notices on how it was made, and warnings where it is doubtful."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from data_pipeline.arrays import Floats
+from data_pipeline.cautions import Caution
+from data_pipeline.moments.filters import Filter, parse_filter
+from data_pipeline.prose import listed
+from estimation.solver.compiled import CompiledModel
+from estimation.solver.dynamics import Dynamics
+from estimation.solver.variances import Variances
+from estimation.status import UNIT_TOLERANCE
+
+_RULE_ERROR = 1e-6
+
+
+def search_notice(model: CompiledModel, params: Floats, levels: Floats) -> list[str]:
+    if model.numerical is None:
+        return []
+    flipped = np.flatnonzero((model.numerical.initval(params[None])[0] * levels < 0)[: model.declared])
+    notice = "The steady state was found numerically from initval. If there are several, this is one of them."
+    if len(flipped):
+        notice += f" Its sign differs from initval's for {listed(model.variables[j] for j in flipped)}."
+    return [notice]
+
+
+def frequency_notice(text: str, filter: Filter) -> list[str]:
+    if ":" in text or not filter.options:
+        return []
+    quarterly = ",".join(f"{option:g}" for option in parse_filter(text, 4).options)
+    return [
+        f"A model does not state its frequency, so the filter is the annual one: {filter.label}. "
+        f"For quarters, use --filter {filter.kind}:{quarterly}."
+    ]
+
+
+def rule_warnings(dynamics: Dynamics, error: float) -> Iterator[Caution]:
+    """`error` is the relative error that rounding may leave in the decision rules."""
+    if error > _RULE_ERROR:
+        yield Caution(
+            "rules-cancel",
+            "The decision rules have large terms that nearly cancel, so rounding may put responses and "
+            f"moments off by a relative {error:.0e} or more. "
+            "Make a difference of two large states, such as net worth, a variable and lag that instead.",
+        )
+    if not dynamics.Z.any():
+        yield Caution(
+            "no-shocks",
+            "No shock moves the model, so every variance and response is zero. Give the shocks a size in a "
+            "shocks block, or as in --set 'stderr(e)=0.01'.",
+        )
+
+
+def moment_warnings(declared: Sequence[str], moments: Variances) -> Iterator[Caution]:
+    """Why some variables have no moments."""
+    missing = [j for j in range(len(declared)) if np.isnan(moments.covariance[j, j])]
+    if trending := [declared[j] for j in missing if not moments.stationary[j]]:
+        yield Caution(
+            "unit-root",
+            f"The solution has a unit root (a modulus within {UNIT_TOLERANCE:g} of 1). Non-stationary, and "
+            f"so without moments: {listed(trending)}. The other moments and all responses are valid.",
+        )
+    if lost := [declared[j] for j in missing if moments.stationary[j]]:
+        yield Caution(
+            "overflow",
+            f"The moments of {listed(lost)} are too large to compute. Check the shocks' sizes and units.",
+        )
