@@ -14,7 +14,7 @@ from estimation.moments.analytic import AnalyticMoments
 from estimation.moments.function import MomentFunction
 from estimation.moments.observed import Link
 from estimation.moments.simulated import SimulatedModel, SimulatedMoments
-from estimation.search.space import FreeParameter
+from estimation.parameters import FreeParameter
 from estimation.solver.compiled import CompiledModel
 
 
@@ -26,6 +26,8 @@ class Estimator:
     simulations: int = 50
     starts: int = 256
     seed: int = 0
+    evaluate: bool = False
+    stages: tuple[str | Floats, ...] = ()
 
     def rng(self, purpose: str, piece: int = 0) -> np.random.Generator:
         """A stream of its own for each use of randomness, so that none shifts another's draws."""
@@ -47,6 +49,8 @@ class Study:
     targets: Targets
     links: Mapping[str, Link] = field(default_factory=dict)
     estimator: Estimator = field(default_factory=Estimator)
+    dependent: Mapping[str, str] = field(default_factory=dict)
+    constraints: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         statistics = self.targets.statistics

@@ -11,6 +11,7 @@ from estimation.status import Status
 
 class MomentFunction(ABC):
     statistics: Statistics
+    costly = False  # whether one θ is a long simulation, so that the search must be sparing
     batch: int  # rows worked on at a time, which bounds the memory used
 
     def __call__(self, params: Floats) -> tuple[Floats, Ints]:

@@ -1,16 +1,17 @@
 """The distance |R (m* - m(θ))|² as a function of the search's coordinates, for batches of problems."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any, Self
 
 import numpy as np
 
-from data_pipeline.arrays import Bools, Floats
+from data_pipeline.arrays import Bools, Floats, Ints
 from estimation.moments.function import MomentFunction
 from estimation.search.space import Space
+from estimation.status import Status
 
-_STEP = 2e-7
+NARROW_STEP = 2e-7
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,12 @@ class Points:
         arrays = (getattr(self, field.name) for field in fields(self))
         return type(self)(*(_repeated(a, count) if _is_shared(a) else a[rows] for a in arrays))
 
+    def with_rows(self, rows: Ints, other: Self) -> Self:
+        """These points, with those of `other` in place of the `rows`."""
+        chosen = np.arange(len(self))
+        chosen[rows] = len(self) + np.arange(len(other))
+        return self.join([self, other])[chosen]
+
     def best_of(self, size: int) -> Self:
         """The nearest point in each run of `size` consecutive rows."""
         groups = self.distance.reshape(-1, size)
@@ -63,8 +70,8 @@ class Points:
 
     def or_better(self, other: Self, allowance: float = 0) -> Self:
         """Row by row, the nearer of two points. `other` may be further by the share `allowance`."""
-        nearer = other.distance < self.distance * (1 + allowance)
-        return self.join([self, other])[np.arange(len(self)) + len(self) * nearer]
+        nearer = np.flatnonzero(other.distance < self.distance * (1 + allowance))
+        return self.with_rows(nearer, other[nearer])
 
     def restarted(self, u: Floats) -> Self:
         """Each problem once for each of its starts u[B, starts, p]."""
@@ -89,37 +96,88 @@ def _joined(arrays: list[Any]) -> Any:
 
 @dataclass(frozen=True)
 class Distance:
+    """`step` is that of finite differences, in coordinates. It is wide if the moments jump."""
+
     space: Space
     moments: MomentFunction
+    step: float = NARROW_STEP
+
+    @property
+    def jumps(self) -> bool:
+        """Whether the moments are rough in θ, as a share of a simulated sample is."""
+        return self.step > NARROW_STEP
 
     def evaluate(self, points: Points) -> Points:
+        """The same points, with their parameters, moments and distance."""
         params = self.space.decode(points.u, points.params, points.held)
-        moments, _ = self.moments(params)
+        moments = self.admitted_moments(params)
         distance = squared_norm(weighted(points.roots, points.targets - moments))
         return replace(points, params=params, moments=moments, distance=distance)
 
-    def jacobian(self, u: Floats, params: Floats, held: Bools, moments: Floats) -> Floats:
-        """dm/du [B, k, p] by one-sided differences; zero for a held parameter."""
-        slopes = np.zeros((*u.shape, moments.shape[1]))
+    def admitted_moments(self, params: Floats) -> Floats:
+        """params[B, P] -> moments[B, k]. A row that the restrictions exclude is NaN, and is not solved."""
+        admitted = self.space.restrictions.admit(params)
+        if len(params) and admitted.all():
+            return self.moments(params)[0]
+        moments = np.full((len(params), len(self.moments.statistics.names)), np.nan)
+        if admitted.any():
+            moments[admitted] = self.moments(params[admitted])[0]
+        return moments
+
+    def reasons(self, params: Floats) -> list[str]:
+        """Why each row of params[B, P] is infeasible; an empty text if it is not."""
+        reasons = self.space.restrictions.objections(params)
+        if admitted := [row for row, reason in enumerate(reasons) if not reason]:
+            for row, code in zip(admitted, self.moments(params[admitted])[1], strict=True):
+                reasons[row] = Status(code).reason if code else ""
+        return reasons
+
+    def jacobian(
+        self, u: Floats, params: Floats, held: Bools, moments: Floats, steps: Floats | None = None
+    ) -> Floats:
+        """dm/du [B, k, p] at points with these moments[B, k]; zero for a held parameter.
+
+        The difference is forward, or backward where a bound or an infeasible point is ahead.
+        If the moments jump, it is central. `steps` [B, p] replace the usual step.
+        """
         row, column = (~held).nonzero()
-        step = np.where(u[row, column] + _STEP > self.space.upper[column], -_STEP, _STEP)
-        for _ in range(2):
-            nudged = u[row]
-            nudged[np.arange(len(row)), column] += step
-            change = self.moments(self.space.decode(nudged, params[row], held[row]))[0] - moments[row]
+        below, above = (room[row, column] for room in self.space.room(u, params, held))
+
+        def nudge(pairs: Any, size: Floats, moments_at: Callable[[Floats], Floats]) -> Floats:
+            """The change of the moments [pairs, k] when each coordinate moves by its size."""
+            rows, step = row[pairs], np.zeros((len(size), u.shape[1]))
+            step[np.arange(len(size)), column[pairs]] = size
+            return moments_at(self.space.move(u[rows], params[rows], held[rows], step)[1]) - moments[rows]
+
+        length = self.step if steps is None else steps[row, column]
+        size = np.where(above < length, -length, length)
+        other = np.clip(-size, below, above)
+        change = nudge(slice(None), size, self.admitted_moments)
+        failed = np.isnan(change[:, 0])
+        if len(again := np.flatnonzero((failed | self.jumps) & (other != 0))):
+            size[failed], change[failed] = 0, 0
+            opposite = nudge(again, other[again], self.admitted_moments)
+            solved = ~np.isnan(opposite[:, 0])
+            size[again[solved]] -= other[again[solved]]
+            change[again[solved]] -= opposite[solved]
+            failed[again[solved]] = False
+        if failed.any() and self.space.restrictions.inequalities:
+            # In a corner between a bound and a constraint, the slope can be seen only beyond the constraint.
+            size[failed] = np.where(above[failed] < self.step, -self.step, self.step)
+            change[failed] = nudge(failed, size[failed], lambda rows: self.moments(rows)[0])
             failed = np.isnan(change[:, 0])
-            slopes[row, column] = np.where(failed[:, None], 0, change / step[:, None])
-            if not failed.any():
-                break
-            row, column, step = row[failed], column[failed], -step[failed]  # at a cliff: look the other way
+        size[failed], change[failed] = 1, 0
+        slopes = np.zeros((*u.shape, moments.shape[1]))
+        slopes[row, column] = change / size[:, None]
         return np.swapaxes(slopes, 1, 2)
 
 
 def weighted(roots: Floats, gaps: Floats) -> Floats:
-    return np.asarray((roots @ gaps[..., None])[..., 0])
+    """roots[..., n, k] times gaps[..., k] -> [..., n]."""
+    return np.asarray(np.einsum("...ij,...j->...i", roots, gaps))
 
 
 def squared_norm(residuals: Floats) -> Floats:
-    """Infinite where it is undefined."""
+    """residuals[..., k] -> their sum of squares [...]; infinite where it is undefined."""
     with np.errstate(over="ignore"):
         return np.asarray(np.fmin(np.vecdot(residuals, residuals), np.inf))

@@ -1,201 +1,167 @@
-"""The estimate: the best of many searches from Sobol points."""
+"""The estimate: the best of many searches from Sobol points, in as many stages as the weights need."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from data_pipeline.arrays import Floats, Ints
 from data_pipeline.cautions import Caution
-from data_pipeline.errors import ModelError, SettingsError
 from data_pipeline.prose import listed
 from estimation.parallel import Workers
-from estimation.search.distance import Distance, Points, squared_norm, weighted
-from estimation.search.exact import exact_threshold
+from estimation.search.distance import Distance, Points, squared_norm
 from estimation.search.least_squares import FINE, minimise, minimise_all
-from estimation.search.sobol import sobol_points
+from estimation.search.minima import distinct, onto_bounds
+from estimation.search.restrictions import Restrictions
+from estimation.search.result import Fit
 from estimation.search.space import Space
+from estimation.search.starts import (
+    InfeasibleError,
+    check_every_parameter_matters,
+    feasible_starts,
+    trimmed,
+    with_step_for_jumps,
+)
+from estimation.search.valleys import along_edge, by_leaps
 from estimation.search.weights import Weighting
-from estimation.status import Status, failures
 from estimation.study import Study
 
+__all__ = ["Fit", "InfeasibleError", "fit", "improved"]
+
 _MINIMA_KEPT = 8
-_SAME_PLACE = 0.02  # in the search's coordinates, where the starting range is one wide
-_SHORT_STEP = 1e-3
-_CHI_SQUARE_90 = 2.706
-
-
-class InfeasibleError(ModelError):
-    """The model cannot be solved at any starting point."""
-
-
-@dataclass(frozen=True)
-class Fit:
-    study: Study
-    distance: Distance
-    weighting: Weighting
-    minima: Points  # the distinct ones, best first
-    reached: Ints  # how many starts ended at each
-    ends: Floats  # the distance at which each feasible start ended, sorted
-    infeasible: dict[str, int]  # starts, by reason
-
-    @property
-    def best(self) -> Points:
-        return self.minima[:1]
-
-    @property
-    def params(self) -> Floats:
-        return np.asarray(self.minima.params[0])
-
-    @property
-    def theta(self) -> Floats:
-        return np.asarray(self.params[self.distance.space.columns])
-
-    @property
-    def objective(self) -> float:
-        return float(self.minima.distance[0])
-
-    @property
-    def exact_threshold(self) -> float:
-        """The objective up to which a fit of these targets is exact."""
-        targets = self.study.targets
-        return exact_threshold(targets.values, targets.errors, (self.weighting.root**2).sum(axis=0))
-
-    @property
-    def is_exact(self) -> bool:
-        return self.objective <= self.exact_threshold
-
-    @property
-    def warnings(self) -> tuple[Caution, ...]:
-        """About the weights, and whatever only the search itself could notice."""
-        return tuple(self.weighting.warnings)
-
-    @property
-    def sides(self) -> Floats:
-        """-1 where an estimate is on its lower bound, 1 on its upper, else 0."""
-        return self.distance.space.sides(self.minima.u[0], self.params)
-
-    @property
-    def noise(self) -> float:
-        """What one target adds to the distance, on average, through sampling error alone."""
-        targets, root = self.study.targets, self.weighting.root
-        if targets.errors is None:
-            return self.objective + 1e-8 * float(squared_norm(root @ targets.values))
-        covariance = np.diag(targets.errors**2) if targets.covariance is None else targets.covariance
-        return float(np.trace(root @ covariance @ root.T) / len(root))
-
-    @property
-    def rivals(self) -> Ints:
-        """The other minima that the data can hardly tell from the best."""
-        return np.flatnonzero(self.minima.distance <= self.objective + _CHI_SQUARE_90 * self.noise)[1:]
-
-    @property
-    def obstacles(self) -> list[str]:
-        """Why the model fails a short step from the estimate, within the bounds; usually it does not."""
-        space, p = self.distance.space, len(self.theta)
-        u = np.clip(self.best.u + _SHORT_STEP * np.vstack([np.eye(p), -np.eye(p)]), space.lower, space.upper)
-        _, status = self.distance.moments(space.decode(u, np.tile(self.params, (2 * p, 1))))
-        return [Status(code).reason for code in np.unique(status[status != 0])]
-
-    def warm_starts(self, count: int) -> Floats:
-        """Where to start on a problem like this one: the estimate, and its nearest rivals."""
-        return np.asarray(self.minima.u[[0, *self.rivals][:count]])
+_COSTLY_SEARCHES, _COSTLY_SHARE = 6, 1 / 40  # where θ is costly: the fewest starts and their share
+_MOST_STAGES = 50
+_SETTLED = (
+    1e-10  # the squared weighted change of the fitted moments, as a share of the objective and its noise
+)
 
 
 def fit(study: Study, workers: Workers) -> Fit:
-    weighting = Weighting(study.estimator.weights, study.targets)
-    moments = study.moments(study.targets.statistics)
-    space = Space(study.model, study.free, study.params)
-    u = _starting_points(space, study)
+    """Minimise (m* - m(θ))' W (m* - m(θ)). Each stage after the first centres W on the last one's moments."""
+    estimator, names = study.estimator, [parameter.name for parameter in study.free]
+    restrictions = Restrictions(study.model, names, study.dependent, study.constraints)
+    stages = estimator.stages or (estimator.weights,)
+    # Making the weights of every stage now refuses a bad one before any search.
+    first, *_ = [Weighting(stage, study.targets) for stage in stages]
+    distance = Distance(
+        Space(study.model, study.free, study.params, restrictions), study.moments(study.targets.statistics)
+    )
+    if estimator.evaluate:
+        return _evaluated(study, distance, stages)
+    found = _searched(study, distance, first, workers)
+    for stage in stages[1:]:
+        weighting = Weighting(stage, study.targets, found.best.moments[0])
+        found = _searched(study, distance, weighting, workers, found.minima.u)
+    return _iterated(found) if found.weighting.name == "iterated" else found
 
-    def status_at(points: Floats) -> Ints:
-        return moments(space.decode(points, np.tile(study.params, (len(points), 1))))[1]
 
-    status = status_at(u)
-    infeasible = failures(status)
-    u = u[status == 0]
-    if not len(u):
-        reasons = ", ".join(f"{reason} ({count})" for reason, count in infeasible.items())
-        raise InfeasibleError(
-            f"None of the {len(status)} starting points is feasible: {reasons}. Check the fixed parameters "
-            "and the bounds; `dsgefit solve` explains a failure at one point."
-        )
-    distance = Distance(space.trimmed(u[: min(16, moments.batch)], lambda at: status_at(at) == 0), moments)
-    u = np.clip(u, distance.space.lower, distance.space.upper)
+def improved(found: Fit, points: Points) -> Fit | None:
+    """A better fit, if any of these points of the same problem lies below its estimate; otherwise None.
+
+    The points may come from a profile, with some parameters held.
+    """
+    allowed = max(1e-6 * found.objective, found.exact_threshold)
+    if found.distance.jumps:  # rough moments have a slightly lower point beside every estimate
+        allowed = 0.01 * found.noise
+    lower = np.flatnonzero(points.distance < found.objective - allowed)
+    if not len(lower):
+        return None
+    lowest = points[lower[np.argsort(points.distance[lower])[:_MINIMA_KEPT]]]
+    starts = Points.start(found.distance.space.encode(lowest.params), found.params, *_problem(found))
+    ends = _carried_on(found.distance, starts, found.exact_threshold)
+    better = _polished(found, Points.join([found.minima, ends]), np.append(found.reached, [0] * len(ends)))
+    return better if better.objective < found.objective - allowed / 2 else None
+
+
+def _searched(
+    study: Study, distance: Distance, weighting: Weighting, workers: Workers, earlier: Floats | None = None
+) -> Fit:
+    """One stage. The minima of an `earlier` one, u[n, p], are further starts."""
+    starts, infeasible = feasible_starts(distance, study, weighting.root)
+    promising = starts[np.argsort(starts.distance, kind="stable")]
+    costly, simulated = distance.moments.costly, study.estimator.method == "smm"
+    check_every_parameter_matters(distance, promising[:_COSTLY_SEARCHES] if costly else starts[:8])
+    distance = trimmed(distance, starts)
+    if simulated:
+        distance = with_step_for_jumps(distance, promising[:2])
+    if costly:
+        starts = promising[: max(_COSTLY_SEARCHES, int(_COSTLY_SHARE * study.estimator.starts))]
+    u = starts.u if earlier is None else np.vstack([starts.u, earlier])
     starts = Points.start(u, study.params, study.targets.values, weighting.root)
-    _check_every_parameter_matters(distance, starts[:8])
-    ends = minimise_all(distance, starts, workers, "Searching")
-    minima, reached = _distinct(space, ends, np.ones(len(ends), dtype=np.int64), 3 * _MINIMA_KEPT)
-    # The sliver in which the model fails may be wider at the estimate than at the starts.
-    distance = Distance(distance.space.trimmed(minima.u[:1], lambda at: status_at(at) == 0), moments)
-    minima = minimise(
-        distance, replace(minima, u=np.clip(minima.u, distance.space.lower, distance.space.upper))
+    ends = minimise_all(distance, _clipped(distance, starts), workers, "Searching")
+
+    counts = np.ones(len(ends), dtype=np.int64)
+    rough = Fit(study, distance, weighting, ends, counts, np.sort(ends.distance), infeasible)
+    minima, reached = distinct(ends, counts, 3 * _MINIMA_KEPT, rough.exact_threshold)
+    # The sliver in which the model fails, and the size of any jumps, may differ at the estimate.
+    distance = trimmed(distance, minima[:1])
+    if simulated:
+        distance = with_step_for_jumps(distance, minima[:1])
+    minima = _carried_on(distance, _clipped(distance, minima), rough.exact_threshold)
+    return _polished(replace(rough, distance=distance), minima, reached)
+
+
+def _carried_on(distance: Distance, points: Points, exact: float) -> Points:
+    """A second search from each point. It follows narrow valleys too if the moments are cheap and smooth."""
+    ends = minimise(distance, points)
+    if distance.jumps or distance.moments.costly:
+        return ends
+    return along_edge(distance, by_leaps(distance, points, ends, exact), exact)
+
+
+def _polished(found: Fit, points: Points, counts: Ints) -> Fit:
+    """The fit whose minima are those among `points`, with the best and its rivals to full precision."""
+    distance, exact = found.distance, found.exact_threshold
+    minima, reached = distinct(points, counts, len(points), exact)
+    close = np.arange(1 + len(replace(found, minima=minima).rivals))
+    fine = onto_bounds(distance, minimise(distance, minima[close], FINE))
+    minima, reached = distinct(minima.with_rows(close, fine), reached, _MINIMA_KEPT, exact)
+    return replace(found, minima=minima, reached=reached)
+
+
+def _iterated(found: Fit) -> Fit:
+    """Centre the weights on the fitted moments and fit again, until the two agree (Hansen, Heaton and
+    Yaron 1996). Every minimum is followed from stage to stage."""
+    tolerance = 1e-3 if found.distance.jumps else _SETTLED
+    for _ in range(_MOST_STAGES):
+        fitted = found.best.moments[0]
+        found = replace(found, weighting=Weighting("iterated", found.study.targets, fitted))
+        ends = minimise(found.distance, Points.start(found.minima.u, found.params, *_problem(found)))
+        found = _polished(found, ends, found.reached)
+        change = squared_norm(found.weighting.root @ (found.best.moments[0] - fitted))
+        if change <= tolerance * (found.objective + found.noise):
+            return found
+    text = (
+        f"The iterated weights had not settled after {_MOST_STAGES} stages, so the estimates are those of "
+        "the last. Use optimal or diagonal weights."
     )
-    minima, reached = _distinct(space, minima, reached, len(minima))
-    return _polished(Fit(study, distance, weighting, minima, reached, np.sort(ends.distance), infeasible))
+    return replace(found, cautions=(Caution("weights-not-settled", text),))
 
 
-def _polished(rough: Fit) -> Fit:
-    """The best minimum and its rivals to full precision."""
-    distance, close = rough.distance, 1 + len(rough.rivals)
-    fine = _onto_bounds(distance, minimise(distance, rough.minima[:close], FINE))
-    minima = Points.join([fine, rough.minima[close:]])
-    minima, reached = _distinct(distance.space, minima, rough.reached, _MINIMA_KEPT)
-    return replace(rough, minima=minima, reached=reached)
-
-
-def _starting_points(space: Space, study: Study) -> Floats:
-    """The model's own values, then randomised Sobol points."""
-    estimator = study.estimator
-    u = space.first_start + sobol_points(estimator.starts, len(space.free), estimator.rng("starts"))
-    own = space.encode(study.params[None])[0]
-    u[0] = np.where(np.isnan(own), u[0], own)
-    return np.asarray(np.clip(u, space.lower, space.upper))
-
-
-def _onto_bounds(distance: Distance, points: Points) -> Points:
-    """A search creeps towards a bound where the slope vanishes, as for a shock's size at zero."""
+def _evaluated(study: Study, distance: Distance, stages: tuple[str | Floats, ...]) -> Fit:
+    """No search: the moments and the objective at the study's own parameters."""
     space = distance.space
-    nearest = np.where(points.u - space.lower < space.upper - points.u, space.lower, space.upper)
-    moved = distance.evaluate(
-        replace(points, u=np.where(np.abs(points.u - nearest) < 1e-3, nearest, points.u))
-    )
-    return points.or_better(moved, allowance=1e-10)
-
-
-def _check_every_parameter_matters(distance: Distance, starts: Points) -> None:
-    space, p = distance.space, starts.u.shape[1]
-    base = distance.evaluate(starts)
-    moves = np.concatenate([size * np.eye(p) for size in (0.05, -0.05)])
-    moved = base.restarted(np.clip(base.u[:, None] + moves, space.lower, space.upper))
-    change = np.abs(distance.evaluate(moved).moments - moved.moments) / (np.abs(moved.moments) + 1e-6)
-    change = change.reshape(-1, p, change.shape[1])
-    idle = ~(change > 1e-8).any(axis=(0, 2)) & np.isfinite(change).any(axis=(0, 2))
-    if names := [space.names[j] for j in np.flatnonzero(idle)]:
-        them = "them" if len(names) > 1 else "it"
-        raise SettingsError(
-            f"No target depends on {listed(names)}, which leaves {them} unidentified. "
-            f"Fix {them}, or add a target that responds to {them}."
+    params = space.complete(study.params[None])
+    moments, status = distance.moments(params)
+    if status[0]:
+        raise InfeasibleError(
+            f"The model has no moments at the given parameters: {distance.reasons(params)[0]}. Change the "
+            "guesses or the values set; `dsgefit solve` explains a failure at one point."
         )
+    recentred = len(stages) > 1 or (isinstance(stages[0], str) and stages[0] == "iterated")
+    weighting = Weighting(stages[-1], study.targets, moments[0] if recentred else None)
+    objective = squared_norm((study.targets.values - moments) @ weighting.root.T)
+    point = Points.start(space.encode(params), params, study.targets.values, weighting.root)
+    point = replace(point, moments=moments, distance=objective, converged=np.ones(1, dtype=bool))
+    slack = zip(space.restrictions.inequalities, space.restrictions.slack(params)[0], strict=True)
+    cautions = []
+    if broken := [inequality.text for inequality, room in slack if not room >= -1e-12]:
+        cautions.append(Caution("constraint-broken", f"The given parameters break {listed(broken)}."))
+    return Fit(study, distance, weighting, point, np.ones(1, dtype=np.int64), objective, {}, tuple(cautions))
 
 
-def _distinct(space: Space, points: Points, counts: Ints, most: int) -> tuple[Points, Ints]:
-    """Best first, after merging points that share a place or lie on one plateau of an inexact fit."""
-    order = np.argsort(points.distance, kind="stable")
-    points, counts = points[order], counts[order]
-    # The coordinate of a scaled parameter may have run on past the parameter's bound.
-    capped = points.params[:, space.columns] >= space.bounds[1]
-    points = replace(points, u=np.where(capped, np.fmin(points.u, space.encode(points.params)), points.u))
-    fitted = weighted(points.roots, points.moments)
-    exact = points.distance <= 1e-9 * squared_norm(fitted)
-    left = np.isfinite(points.distance)
-    leaders: list[int] = []
-    reached = []
-    while left.any() and len(leaders) < most:
-        leader = int(left.argmax())
-        same = np.abs(points.u - points.u[leader]).max(axis=1) < _SAME_PLACE
-        if not exact[leader]:
-            same |= squared_norm(fitted - fitted[leader]) < 1e-3 * points.distance[leader]
-        leaders.append(leader)
-        reached.append(counts[left & same].sum())
-        left &= ~same
-    return points[leaders], np.array(reached)
+def _problem(found: Fit) -> tuple[Floats, Floats]:
+    return found.study.targets.values, found.weighting.root
+
+
+def _clipped(distance: Distance, points: Points) -> Points:
+    return replace(points, u=np.clip(points.u, distance.space.lower, distance.space.upper))

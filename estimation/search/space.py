@@ -7,101 +7,138 @@ magnitude, and still reach a bound near zero, and leave it again.
 
 from collections.abc import Callable, Sequence
 from copy import copy
-from dataclasses import dataclass
-from math import isfinite
 
 import numpy as np
 
 from data_pipeline.arrays import Bools, Floats
-from data_pipeline.errors import SettingsError
-from estimation.moments.simulated import SimulatedModel
-from estimation.solver.compiled import CompiledModel
+from estimation.model import Model
+from estimation.parameters import FreeParameter
+from estimation.search.restrictions import Restrictions
 
+__all__ = ["HAIR", "FreeParameter", "Space"]
 
-@dataclass(frozen=True)
-class FreeParameter:
-    """A parameter to estimate, between finite bounds.
+HAIR = 1e-6  # in coordinates: an estimate this near a bound or a constraint is on it
 
-    `scale` names a steady-state value whose product with the parameter is free of units; the search then
-    moves in that product. `typical` is the range, of the parameter or the product, that starts are drawn
-    from, evenly in logarithms.
-    """
-
-    name: str
-    lower: float
-    upper: float
-    typical: tuple[float, float] | None = None
-    scale: str | None = None
-
-    def __post_init__(self) -> None:
-        if not (isfinite(self.lower) and isfinite(self.upper) and self.lower < self.upper):
-            raise SettingsError(
-                f"{self.name} needs finite bounds, the lower below the upper, to be estimated; "
-                f"it has [{self.lower:g}, {self.upper:g}]."
-            )
+_LARGEST_SCALE = 1e3  # a product goes no higher than this many times its parameter's upper bound
 
 
 class Space:
-    """Maps coordinates u[B, p] to rows of all the model's parameters. `lower` and `upper` bound u."""
+    """Maps coordinates u[B, p] to rows params[B, P] of all the model's parameters.
 
-    def __init__(self, model: CompiledModel | SimulatedModel, free: Sequence[FreeParameter], params: Floats):
+    `lower` and `upper` [p] bound u, and `bounds` [2, p] the parameters themselves. The coordinate of a scaled
+    parameter has a second limit, its ceiling, where the parameter meets its upper bound. That limit moves
+    with the scale.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        free: Sequence[FreeParameter],
+        params: Floats,
+        restrictions: Restrictions | None = None,
+    ) -> None:
         self.model, self.free = model, tuple(free)
+        self.restrictions = restrictions or Restrictions(model)
         self.names = tuple(parameter.name for parameter in free)
-        self.columns = np.array([model.parameters.index(name) for name in self.names])
-        self.bounds = np.array([(parameter.lower, parameter.upper) for parameter in free], dtype=float).T
-        self._scaled = np.array([parameter.scale is not None for parameter in free])
+        self.columns = np.array([model.parameters.index(name) for name in self.names], dtype=np.int64)
+        self.bounds = np.array([[each.lower for each in free], [each.upper for each in free]], dtype=float)
+        self._scale_names = [parameter.scale for parameter in free if parameter.scale]
+        self._scaled = np.array([bool(parameter.scale) for parameter in free], dtype=bool)
+        self._caps = np.where(self._scaled, self.bounds[1], np.inf)
         layout = [
             _layout(parameter, params[column]) for parameter, column in zip(free, self.columns, strict=True)
         ]
-        self._anchor, self._unit, first, last = np.array(layout, dtype=float).T
+        self._anchor, self._unit, first, last = np.array(layout, dtype=float).reshape(-1, 4).T
         first, last = (np.arcsinh((end - self._anchor) / self._unit) for end in (first, last))
         self._width, self.first_start = last - first, first / (last - first)
-        # A product has no bound of its own above: the parameter's is applied when decoding.
-        self.lower, self.upper = self._coordinates(self.bounds, np.where(self._scaled, 1e3, 1))
+        self.lower, self.upper = self._coordinates(self.bounds, np.where(self._scaled, _LARGEST_SCALE, 1))
+
+    @property
+    def middle(self) -> Floats:
+        """[p]: the centre of the starting range."""
+        return np.clip(self.first_start + 0.5, self.lower, self.upper)
+
+    def complete(self, params: Floats) -> Floats:
+        """params[..., P] with the dependent parameters computed again, as any change of θ requires."""
+        return self.restrictions.complete(params)
 
     def decode(self, u: Floats, params: Floats, held: Bools | None = None) -> Floats:
-        """params[B, P] with the free columns set from u, except where they are `held`."""
-        params = params.copy()
+        """params[B, P] with the free columns set from u[B, p], except where they are held[B, p]."""
         offsets = self._unit * np.sinh(u * self._width)
-        kept = params[:, self.columns]
-        for stage in range(1 + self._scaled.any()):  # scales depend on the parameters that have none
-            values = self._anchor + (offsets / self.scales(params) if stage else offsets)
-            values = np.minimum(np.maximum(values, self.bounds[0]), self.bounds[1])
-            params[:, self.columns] = values if held is None else np.where(held, kept, values)
-        return params
+        decoded = self._with_offsets(offsets, params, held)
+        if self._scale_names:  # scales depend only on the parameters that have none
+            decoded = self._with_offsets(offsets / self.scales(decoded), params, held)
+        return decoded
 
     def encode(self, params: Floats) -> Floats:
+        """params[B, P] -> u[B, p]."""
         u = self._coordinates(params[:, self.columns], self.scales(params))
         return np.clip(u, self.lower, self.upper)
+
+    def move(self, u: Floats, params: Floats, held: Bools, step: Floats) -> tuple[Floats, Floats]:
+        """The coordinates and the parameters after step[B, p].
+
+        A coordinate that starts at its ceiling rises and falls with it, and its step counts from there.
+        """
+        u = np.minimum(np.maximum(u + step, self.lower), self.upper)
+        moved = self.decode(u, params, held)
+        before, after = self._capped(params) & ~held, self._capped(moved) & ~held
+        if len(rows := (before | after).any(axis=1).nonzero()[0]):
+            ceilings = self.ceilings(moved[rows])
+            followed = np.maximum(ceilings + np.minimum(step[rows], 0), self.lower)
+            u[rows] = np.where(before[rows], followed, np.where(after[rows], ceilings, u[rows]))
+            moved[rows] = self.decode(u[rows], params[rows], held[rows])
+        return u, moved
+
+    def room(self, u: Floats, params: Floats, held: Bools) -> tuple[Floats, Floats]:
+        """The lowest and the highest step [B, p] that the bounds allow."""
+        return np.where(held, 0, self.lower - u), np.where(held | self._capped(params), 0, self.upper - u)
+
+    def ceilings(self, params: Floats) -> Floats:
+        """[B, p]: the highest coordinates that still change the parameters."""
+        # A little more, so that decoding gives the bound itself in spite of rounding.
+        return np.fmin(self._coordinates(self.bounds[1], self.scales(params)) + 1e-12, self.upper)
 
     def scales(self, params: Floats) -> Floats:
         """[B, p]: what makes each parameter free of units."""
         scales = np.ones((len(params), len(self.free)))
-        if self._scaled.any() and isinstance(self.model, CompiledModel):
-            names = [parameter.scale for parameter in self.free if parameter.scale]
-            found = self.model.steady_values(names, params)
+        if self._scale_names:
+            found = self.model.steady_values(self._scale_names, params)
             scales[:, self._scaled] = np.where(found > 1e-290, found, np.nan)
         return scales
 
     def sides(self, u: Floats, params: Floats) -> Floats:
-        """-1 where a parameter is on its lower bound, 1 on its upper, else 0."""
-        top = (u >= self.upper - 1e-7) | (params[..., self.columns] >= self.bounds[1])
-        return np.asarray(top * 1.0 - (u <= self.lower + 1e-7))
+        """[B, p]: -1 on or within a hair of a lower bound, 1 of an upper, else 0."""
+        return np.where(u >= self.ceilings(params) - HAIR, 1.0, np.where(u <= self.lower + HAIR, -1.0, 0.0))
 
     def trimmed(self, u: Floats, feasible: Callable[[Floats], Bools]) -> "Space":
         """This space, less any sliver along a bound where the model has no moments, as at ρ = 1.
 
-        A search that is drawn to such a bound would otherwise stall against it. `u` are feasible points.
+        The sliver is the same in every resampled problem, so it is found once and not by each search.
+        `u` [n, p] are feasible points. Each bound moves in until the model solves at as many of them as it
+        does a hundredth of the starting range further in.
         """
         p = len(self.free)
         insets = np.array([0, 1e-6, 1e-5, 1e-4, 3e-4, 1e-3, 3e-3, 1e-2])
         ends = np.stack([self.lower + insets[:, None], self.upper - insets[:, None]])  # [side, inset, p]
+        # [side, inset, parameter moved, n, p]
         moved = np.where(np.eye(p, dtype=bool)[:, None, :], ends[:, :, None, None, :], u)
         share = feasible(moved.reshape(-1, p)).reshape(moved.shape[:-1]).mean(axis=-1)
-        enough = share >= share[:, -1:]
+        first_enough = (share >= share[:, -1:]).argmax(axis=1)  # [side, p]
         trimmed = copy(self)
-        trimmed.lower, trimmed.upper = np.take_along_axis(ends, enough.argmax(axis=1)[:, None], axis=1)[:, 0]
+        trimmed.lower, trimmed.upper = np.take_along_axis(ends, first_enough[:, None], axis=1)[:, 0]
         return trimmed
+
+    def _with_offsets(self, offsets: Floats, params: Floats, held: Bools | None) -> Floats:
+        values = np.minimum(np.maximum(self._anchor + offsets, self.bounds[0]), self.bounds[1])
+        if held is not None and held.any():
+            values = np.where(held, params[:, self.columns], values)
+        params = params.copy()
+        params[:, self.columns] = values
+        return self.complete(params)
+
+    def _capped(self, params: Floats) -> Bools:
+        return np.asarray(params[:, self.columns] >= self._caps)
 
     def _coordinates(self, values: Floats, scales: Floats) -> Floats:
         return np.asarray(np.arcsinh((values - self._anchor) * scales / self._unit) / self._width)

@@ -7,42 +7,63 @@ from data_pipeline.cautions import Caution
 from data_pipeline.errors import SettingsError, suggest
 from data_pipeline.moments.targets import Targets
 
-WEIGHTS = ("diagonal", "identity", "optimal")
+WEIGHTS = ("diagonal", "identity", "optimal")  # those that need one search
+ALL_WEIGHTS = (*WEIGHTS, "iterated")
+INVERSE_DIAGONAL = "inverse-diagonal"  # the diagonal of the optimal matrix: Dynare's DIAGONAL
 
-# Eigenvalues of the targets' correlation matrix: below the first we warn, below the second we stop inverting.
-_NEAR_SINGULAR, _FLOOR = 1e-3, 1e-8
+# Eigenvalues of the targets' correlation matrix: below the first we warn, below the second give no weight.
+_NEAR_SINGULAR, _SINGULAR = 1e-3, 1e-8
 
 
 class Weighting:
-    """A rule for W, which resampled and simulated targets go through too."""
+    """A rule for W, which resampled and simulated targets go through too.
 
-    def __init__(self, weights: str | Floats, targets: Targets) -> None:
+    With Ω the targets' covariance, `diagonal` is diag(Ω)⁻¹, `optimal` and `iterated` are the pseudo-inverse
+    Ω⁺, and `inverse-diagonal` is diag(Ω⁺). Ω is centred on the data's own moments, or on those `fitted` [k]
+    in an earlier stage.
+    """
+
+    def __init__(self, weights: str | Floats, targets: Targets, fitted: Floats | None = None) -> None:
         self.name = weights if isinstance(weights, str) else "custom"
         self.warnings: list[Caution] = []
-        self._fixed = None
+        self.recentring = 0.0  # c, such that centring Ω a gap g away from the data adds about c g g'
+        self._fixed: Floats | None = None
         k = len(targets.values)
         if not isinstance(weights, str):
-            self._fixed = _custom_root(weights, k)
+            self.root = self._fixed = _custom_root(weights, k)
         elif weights == "identity":
-            self._fixed = np.eye(k)
-        self.root = self.roots(self._covariance(targets)) if self._fixed is None else self._fixed
+            self.root = self._fixed = np.eye(k)
+        else:
+            covariance = self._covariance(targets)
+            if fitted is not None and targets.sample is not None:
+                covariance, self.recentring = targets.covariance_about(fitted), _recentring(targets)
+            self.root = self.roots(covariance)
 
-    def roots(self, covariance: Floats) -> Floats:
-        """covariance[..., k, k] of the targets -> R[..., k, k]; NaN where a variance is not positive."""
+    def roots(self, covariance: Floats, gaps: Floats | None = None) -> Floats:
+        """covariance[..., k, k] of the targets -> R[..., k, k]; NaN where a variance is not positive.
+
+        gaps[..., k] are the targets less the moments fitted in an earlier stage, if there was one.
+        """
         if self._fixed is not None:
             return np.broadcast_to(self._fixed, covariance.shape)
+        if gaps is not None and self.recentring:
+            covariance = covariance + self.recentring * gaps[..., :, None] * gaps[..., None, :]
         variances = np.diagonal(covariance, axis1=-2, axis2=-1)
         precision = np.where(variances > 0, variances, np.nan)[..., None, :] ** -0.5
+        identity = np.eye(covariance.shape[-1])
         if self.name == "diagonal":
-            return np.asarray(np.eye(covariance.shape[-1]) * precision)
+            return np.asarray(identity * precision)
         correlation = np.nan_to_num(covariance * precision * np.swapaxes(precision, -1, -2))
         values, vectors = np.linalg.eigh(correlation)
-        sizes = np.sqrt(np.maximum(values, _FLOOR))[..., None]
-        return np.asarray(np.swapaxes(vectors, -1, -2) / sizes * precision)
+        sizes = np.sqrt(np.where(values > _SINGULAR, values, np.inf))[..., None]
+        root = np.swapaxes(vectors, -1, -2) / sizes * precision
+        if self.name == INVERSE_DIAGONAL:
+            return np.asarray(identity * np.linalg.norm(root, axis=-2, keepdims=True))
+        return np.asarray(root)
 
     def _covariance(self, targets: Targets) -> Floats:
-        if self.name not in WEIGHTS:
-            raise SettingsError(f"Unknown weights '{self.name}'. {suggest(self.name, WEIGHTS)}")
+        if self.name not in (*ALL_WEIGHTS, INVERSE_DIAGONAL):
+            raise SettingsError(f"Unknown weights '{self.name}'. {suggest(self.name, ALL_WEIGHTS)}")
         if targets.errors is None:
             raise SettingsError(
                 f"The {self.name} weights need the targets' standard errors. Use identity weights."
@@ -57,18 +78,42 @@ class Weighting:
             return np.diag(targets.errors**2)
         if targets.covariance is None:
             raise SettingsError("Optimal weights need the targets' whole covariance. Use diagonal weights.")
-        smallest = np.linalg.eigvalsh(targets.covariance / np.outer(targets.errors, targets.errors))[0]
+        if self.name == "iterated" and targets.sample is None:
+            raise SettingsError(
+                "Iterated weights measure the targets' covariance again on the sample, and typed-in targets "
+                "have none. Use optimal weights."
+            )
+        self._check_rank(targets.covariance / np.outer(targets.errors, targets.errors))
+        return targets.covariance
+
+    def _check_rank(self, correlation: Floats) -> None:
+        values = np.linalg.eigvalsh(correlation)
+        smallest = values[values > _SINGULAR].min()
         if smallest < _NEAR_SINGULAR:
             text = (
                 "The covariance of the targets is near singular (their correlation matrix has an eigenvalue "
-                f"of {max(smallest, 0):.1g}), so optimal weights let one combination of them rule the fit. "
+                f"of {smallest:.1g}), so optimal weights let one combination of them rule the fit. "
                 "Drop a target that repeats others, or use diagonal weights."
             )
             self.warnings.append(Caution("near-singular-weights", text))
-        return targets.covariance
+        elif values[0] <= _SINGULAR:
+            text = (
+                "The covariance of the targets is singular or near singular: some follow from the others "
+                f"in these data, so the {len(values)} count as {(values > _SINGULAR).sum()}. Optimal weights "
+                "ignore the combinations that do not vary. Drop a target that repeats others."
+            )
+            self.warnings.append(Caution("singular-weights", text))
+
+
+def _recentring(targets: Targets) -> float:
+    """c in Ω(m* - g) = Ω(m*) + c g g' + (terms odd in g). It is about (lags + 1) / observations."""
+    values, errors = targets.values, np.asarray(targets.errors)
+    below, above = (targets.covariance_about(values + sign * errors).diagonal() for sign in (-1, 1))
+    return float(np.mean((below + above) / (2 * errors**2) - 1))
 
 
 def _custom_root(W: Floats, k: int) -> Floats:
+    """R[k, k] with R'R = W, from the eigenvalues of W once it is scaled to a unit diagonal."""
     if W.shape != (k, k):
         raise SettingsError(
             f"The weighting matrix must be {k} by {k}, one row for each target; it is {W.shape}."

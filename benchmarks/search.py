@@ -1,0 +1,57 @@
+"""How reliably the search finds the lowest minimum, on the embedded countries.
+
+python -m benchmarks.search seeds [hours|employment] [SEEDS]   does any objective depend on the seed?
+python -m benchmarks.search draws [COUNTRY] [DRAWS]            do bootstrap draws miss their minimum?
+"""
+
+import sys
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from data_pipeline.errors import DsgefitError
+from data_pipeline.sources.panels import load_panel
+from dsgefit.country.job import country_job
+from estimation.parallel import Workers
+from estimation.search.multistart import InfeasibleError, fit
+from estimation.study import Study
+
+TOLERANCE = 0.01  # objectives within this share of one another are the same
+
+
+def country_study(country: str, labour: str = "hours") -> Study:
+    return country_job({"country": country, "source": "bundled", "labour": labour})[0].study
+
+
+def country_studies(labour: str) -> Iterator[tuple[str, Study]]:
+    """Every country that has enough data."""
+    for country in sorted(load_panel("bundled").names):
+        try:
+            yield country, country_study(country, labour)
+        except DsgefitError:
+            continue
+
+
+def spread_over_seeds(study: Study, seeds: int) -> float:
+    """The highest objective over the lowest, less one. All exact fits count as equal."""
+    estimators = [replace(study.estimator, seed=seed) for seed in range(seeds)]
+    fits = [fit(replace(study, estimator=estimator), Workers()) for estimator in estimators]
+    objectives = np.maximum([found.objective for found in fits], fits[0].exact_threshold)
+    return float(objectives.max() / objectives.min() - 1)
+
+
+def report_seeds(labour: str = "hours", seeds: str = "5") -> None:
+    spreads = {}
+    for country, study in country_studies(labour):
+        try:
+            spreads[country] = spread_over_seeds(study, int(seeds))
+        except InfeasibleError:
+            print(f"{country}: no feasible start")
+    beyond = {country: f"{spread:.1%}" for country, spread in spreads.items() if spread > TOLERANCE}
+    print(f"{len(spreads)} countries, {seeds} seeds: the largest spread is {max(spreads.values()):.3%}.")
+    print(f"Above {TOLERANCE:.0%}: {beyond or 'none'}.")
+
+
+if __name__ == "__main__":
+    {"seeds": report_seeds}[sys.argv[1]](*sys.argv[2:])
