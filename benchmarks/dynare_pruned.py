@@ -1,0 +1,105 @@
+"""Dynare's decision rules and pruned moments at second and third order, and the time that it takes.
+
+`python -m benchmarks.dynare_pruned` rewrites the references in tests/estimation/pruned/dynare.
+"""
+
+import json
+import re
+import tempfile
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from benchmarks.dynare import run_octave
+
+ROOT = Path(__file__).parents[1]
+REFERENCES = ROOT / "tests/estimation/pruned/dynare"
+LAGS = 3
+
+_RULES = {
+    2: ("ghx", "ghu", "ghxx", "ghxu", "ghuu", "ghs2"),
+    3: ("ghx", "ghu", "ghxx", "ghxu", "ghuu", "ghs2", "ghxxx", "ghxxu", "ghxuu", "ghuuu", "ghxss", "ghuss"),
+}
+
+# Octave's jsonencode rounds small numbers to zero, so arrays travel as text: their shape, then their entries.
+_SETUP = """
+dynare model noclearall nolog
+text = @(x) sprintf('%.12g ', [ndims(x), size(x), reshape(permute(x, ndims(x):-1:1), 1, [])]);
+rows = @(names) oo_.dr.inv_order_var(cellfun(@(name) find(strcmp(M_.endo_names, name)), names));
+"""
+_SAVE = "file = fopen('numbers.json', 'w'); fputs(file, jsonencode(out)); fclose(file);"
+
+_REFERENCE = """
+declared = rows(M_.endo_names(1:M_.orig_endo_nbr));
+pruned = pruned_state_space_system(M_, options_, oo_.dr, declared, {lags}, 0, 0);
+out = struct('mean', text(pruned.E_y), 'variance', text(pruned.Var_y), 'lagged', text(pruned.Var_yi));
+for name = {{{rules}}}, out.(name{{1}}) = text(oo_.dr.(name{{1}})(declared, :)); end
+out.states = text(oo_.dr.order_var(M_.nstatic + (1:M_.nspred)));
+"""
+
+_TIMED = """
+thetas = [{thetas}]; observed = rows({{{variables}}}); moments = []; seconds = [];
+columns = cellfun(@(name) find(strcmp(M_.param_names, name)), {{{parameters}}});
+for row = 1:size(thetas, 1)
+  start = cputime();
+  M_.params(columns) = thetas(row, :);
+  [dr, info, M_, options_, oo_] = resol(0, M_, options_, oo_);
+  pruned = pruned_state_space_system(M_, options_, dr, observed, 1, 0, 0);
+  variance = diag(pruned.Var_y);
+  moments(row, :) = [pruned.E_y; variance; diag(pruned.Var_yi) ./ variance];
+  seconds(row) = cputime() - start;
+end
+out = struct('moments', text(moments), 'seconds', text(seconds));
+"""
+
+
+def reference(path: Path, order: int) -> dict[str, Any]:
+    """The declared variables' rules, `mean`, `variance` and `lagged` [variables, variables, LAGS].
+
+    `states` gives the variable, counted from one, in each column of `ghx`.
+    """
+    return _run(path, order, _REFERENCE.format(lags=LAGS, rules=_quoted(_RULES[order])))
+
+
+def timed(
+    path: Path, order: int, thetas: Mapping[str, Sequence[float]], variables: Sequence[str]
+) -> dict[str, Any]:
+    """At each θ, the variables' means, variances and autocorrelations (`moments`), and the CPU `seconds`."""
+    rows = ";".join(" ".join(f"{value:.17g}" for value in row) for row in zip(*thetas.values(), strict=True))
+    script = _TIMED.format(thetas=rows, variables=_quoted(variables), parameters=_quoted(list(thetas)))
+    return _run(path, order, script)
+
+
+def _run(path: Path, order: int, script: str) -> dict[str, Any]:
+    command = f"stoch_simul(order={order}, pruning, irf=0, nomoments, noprint);"
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        model = re.sub(r"stoch_simul[^;]*;", command, path.read_text(encoding="utf-8"))
+        (folder / "model.mod").write_text(model, encoding="utf-8")
+        log = run_octave(_SETUP + script + _SAVE, folder, seconds=3600)
+        if not (folder / "numbers.json").exists():
+            raise RuntimeError(f"Dynare did not solve {path.name} at order {order}:\n{log[-1500:]}")
+        texts = json.loads((folder / "numbers.json").read_text(encoding="utf-8"))
+    arrays = {}
+    for name, text in texts.items():
+        axes, *numbers = map(float, text.split())
+        arrays[name] = np.reshape(numbers[int(axes) :], [int(size) for size in numbers[: int(axes)]])
+    return arrays
+
+
+def _quoted(names: Sequence[str]) -> str:
+    return ", ".join(f"'{name}'" for name in names)
+
+
+def main() -> None:
+    for path in [*sorted((REFERENCES.parent / "models").glob("*.mod")), *ROOT.glob("examples/risk/*.mod")]:
+        for order in _RULES:
+            numbers = {name: array.tolist() for name, array in reference(path, order).items()}
+            lines = ",\n".join(f' "{name}": {json.dumps(values)}' for name, values in numbers.items())
+            (REFERENCES / f"{path.stem}_order_{order}.json").write_text(f"{{\n{lines}\n}}\n", encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,176 @@
+"""A model's equations, with one more for each quantity asked of it, and their Taylor coefficients."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import permutations
+from math import factorial
+from typing import Any
+
+import numpy as np
+
+from data_pipeline.arrays import Ints
+from data_pipeline.errors import SettingsError
+from data_pipeline.moments.quantity import Quantity, Term
+from estimation.language.derivatives import differentiate
+from estimation.language.expression import ONE, ZERO, Expression, apply, map_leaves, number, symbol
+from estimation.solver.compiled import CompiledModel
+from estimation.solver.tape import Tape
+
+_OPERATIONS = {
+    "add": "add", "subtract": "sub", "multiply": "mul", "divide": "div", "power": "pow",
+    "negative": "neg", "log": "log", "exp": "exp", "sqrt": "sqrt",
+}  # fmt: skip
+
+
+@dataclass(frozen=True)
+class System:
+    """E f(y(+1)[forward], y, y(-1)[states], u) = 0, where y is the model's variables and some more.
+
+    The added variables are the quantities that are not plain variables, and the lags that those read.
+    `outputs` gives each quantity's place in y.
+    """
+
+    model: CompiledModel
+    variables: tuple[str, ...]
+    residuals: tuple[Expression, ...]
+    states: Ints
+    outputs: Ints
+    levels: Mapping[str, Expression]  # each added variable, in terms of the model's
+
+    @property
+    def arguments(self) -> list[Expression]:
+        """Those of f, in order."""
+        return [
+            *(symbol(self.variables[j], 1) for j in self.model.forward),
+            *(symbol(name) for name in self.variables),
+            *(symbol(self.variables[j], -1) for j in self.states),
+            *(symbol(name) for name in self.model.shocks),
+        ]
+
+    def tape_of(self, outputs: Sequence[Sequence[Expression]]) -> Tape:
+        """As the model's `tape_of`, for expressions that may hold the added variables."""
+        groups = [map_leaves(group, lambda leaf: self.levels.get(leaf.name, leaf)) for group in outputs]
+        return self.model.tape_of(groups)
+
+
+def extended(model: CompiledModel, quantities: Sequence[Quantity]) -> System:
+    definitions: dict[str, Expression] = {}
+    levels: dict[str, Expression] = {}
+    states = [model.variables[j] for j in model.states]
+
+    def dated(term: Term) -> Expression:
+        """A lag of j is a lag of one in a variable that holds the lag j − 1."""
+        name = term.name
+        for lag in range(1, term.lag):
+            states.append(name)
+            earlier, name = symbol(name, -1), f"{term.name}.past{lag}"
+            definitions[name], levels[name] = earlier, symbol(term.name)
+        if term.lag:
+            states.append(name)
+        return symbol(name, -min(term.lag, 1))
+
+    outputs = []
+    for place, quantity in enumerate(quantities):
+        value = _formula(quantity, {term: dated(term) for term in quantity.terms})
+        if value.op == "symbol" and value.shift == 0:
+            outputs.append(value.name)
+            continue
+        outputs.append(f"quantity.{place}")
+        definitions[outputs[-1]] = value
+        levels[outputs[-1]] = _formula(quantity, {term: symbol(term.name) for term in quantity.terms})
+    variables = (*model.variables, *definitions)
+    residuals = [equation.residual for equation in model.definition.equations]
+    return System(
+        model,
+        variables,
+        residuals=(*residuals, *(symbol(name) - value for name, value in definitions.items())),
+        states=np.array([variables.index(name) for name in dict.fromkeys(states)], dtype=np.int64),
+        outputs=np.array([variables.index(name) for name in outputs], dtype=np.int64),
+        levels=levels,
+    )
+
+
+@dataclass(frozen=True)
+class _Symbolic:
+    """Stands in for an array, so that evaluating a quantity builds its expression."""
+
+    node: Expression
+    text: str
+
+    def __array_ufunc__(self, function: np.ufunc, _method: str, *arguments: Any) -> "_Symbolic":
+        nodes = [x.node if isinstance(x, _Symbolic) else number(x) for x in arguments]
+        if function is np.log10:
+            return _Symbolic(apply("log", *nodes) / number(np.log(10)), self.text)
+        if function.__name__ not in _OPERATIONS:
+            raise SettingsError(
+                f"'{self.text}' has a kink, which an approximation around the steady state cannot show. "
+                "Leave out abs, min and max."
+            )
+        return _Symbolic(apply(_OPERATIONS[function.__name__], *nodes), self.text)
+
+
+def _formula(quantity: Quantity, leaves: Mapping[Term, Expression]) -> Expression:
+    value = quantity.evaluate({term: _Symbolic(leaf, quantity.text) for term, leaf in leaves.items()})
+    return value.node if isinstance(value, _Symbolic) else number(value)
+
+
+@dataclass(frozen=True)
+class Curvature:
+    """The Taylor coefficients of one equation beyond the first, in the k arguments that have any.
+
+    With d their deviations, the equation gains Σ second[a, b] d_a d_b + Σ third[a, b, c] d_a d_b d_c.
+    """
+
+    equation: int
+    arguments: Ints  # [k], places among the system's arguments
+    second: Ints  # [k, k], places among the `Expansion`'s coefficients
+    third: Ints  # [k, k, k]; empty at second order
+
+
+@dataclass(frozen=True)
+class Expansion:
+    """The distinct Taylor coefficients of a system, of which the first is zero, and where each belongs."""
+
+    coefficients: list[Expression]
+    jacobian: Ints  # [equations, arguments]
+    curvatures: list[Curvature]
+
+
+def expand(system: System, order: int) -> Expansion:
+    arguments = {leaf: place for place, leaf in enumerate(system.arguments)}
+    places = {ZERO: 0}
+    jacobian = np.zeros((len(system.residuals), len(arguments)), dtype=np.int64)
+    curvatures = []
+    for equation, residual in enumerate(system.residuals):
+        derivatives = _derivatives(residual, arguments, order)
+        curved = sorted({argument for key in derivatives if len(key) > 1 for argument in key})
+        k = len(curved)
+        tensors = {2: np.zeros((k, k), np.int64), 3: np.zeros((k if order > 2 else 0,) * 3, np.int64)}
+        for key, derivative in derivatives.items():
+            place = places.setdefault(derivative * (ONE / number(factorial(len(key)))), len(places))
+            if len(key) == 1:
+                jacobian[equation, key[0]] = place
+                continue
+            for index in permutations(map(curved.index, key)):
+                tensors[len(key)][index] = place
+        if curved:
+            curvatures.append(Curvature(equation, np.array(curved), tensors[2], tensors[3]))
+    return Expansion(list(places), jacobian, curvatures)
+
+
+def _derivatives(
+    residual: Expression, arguments: Mapping[Expression, int], order: int
+) -> dict[tuple[int, ...], Expression]:
+    """The derivatives that are not zero, up to `order`, keyed by their arguments in rising order."""
+    names = {leaf.name for leaf in arguments}
+    found: dict[tuple[int, ...], Expression] = {}
+    latest: dict[tuple[int, ...], Expression] = {(): residual}
+    for _ in range(order):
+        latest = {
+            (*key, arguments[leaf]): slope
+            for key, derivative in latest.items()
+            for leaf, slope in differentiate(derivative, names).items()
+            if arguments[leaf] >= max(key, default=0)
+        }
+        found |= latest
+    return found
