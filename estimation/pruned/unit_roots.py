@@ -1,0 +1,109 @@
+"""Unit roots above first order, where they enter linearly.
+
+Let Π project the states on the unit roots of T. If no nonlinear term depends on Π s, then (I − Π) s is a
+stationary pruned system of its own, and each output is a stationary cycle plus a sum of past growth:
+
+    y[t] = cycle[t] + Σ_{j≥1} growth[t-j]        cycle = y − P Π s(-1)        growth = P Π (s − s(-1))
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from data_pipeline.arrays import Bools, Floats, Ints
+from estimation.pruned.rules import Layout
+
+STATIONARY, SINGLE_ROOT, INTRACTABLE = 0, 1, 2
+
+# 2^24 periods leave nothing of a root that is `status.UNIT_TOLERANCE` inside the unit circle.
+_FAR_AHEAD = 2**24
+_ROUNDING = 1e-9
+
+
+@np.errstate(all="ignore")
+def split(layout: Layout, table: Floats) -> tuple[Layout, Floats, Ints]:
+    """The stationary rules whose outputs are the cycles and then the growths, and each output's kind [B, Q]."""
+    ns = layout.states
+    linear = layout.unpack(table).linear
+    T, P, size = linear[:, :ns, :ns], linear[:, ns:, :ns], _typical_sizes(linear[:, :ns])
+    projector = _projector(T)
+    loading = P @ projector
+    states = table[:, :ns]
+    stationary = np.concatenate([states - projector @ states, table[:, ns:], loading @ states], axis=1)
+
+    # Everything is judged in units of each state's typical move, against the size of its own row.
+    whole = _magnitude(layout, table, size)
+    whole = np.hstack([whole, whole[:, ns:]])
+    moves = projector * size[:, None, :ns]
+    bends = ~(_bending(layout, stationary, moves, size) <= _ROUNDING * whole)
+    loads = ~(np.abs(P @ moves).sum(axis=2) <= _ROUNDING * whole[:, ns : layout.rows])
+    constant = _negligible(T @ moves - moves, size[:, :ns])  # so the roots are at one, and not repeated
+    broken = bends[:, :ns].any(axis=1) | ~_negligible(projector @ moves - moves, size[:, :ns])
+    intractable = bends[:, ns : layout.rows] | bends[:, layout.rows :] | broken[:, None]
+    kinds = np.where(intractable | (loads & ~constant[:, None]), INTRACTABLE, loads.astype(np.int64))
+    stationary[:, layout.rows :][~loads] = 0
+    return replace(layout, outputs=2 * layout.outputs), stationary, kinds
+
+
+def _projector(T: Floats) -> Floats:
+    """The limit of T's powers, with the rounding error of so many products polished away."""
+    projector = np.linalg.matrix_power(T, _FAR_AHEAD)
+    for _ in range(3):
+        square = projector @ projector
+        projector = 3 * square - 2 * square @ projector
+    return projector
+
+
+def _typical_sizes(H: Floats) -> Floats:
+    """How far shocks move each entry of z, [B, m], from the states' linear rule H [B, ns, m]."""
+    ns = H.shape[1]
+    T, response = H[:, :, :ns], H[:, :, ns:]
+    size = np.zeros(H.shape[:2])
+    for _ in range(ns):
+        size, response = size + np.abs(response).sum(axis=2), T @ response
+    largest = size.max(axis=1, keepdims=True)
+    size = np.where(size > 1e-12 * largest, size, np.where(largest > 0, largest, 1))
+    return np.hstack([size, np.ones((len(H), H.shape[2] - ns))])
+
+
+def _magnitude(layout: Layout, table: Floats, size: Floats) -> Floats:
+    """The sum of each row's terms at a typical z, without their signs: [B, rows]."""
+    terms = [np.ones((len(size), 1)), *(size[:, indices].prod(axis=1) for indices in layout.monomials)]
+    return np.asarray(np.einsum("brc,bc->br", np.abs(table), np.hstack(terms)))
+
+
+def _bending(layout: Layout, table: Floats, moves: Floats, size: Floats) -> Floats:
+    """How much each row's nonlinear terms change with moves[B, ns, ns] of the states: [B, rows]."""
+    total = np.zeros(table.shape[:2])
+    for field in layout.unpack(table)[2 : len(layout.degrees)]:
+        change = np.abs(field[..., : layout.states].reshape(len(table), -1, layout.states) @ moves).sum(axis=2)
+        for _ in range(field.ndim - 3):
+            change = (change.reshape(len(table), -1, layout.m) @ size[:, :, None])[:, :, 0]
+        total += change
+    return total
+
+
+def _negligible(error: Floats, size: Floats) -> Bools:
+    return np.asarray((np.abs(error).sum(axis=2) <= 1e-5 * size).all(axis=1))
+
+
+def cumulated(pairs: Ints, weights: Floats, outputs: int) -> tuple[Ints, Floats]:
+    """Pairs [4c, 2] and weights [4c, lags, 2] on cycles and growths, whose four blocks add up to these.
+
+    A weight w(d) on Cov(x[t], y[t-d]) becomes Σ_{d>k} w(d) on lag k if x is a sum of past growth, and
+    Σ_{d<k} w(d) if y is. The result is finite, and right, only for weights that remove constants.
+    """
+    lags = weights.shape[1]
+    two_sided = np.hstack([weights[:, :0:-1, 1], weights[:, :, 0]])
+
+    def later(w: Floats) -> Floats:
+        return np.asarray(np.cumsum(w[:, ::-1], axis=1)[:, ::-1] - w)
+
+    def earlier(w: Floats) -> Floats:
+        return np.asarray(np.cumsum(w, axis=1) - w)
+
+    blocks = np.vstack([two_sided, later(two_sided), earlier(two_sided), earlier(later(two_sided))])
+    folded = np.stack([blocks[:, lags - 1 :], blocks[:, lags - 1 :: -1]], axis=2)
+    folded[:, 0, 1] = 0
+    shifts = np.array([[0, 0], [outputs, 0], [0, outputs], [outputs, outputs]])
+    return (shifts[:, None] + pairs).reshape(-1, 2), folded
