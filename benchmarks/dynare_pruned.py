@@ -31,11 +31,29 @@ rows = @(names) oo_.dr.inv_order_var(cellfun(@(name) find(strcmp(M_.endo_names, 
 """
 _SAVE = "file = fopen('numbers.json', 'w'); fputs(file, jsonencode(out)); fclose(file);"
 
+# At third order one block of Dynare's innovations, x(-1) ⊗ u ⊗ u, is correlated with its own past and with
+# past shocks, and its autocovariances leave that out. Moving that block's conditional mean into the
+# transition gives true innovations. This does so with Dynare's own matrices, as one dense system.
+_RECENTRED = """
+function lagged = recentred(M, p, lags)
+  nx = M.nspred; nu = M.exo_nbr; J = zeros(size(p.B'));
+  if size(p.A, 1) > 2 * nx + nx^2
+    J(end - nu^3 - nx * nu^2 + (1:nx * nu^2), 1:nx) = kron(eye(nx), M.Sigma_e(:));
+  end
+  hx = p.A(1:nx, 1:nx); hu = p.B(1:nx, 1:nu);
+  Vx = disclyap_fast(hx, hu * M.Sigma_e * hu', 1e-16);
+  A = p.A + p.B * J; C = p.C + p.D * J; S = p.Varinov - J(:, 1:nx) * Vx * J(:, 1:nx)';
+  ahead = A * disclyap_fast(A, p.B * S * p.B', 1e-16) * C' + p.B * S * p.D';
+  for lag = 1:lags, lagged(:, :, lag) = C * ahead; ahead = A * ahead; end
+end
+"""
+
 _REFERENCE = """
 declared = rows(M_.endo_names(1:M_.orig_endo_nbr));
 pruned = pruned_state_space_system(M_, options_, oo_.dr, declared, {lags}, 0, 0);
 out = struct('mean', text(pruned.E_y), 'variance', text(pruned.Var_y), 'lagged', text(pruned.Var_yi));
 for name = {{{rules}}}, out.(name{{1}}) = text(oo_.dr.(name{{1}})(declared, :)); end
+out.recentred = text(recentred(M_, pruned, {lags}));
 out.states = text(oo_.dr.order_var(M_.nstatic + (1:M_.nspred)));
 """
 
@@ -58,7 +76,7 @@ out = struct('moments', text(moments), 'seconds', text(seconds));
 def reference(path: Path, order: int) -> dict[str, Any]:
     """The declared variables' rules, `mean`, `variance` and `lagged` [variables, variables, LAGS].
 
-    `states` gives the variable, counted from one, in each column of `ghx`.
+    `recentred` is `lagged` with the terms that Dynare omits at third order. `states` gives the variable, counted from one, in each column of `ghx`.
     """
     return _run(path, order, _REFERENCE.format(lags=LAGS, rules=_quoted(_RULES[order])))
 
@@ -78,6 +96,7 @@ def _run(path: Path, order: int, script: str) -> dict[str, Any]:
         folder = Path(scratch)
         model = re.sub(r"stoch_simul[^;]*;", command, path.read_text(encoding="utf-8"))
         (folder / "model.mod").write_text(model, encoding="utf-8")
+        (folder / "recentred.m").write_text(_RECENTRED, encoding="utf-8")
         log = run_octave(_SETUP + script + _SAVE, folder, seconds=3600)
         if not (folder / "numbers.json").exists():
             raise RuntimeError(f"Dynare did not solve {path.name} at order {order}:\n{log[-1500:]}")

@@ -77,6 +77,11 @@ class Layout:
             first += count
         return places
 
+    @cached_property
+    def repeats(self) -> Ints:
+        """How many entries share each column, as square[a, b] and square[b, a] do."""
+        return np.bincount(np.concatenate([columns.ravel() for columns in self.places]))
+
     def unpack(self, table: Any) -> Rules:
         """table[..., columns], an array or a `Tensor`."""
         return Rules(*(table[..., columns] for columns in self.places))

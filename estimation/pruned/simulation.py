@@ -26,12 +26,11 @@ def simulate(layout: Layout, table: Floats, start: Floats, mean: Floats, shocks:
     table[B, rows, columns] holds the rules. s1 starts at start[B, states, samples], s2 at mean[B, states]
     and s3 at zero. All θ share shocks[burn_in + periods, shocks, samples].
     """
-    repeats = np.bincount(np.concatenate([columns.ravel() for columns in layout.places]))
     pairs = np.ascontiguousarray(layout.monomials[1])
     triples = np.ascontiguousarray(layout.monomials[3]) if layout.order == 3 else np.zeros((3, 0), np.int64)
     paths = np.empty((len(table), layout.outputs, shocks.shape[2], len(shocks) - burn_in))
     start, mean, shocks = (np.require(x, np.float64, ["C", "W"]) for x in (start, mean, shocks))
-    _simulate(table * repeats, pairs, triples, start, mean, shocks, paths)
+    _simulate(table * layout.repeats, pairs, triples, start, mean, shocks, paths)
     return paths
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from data_pipeline.arrays import Ints
-from data_pipeline.errors import SettingsError
+from data_pipeline.errors import SettingsError, suggest
 from data_pipeline.moments.quantity import Quantity, Term
 from estimation.language.derivatives import differentiate
 from estimation.language.expression import ONE, ZERO, Expression, apply, map_leaves, number, symbol
@@ -61,6 +61,11 @@ def extended(model: CompiledModel, quantities: Sequence[Quantity]) -> System:
     def dated(term: Term) -> Expression:
         """A lag of j is a lag of one in a variable that holds the lag j − 1."""
         name = term.name
+        if name not in model.variables:
+            if name not in model.parameters:
+                advice = suggest(name, model.variables[: model.declared])
+                raise SettingsError(f"The model has no variable '{name}'. {advice}")
+            return symbol(name)
         for lag in range(1, term.lag):
             states.append(name)
             earlier, name = symbol(name, -1), f"{term.name}.past{lag}"
@@ -72,7 +77,7 @@ def extended(model: CompiledModel, quantities: Sequence[Quantity]) -> System:
     outputs = []
     for place, quantity in enumerate(quantities):
         value = _formula(quantity, {term: dated(term) for term in quantity.terms})
-        if value.op == "symbol" and value.shift == 0:
+        if value.op == "symbol" and value.shift == 0 and value.name in model.variables:
             outputs.append(value.name)
             continue
         outputs.append(f"quantity.{place}")
