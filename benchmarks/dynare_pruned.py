@@ -117,7 +117,9 @@ def main() -> None:
         for order in _RULES:
             numbers = {name: array.tolist() for name, array in reference(path, order).items()}
             lines = ",\n".join(f' "{name}": {json.dumps(values)}' for name, values in numbers.items())
-            (REFERENCES / f"{path.stem}_order_{order}.json").write_text(f"{{\n{lines}\n}}\n", encoding="utf-8")
+            (REFERENCES / f"{path.stem}_order_{order}.json").write_text(
+                f"{{\n{lines}\n}}\n", encoding="utf-8"
+            )
 
 
 if __name__ == "__main__":

@@ -14,7 +14,9 @@ def at_order(model: Model, order: int) -> Model:
     if order == 1:
         return model
     if not isinstance(model, CompiledModel):
-        raise SettingsError(f"Order {order} needs the equations of a model file, unlike {model.name}. Use order 1.")
+        raise SettingsError(
+            f"Order {order} needs the equations of a model file, unlike {model.name}. Use order 1."
+        )
     from estimation.pruned.model import PrunedModel  # a first-order run must not pay for this
 
     return PrunedModel(model, order)

@@ -12,7 +12,9 @@ _BATCH_NUMBERS = 2**22
 def check_size(name: str, order: int, variables: int, states: int, shocks: int) -> None:
     size = variables * (states + shocks) ** order
     if size > LARGEST_RULES[order]:
-        lower = "order 2" if order == 3 and variables * (states + shocks) ** 2 <= LARGEST_RULES[2] else "order 1"
+        lower = (
+            "order 2" if order == 3 and variables * (states + shocks) ** 2 <= LARGEST_RULES[2] else "order 1"
+        )
         raise SettingsError(
             f"{name} is too large for order {order}. With its observables it has {variables} variables, "
             f"{states} states and {shocks} shocks, so variables × (states + shocks)^{order} is {size:,}, "

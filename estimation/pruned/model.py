@@ -71,7 +71,9 @@ class PrunedModel(Model):
         return PrunedProcess(plan.layout, table, levels, status, has_unit_root)
 
     def draw(self, rng: np.random.Generator, samples: int, periods: int) -> Floats:
-        return rng.standard_normal((len(self.linear.states) + (BURN_IN + periods) * len(self.shocks), samples))
+        return rng.standard_normal(
+            (len(self.linear.states) + (BURN_IN + periods) * len(self.shocks), samples)
+        )
 
     def paths(self, params: Floats, quantities: Sequence[Quantity], draws: Floats) -> tuple[Floats, Ints]:
         process = self.process(params, quantities)

@@ -65,7 +65,8 @@ class _Perturbation:
         n, ns, nf, ne = len(system.variables), len(self.states), len(self.forward), root.shape[0]
         self.ns, self.m = ns, ns + ne
         self.equations = [
-            _Equation(c.arguments, coefficients[c.second], coefficients[c.third]) for c in expansion.curvatures
+            _Equation(c.arguments, coefficients[c.second], coefficients[c.third])
+            for c in expansion.curvatures
         ]
         jacobian = coefficients[expansion.jacobian]
         A, B, given = jacobian[:, :nf], jacobian[:, nf : nf + n], jacobian[:, nf + n :]
@@ -142,5 +143,7 @@ class _Perturbation:
             on_z, on_e = self.on_z[f.arguments], self.on_e[f.arguments]
             slope = 2 * f.second @ expected[f.arguments] + 3 * trace(transform(f.third, [(on_e.T, 2)]))
             curvature.append(slope @ on_z + einsum("ae,aex->x", 2 * f.second @ on_e, on_ez[f.arguments]))
-        slope = 2 * (ahead[:, :ns, :ns] @ constant[self.states]) + 3 * trace(cube[self.forward, :ns, ns:, ns:])
+        slope = 2 * (ahead[:, :ns, :ns] @ constant[self.states]) + 3 * trace(
+            cube[self.forward, :ns, ns:, ns:]
+        )
         return self._settle(curvature, slope @ self.H)

@@ -41,7 +41,9 @@ class PrunedProcess(Process):
         self._parts = []
         plain, others = (np.flatnonzero((status == Status.OK) & (has_unit_root == flag)) for flag in (0, 1))
         if len(plain):
-            self._parts.append(_Stationary(plain, layout, table if len(plain) == len(table) else table[plain]))
+            self._parts.append(
+                _Stationary(plain, layout, table if len(plain) == len(table) else table[plain])
+            )
         if len(others):
             wider, stationary, self.unit_roots[others] = unit_roots.split(layout, table[others])
             self._parts.append(_Stationary(others, wider, stationary))
@@ -69,7 +71,9 @@ class PrunedProcess(Process):
             wanted, stream = pairs, weights
             if part.layout != self.layout:
                 wanted, stream = unit_roots.cumulated(pairs, weights, self.layout.outputs)
-            program = autocovariances_program(part.layout, tuple(map(tuple, wanted.tolist())), stream.shape[1])
+            program = autocovariances_program(
+                part.layout, tuple(map(tuple, wanted.tolist())), stream.shape[1]
+            )
             blocks = program.run(part.flat, stream.transpose(1, 2, 0))
             sums[part.rows] = blocks.reshape(len(blocks), -1, len(pairs)).sum(axis=1)
         return sums

@@ -20,7 +20,9 @@ from estimation.kernels.lanes import LANES, get, put, spread
 from estimation.pruned.rules import Layout
 
 
-def simulate(layout: Layout, table: Floats, start: Floats, mean: Floats, shocks: Floats, burn_in: int) -> Floats:
+def simulate(
+    layout: Layout, table: Floats, start: Floats, mean: Floats, shocks: Floats, burn_in: int
+) -> Floats:
     """The outputs' deviations from the steady state, [B, outputs, samples, periods].
 
     table[B, rows, columns] holds the rules. s1 starts at start[B, states, samples], s2 at mean[B, states]
@@ -81,7 +83,12 @@ def _multiply_out(terms: Floats, pairs: Ints, triples: Ints, m: int) -> None:
         a, b = 1 + pairs[0, k], 1 + pairs[1, k]
         put(terms, 1, squares + k, get(terms, 0, a) * get(terms, 0, b))
         if third:
-            put(terms, 2, squares + k, get(terms, 0, a) * get(terms, 1, b) + get(terms, 1, a) * get(terms, 0, b))
+            put(
+                terms,
+                2,
+                squares + k,
+                get(terms, 0, a) * get(terms, 1, b) + get(terms, 1, a) * get(terms, 0, b),
+            )
     for k in range(m if third else 0):
         put(terms, 2, risks + k, get(terms, 0, 1 + k))
     for k in range(triples.shape[1]):

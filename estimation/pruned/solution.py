@@ -63,7 +63,9 @@ class Polynomials:
 
         layout, zero = self._layout, np.zeros(self.states)
         table, first = self.coefficients / layout.repeats, zero if start is None else start
-        return simulate(layout, table[None], first[None, :, None], zero[None], shocks[..., None], 0)[0, :, 0].T
+        return simulate(layout, table[None], first[None, :, None], zero[None], shocks[..., None], 0)[
+            0, :, 0
+        ].T
 
 
 class PrunedSolution:
@@ -73,7 +75,9 @@ class PrunedSolution:
         quantities = [Quantity(name, log=name in logs) for name in model.declared_variables]
         self._process: PrunedProcess = model.process(params[None], quantities)
         if status := Status(self._process.status[0]):
-            raise ModelError(f"{model.name} has no solution at order {model.order}: {status.reason}. Use order 1.")
+            raise ModelError(
+                f"{model.name} has no solution at order {model.order}: {status.reason}. Use order 1."
+            )
         self.steady_state: Floats = self._process.steady_state[0]
         self.stationary: Bools = self._process.unit_roots[0] == STATIONARY
 
@@ -85,7 +89,9 @@ class PrunedSolution:
     @property
     def rules(self) -> Polynomials:
         layout = self._process.layout
-        return Polynomials(layout.order, layout.states, layout.shocks, self._process.table[0] * layout.repeats)
+        return Polynomials(
+            layout.order, layout.states, layout.shocks, self._process.table[0] * layout.repeats
+        )
 
     def responses(self, horizon: int) -> Floats:
         """[shocks, n, horizon]: generalised responses, from impact, to one standard deviation."""

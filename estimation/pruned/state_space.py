@@ -113,7 +113,9 @@ class StateSpace:
         with_states: Features = {}
         with_rows: Features = {}
         for name in fresh:  # zq comes last, since it moves with the others
-            known = {other: feature[: self.ns] for other, feature in (with_rows | {name: fresh[name]}).items()}
+            known = {
+                other: feature[: self.ns] for other, feature in (with_rows | {name: fresh[name]}).items()
+            }
             solved = geometric_sum(self._moved(name, known), [(self.T, 1), *self._factors(name, self.T)])
             with_states[name] = self.padded(name, solved)
             total = self.P @ with_states[name] + fresh[name]

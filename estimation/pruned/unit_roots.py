@@ -76,7 +76,9 @@ def _bending(layout: Layout, table: Floats, moves: Floats, size: Floats) -> Floa
     """How much each row's nonlinear terms change with moves[B, ns, ns] of the states: [B, rows]."""
     total = np.zeros(table.shape[:2])
     for field in layout.unpack(table)[2 : len(layout.degrees)]:
-        change = np.abs(field[..., : layout.states].reshape(len(table), -1, layout.states) @ moves).sum(axis=2)
+        change = np.abs(field[..., : layout.states].reshape(len(table), -1, layout.states) @ moves).sum(
+            axis=2
+        )
         for _ in range(field.ndim - 3):
             change = (change.reshape(len(table), -1, layout.m) @ size[:, :, None])[:, :, 0]
         total += change

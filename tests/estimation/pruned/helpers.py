@@ -9,7 +9,9 @@ from estimation.orders import at_order
 from estimation.solver.load import load
 
 HERE = Path(__file__).parent
-FILES = {path.stem: path for path in [*HERE.glob("models/*.mod"), *HERE.parents[2].glob("examples/risk/*.mod")]}
+FILES = {
+    path.stem: path for path in [*HERE.glob("models/*.mod"), *HERE.parents[2].glob("examples/risk/*.mod")]
+}
 
 
 def model_of(name, order):

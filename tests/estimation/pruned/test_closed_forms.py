@@ -89,7 +89,9 @@ def test_a_linear_model_is_the_same_at_every_order(order):
 def test_a_quantity_is_expanded_as_if_the_file_defined_it(order, tmp_path):
     """A logarithm has higher terms of its own, and a lag makes a state."""
     text = FILES["growth"].read_text().replace("var c", "var ratio c")
-    text = text.replace("model;", "model; ratio = log(c/y(-2));", 1).replace("c = y - i;", "c = y - i; ratio = log(c/y);")
+    text = text.replace("model;", "model; ratio = log(c/y(-2));", 1).replace(
+        "c = y - i;", "c = y - i; ratio = log(c/y);"
+    )
     declared = process_of(written(tmp_path, text, order), ["ratio", "k"])
     asked = process_of(model_of("growth", order), ["log(c) - log(y(-2))", "k"])
     np.testing.assert_allclose(asked.means(), declared.means(), rtol=1e-11)
@@ -105,9 +107,13 @@ def test_a_quantity_is_expanded_as_if_the_file_defined_it(order, tmp_path):
     ],
 )
 def test_models_without_states(order, equation, mean, variances, tmp_path):
-    model = written(tmp_path, f"var y; varexo e; model; {equation}; end; shocks; var e; stderr 0.5; end;", order)
+    model = written(
+        tmp_path, f"var y; varexo e; model; {equation}; end; shocks; var e; stderr 0.5; end;", order
+    )
     process = process_of(model)
     assert process.means()[0, 0] == pytest.approx(mean)
     np.testing.assert_allclose(autocovariances(process, 1).ravel(), [variances[order - 2], 0], atol=1e-14)
-    paths, _ = model.paths(model.defaults[None], [Quantity("y")], model.draw(np.random.default_rng(0), 9, 4000))
+    paths, _ = model.paths(
+        model.defaults[None], [Quantity("y")], model.draw(np.random.default_rng(0), 9, 4000)
+    )
     assert paths.mean() == pytest.approx(mean, abs=0.015)
