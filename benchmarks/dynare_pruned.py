@@ -76,7 +76,8 @@ out = struct('moments', text(moments), 'seconds', text(seconds));
 def reference(path: Path, order: int) -> dict[str, Any]:
     """The declared variables' rules, `mean`, `variance` and `lagged` [variables, variables, LAGS].
 
-    `recentred` is `lagged` with the terms that Dynare omits at third order. `states` gives the variable, counted from one, in each column of `ghx`.
+    `recentred` is `lagged` with the terms that Dynare omits at third order.
+    `states` gives the variable, counted from one, in each column of `ghx`.
     """
     return _run(path, order, _REFERENCE.format(lags=LAGS, rules=_quoted(_RULES[order])))
 

@@ -95,7 +95,7 @@ class PrunedSolution:
 
     def responses(self, horizon: int) -> Floats:
         """[shocks, n, horizon]: generalised responses, from impact, to one standard deviation."""
-        return self._process.responses(horizon)[0].T
+        return np.transpose(self._process.responses(horizon)[0])
 
     def moments(self, filter: Filter, lags: int) -> SecondMoments:
         """Population moments after an infinite-sample filter."""

@@ -27,12 +27,13 @@ Features = dict[str, Tensor]
 
 
 class StateSpace:
-    """Records the moments of a table of rules, which is the recorder's input. Rows are states, then outputs."""
+    """Records the moments of a table of rules, the recorder's input. Its rows are states, then outputs."""
 
     def __init__(self, recorder: Recorder, layout: Layout) -> None:
         self.recorder, self.order, self.ns, self.m = recorder, layout.order, layout.states, layout.m
         self.rules = layout.unpack(recorder.input(layout.rows, layout.columns))
-        self.P, self.H = self.rules.linear[:, : self.ns], self.rules.linear[: self.ns]
+        self.P: Tensor = self.rules.linear[:, : self.ns]
+        self.H: Tensor = self.rules.linear[: self.ns]
         self.T, self.H2 = self.P[: self.ns], self.rules.square[: self.ns]
 
     @cached_property
@@ -46,7 +47,7 @@ class StateSpace:
     @cached_property
     def mean(self) -> Tensor:
         """[rows], less the steady state. Third-order terms are odd, and add nothing."""
-        push = self.rules.constant + einsum("rab,ab->r", self.rules.square, self.W)
+        push: Tensor = self.rules.constant + einsum("rab,ab->r", self.rules.square, self.W)
         return push + self.P @ geometric_sum(push[: self.ns], [(self.T, 1)])
 
     @cached_property

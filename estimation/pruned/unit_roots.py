@@ -22,7 +22,7 @@ _ROUNDING = 1e-9
 
 @np.errstate(all="ignore")
 def split(layout: Layout, table: Floats) -> tuple[Layout, Floats, Ints]:
-    """The stationary rules whose outputs are the cycles and then the growths, and each output's kind [B, Q]."""
+    """Stationary rules whose outputs are the cycles, then the growths; and each output's kind [B, Q]."""
     ns = layout.states
     linear = layout.unpack(table).linear
     T, P, size = linear[:, :ns, :ns], linear[:, ns:, :ns], _typical_sizes(linear[:, :ns])

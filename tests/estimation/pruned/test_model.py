@@ -76,10 +76,10 @@ def test_a_solution_filters_as_the_spectrum_does():
 def test_a_solution_names_its_terms_and_follows_them():
     model = model_of("cube", 3)
     rules = PrunedSolution(model, model.defaults).rules
-    y = dict(zip(rules.terms(["x"], ["e"]), rules.coefficients[-1], strict=True))
+    y = dict(zip(rules.terms(["x"], ["e"]), rules.coefficients[-2], strict=True))
     assert y["x(-1)*x(-1)*e"] == pytest.approx(3 * 0.8**2 * 0.5)
     assert y["risk*e"] == y["risk"] == 0
-    x, y = rules.path(np.random.default_rng(0).standard_normal((20, 1)), start=np.array([2.0])).T
+    x, y, _ = rules.path(np.random.default_rng(0).standard_normal((20, 1)), start=np.array([2.0])).T
     np.testing.assert_allclose(y, x + x**3)
 
 
