@@ -7,20 +7,20 @@ import pandas as pd
 
 from data_pipeline.arrays import Bools, Floats
 from data_pipeline.cautions import Caution
-from data_pipeline.sample import runs, year_ranges
+from data_pipeline.dates import Date, between, ranges, runs, unit
 
 # Growth rates this close are the same: hours printed to two decimals are this far from a straight line.
 SAME_GROWTH = 2e-5
-# Equal growth in four successive years, or the same value in five, does not happen by chance.
+# Equal growth in four successive periods, or the same value in five, does not happen by chance.
 SHORTEST_STRETCH = 5
 
-# A larger move in one year is rare outside wars. For levels, the ratio of the larger to the smaller value.
+# A larger move in one period is rare outside wars. For levels, the ratio of the larger to the smaller value.
 LARGEST_RATIO = {"y": 1.25, "c": 1.35, "i": 2.5, "h": 1.25, "hours_per_worker": 1.2}
 LARGEST_CHANGE = {"tby": 0.25, "labour_share": 0.15}
 
 
 def doubts(frame: pd.DataFrame, labels: Mapping[str, str]) -> list[Caution]:
-    """Warnings about the columns of an unbroken annual sample, each called by its entry in `labels`.
+    """Warnings about the columns of an unbroken sample, each called by its entry in `labels`.
 
     Columns named as in `CountrySeries` are also checked for jumps. Pass the parts of a series too
     (`hours_per_worker`, `employment`): a product hides that one of its factors was interpolated.
@@ -38,32 +38,27 @@ def doubts(frame: pd.DataFrame, labels: Mapping[str, str]) -> list[Caution]:
 
 
 def _filled(series: pd.Series) -> str:
-    values, years = series.to_numpy(), series.index.to_numpy()
-    flat = _stretches(years[1:], np.diff(values) == 0, reach=1)
-    straight = _stretches(years[2:], _on_a_line(values), reach=2)
-    constant = [
-        year
-        for first, last in flat
-        if last - first + 1 >= SHORTEST_STRETCH
-        for year in range(first, last + 1)
-    ]
-    smooth = _joined(straight)
-    if len(set(smooth) - set(constant)) < SHORTEST_STRETCH - 1:
-        smooth = []
+    values, dates = series.to_numpy(), series.index
+    flat = _stretches(dates, np.diff(values) == 0)
+    constant = {date for stretch in flat if len(stretch) >= SHORTEST_STRETCH for date in stretch}
+    smooth = _joined(_stretches(dates, _on_a_line(values)))
+    if len(smooth - constant) < SHORTEST_STRETCH - 1:
+        smooth = set()
     if smooth:
-        found = f"looks interpolated in {year_ranges(smooth)}"
+        found = f"looks interpolated in {ranges(smooth)}"
         if constant:
-            found += f" and is constant in {year_ranges(constant)}"
+            found += f" and is constant in {ranges(constant)}"
     elif constant:
-        found = f"is constant in {year_ranges(constant)}"
+        found = f"is constant in {ranges(constant)}"
     else:
         return ""
+    period = unit(dates)
     effect = (
         "Its mean rests partly on assumed values."
         if series.name == "labour_share"
-        else "Year-to-year movements are missing there, which distorts its volatility."
+        else f"{period.title()}-to-{period} movements are missing there, which distorts its volatility."
     )
-    return f"{found} ({len({*smooth, *constant})} of {len(years)} years). {effect}"
+    return f"{found} ({len(smooth | constant)} of {len(dates)} {period}s). {effect}"
 
 
 def _on_a_line(values: Floats) -> Bools:
@@ -74,39 +69,32 @@ def _on_a_line(values: Floats) -> Bools:
     return np.asarray(linear | geometric)
 
 
-def _stretches(years: Floats, holds: Bools, reach: int) -> list[tuple[int, int]]:
-    """The spans over which a condition on each year and the `reach` years before it holds."""
-    return [(first - reach, last) for first, last in runs(years[holds])]
+def _stretches(dates: pd.Index, holds: Bools) -> list[list[Date]]:
+    """The spans over which a condition on successive values holds. `holds` lacks the first date or two."""
+    reach = len(dates) - len(holds)
+    return [list(between(run[0] - reach, run[-1])) for run in runs(dates[reach:][holds])]
 
 
-def _joined(stretches: list[tuple[int, int]]) -> list[int]:
-    """The years of the long stretches, and of the short ones chained to them.
+def _joined(stretches: list[list[Date]]) -> set[Date]:
+    """The dates of the long stretches, and of the short ones chained to them.
 
     Interpolation between benchmark years leaves a chain of straight pieces, some too short to count alone.
     """
-    chains: list[list[tuple[int, int]]] = []
-    for stretch in stretches:
-        if chains and stretch[0] <= chains[-1][-1][1] + 1:
-            chains[-1].append(stretch)
-        else:
-            chains.append([stretch])
-    return [
-        year
-        for chain in chains
-        if any(last - first + 1 >= SHORTEST_STRETCH for first, last in chain)
-        for year in range(chain[0][0], chain[-1][1] + 1)
-    ]
+    starts = {stretch[0] for stretch in stretches if len(stretch) >= SHORTEST_STRETCH}
+    chains = runs(date for stretch in stretches for date in stretch)
+    return {date for chain in chains if starts.intersection(chain) for date in chain}
 
 
 def _alternating(series: pd.Series) -> str:
     values = series.to_numpy()
     # Rounding alone can make a series flicker between neighbouring values.
     repeats = (values[2:] == values[:-2]) & (np.abs(values[2:] - values[1:-1]) > 0.03 * np.abs(values[2:]))
-    for first, last in _stretches(series.index.to_numpy()[2:], repeats, reach=2):
-        if last - first + 1 >= SHORTEST_STRETCH:
+    for stretch in _stretches(series.index, repeats):
+        if len(stretch) >= SHORTEST_STRETCH:
             return (
-                f"alternates between {series[first]:.6g} and {series[first + 1]:.6g} in {first}-{last}, "
-                "which is unlikely to be a measurement. --start or --end can leave those years out."
+                f"alternates between {series[stretch[0]]:.6g} and {series[stretch[1]]:.6g} in "
+                f"{ranges(stretch)}, which is unlikely to be a measurement. "
+                "--start or --end can leave that out."
             )
     return ""
 
@@ -125,6 +113,6 @@ def _jumps(series: pd.Series) -> str:
         return ""
     if not moves:
         return ""
-    more = f" and in {len(moves) - 4} more years" if len(moves) > 5 else ""
+    more = f" and in {len(moves) - 4} more {unit(series.index)}s" if len(moves) > 5 else ""
     listed = ", ".join(moves[:4] if more else moves)
     return f"jumps by {listed}{more}. Check for a break in the series, a change of units or a typing error."

@@ -1,18 +1,20 @@
-"""Which years of a country's series make the sample."""
+"""Which periods of a country's series make the sample."""
 
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from data_pipeline.cautions import Caution
+from data_pipeline.dates import Date, between, ranges, runs, unit
 from data_pipeline.errors import DataError, SettingsError
 from data_pipeline.prose import counted
 
 FIRST_YEAR = 1960
-USUAL_YEARS = 25
-FEWEST_YEARS = 15  # allowed only when the user chooses the years
+USUAL_LENGTH = {"year": 25, "quarter": 60}
+SHORTEST_LENGTH = {"year": 15, "quarter": 32}  # allowed only when the user chooses the dates
 
 # Each series must lie strictly between these limits.
 LIMITS = {
@@ -31,13 +33,14 @@ class SampleRule:
     """What the user asked for.
 
     In a published table the default is the longest unbroken run from 1960 on. In the user's `own`
-    file it is every year, and a gap is an error: leaving out years would be a guess.
+    file it is every period, and a gap is an error: leaving out periods would be a guess.
     """
 
-    start: int | None = None
-    end: int | None = None
+    start: Date | None = None
+    end: Date | None = None
     need_labour_share: bool = True
     own: bool = False
+    need_labour: bool = True
 
     def __post_init__(self) -> None:
         if self.start is not None and self.end is not None and self.start > self.end:
@@ -49,19 +52,27 @@ class SampleRule:
 
     @property
     def required(self) -> list[str]:
-        return ["y", "i", "tby", "h"] + ["labour_share"] * self.need_labour_share
+        optional = {"h": self.need_labour, "labour_share": self.need_labour_share}
+        return ["y", "i", "tby", *(column for column, needed in optional.items() if needed)]
 
 
 @dataclass(frozen=True)
-class ChosenYears:
+class ChosenSample:
     frame: pd.DataFrame
     warnings: tuple[Caution, ...]
 
 
+def sample_limits(
+    start: int | str | None, end: int | str | None, quarterly: bool = False
+) -> tuple[Date | None, Date | None]:
+    """--start and --end as dates. A year starts with its first quarter, and ends with its last."""
+    return _limit("--start", start, quarterly, 1), _limit("--end", end, quarterly, 4)
+
+
 def choose_sample(
     frame: pd.DataFrame, labels: Mapping[str, str], rule: SampleRule, subject: str
-) -> ChosenYears:
-    """Cut `frame` (indexed by distinct years, with the columns of `CountrySeries`) to a checked sample.
+) -> ChosenSample:
+    """Cut `frame` (indexed by distinct dates, with the columns of `CountrySeries`) to a checked sample.
 
     Messages call the country or file `subject`, and each column by its entry in `labels`.
     """
@@ -70,40 +81,39 @@ def choose_sample(
         if column not in frame or frame[column].isna().all():
             advice = f" {ALPHA_ADVICE}" if column == "labour_share" else ""
             raise DataError(f"{subject} has no data on {names[column]}.{advice}")
-    frame = frame.reindex(pd.RangeIndex(frame.index.min(), frame.index.max() + 1, name="year"))
-    usable = _usable_years(frame, rule)
-    first, last = _span(usable, rule, subject)
-    sample = frame.reindex(pd.RangeIndex(first, last + 1, name="year"))
+    frame = frame.reindex(between(frame.index.min(), frame.index.max()))
+    usable = _usable_dates(frame, rule)
+    if not usable:
+        raise DataError(f"{subject} has no {unit(frame.index)} in which every series is known.")
+    sample = frame.reindex(between(*_span(usable, rule, subject)))
     for column in rule.required:
         if fault := _fault(sample[column]):
             raise DataError(f"{subject}: {names[column]} {fault}. {_remedy(column, usable)}")
-    warnings = _check_length(first, last, rule, subject)
-    warnings += _left_out(frame.drop(sample.index), usable, names, rule)
+    warnings = _check_length(sample.index, rule, subject)
+    if not rule.own:
+        warnings += _left_out(frame.drop(sample.index), usable, names, rule)
     for column in ("c", "labour_share"):
         if column in sample and (fault := _fault(sample[column])):
             if sample[column].notna().any():
-                warnings.append(
-                    Caution("series-dropped", f"{subject}: {names[column]} {fault}, so it is not used.")
-                )
+                text = f"{subject}: {names[column]} {fault}, so it is not used."
+                warnings.append(Caution("series-dropped", text))
             sample = sample.drop(columns=column)
     _check_variation(sample, names, subject)
-    return ChosenYears(sample[[column for column in LIMITS if column in sample]], tuple(warnings))
+    return ChosenSample(sample[[column for column in LIMITS if column in sample]], tuple(warnings))
 
 
-def runs(years: Iterable[int]) -> list[tuple[int, int]]:
-    """The first and last year of each unbroken run."""
-    found: list[tuple[int, int]] = []
-    for year in sorted({int(year) for year in years}):
-        if found and found[-1][1] == year - 1:
-            found[-1] = (found[-1][0], year)
-        else:
-            found.append((year, year))
-    return found
-
-
-def year_ranges(years: Iterable[int]) -> str:
-    """Years as people write them: "1960-1963, 1970"."""
-    return ", ".join(str(first) if first == last else f"{first}-{last}" for first, last in runs(years))
+def _limit(option: str, given: int | str | None, quarterly: bool, quarter: int) -> Date | None:
+    if given is None:
+        return None
+    found = re.fullmatch(r"(-?\d{1,9})(?:[-: ]?Q([1-4]))?", str(given).strip().upper())
+    if found and not quarterly and not found[2]:
+        return int(found[1])
+    if found and quarterly and 1000 <= int(found[1]) <= 9999:
+        return pd.Period(year=int(found[1]), quarter=int(found[2] or quarter), freq="Q")
+    raise SettingsError(
+        f"{option} {given} must be a year such as 1980 or, with --frequency quarterly, "
+        "a quarter such as 1980Q1."
+    )
 
 
 def _within_limits(series: pd.Series) -> pd.Series:
@@ -112,22 +122,20 @@ def _within_limits(series: pd.Series) -> pd.Series:
     return pd.Series((values > low) & (values < high), series.index)
 
 
-def _usable_years(frame: pd.DataFrame, rule: SampleRule) -> list[int]:
+def _usable_dates(frame: pd.DataFrame, rule: SampleRule) -> list[Date]:
     # An impossible value in the user's file is reported later, not stepped around.
     known = pd.notna if rule.own else _within_limits
     usable = np.all([known(frame[column]) for column in rule.required], axis=0)
-    return [int(year) for year in frame.index[usable]]
+    return list(frame.index[usable])
 
 
-def _span(usable: list[int], rule: SampleRule, subject: str) -> tuple[int, int]:
-    """The first and last year of the sample."""
-    if not usable:
-        raise DataError(f"{subject} has no year in which every series is known.")
+def _span(usable: list[Date], rule: SampleRule, subject: str) -> tuple[Date, Date]:
+    """The first and last date of the sample."""
     for option, year in (("--start", rule.start), ("--end", rule.end)):
         if year is not None and not usable[0] <= year <= usable[-1]:
             newer = "" if rule.own or year < usable[0] else " `dsgefit data update` may bring later years."
             raise DataError(
-                f"{option} {year} is outside the years with data for {subject}, {year_ranges(usable)}.{newer}"
+                f"{option} {year} is outside the years with data for {subject}, {ranges(usable)}.{newer}"
             )
     last = usable[-1] if rule.end is None else rule.end
     first = usable[0] if rule.start is None else rule.start
@@ -135,52 +143,54 @@ def _span(usable: list[int], rule: SampleRule, subject: str) -> tuple[int, int]:
         return first, last
     if rule.start is None and last >= FIRST_YEAR:
         first = max(first, FIRST_YEAR)
-    candidates = runs(year for year in usable if first <= year <= last) or [(first, last)]
+    candidates = runs(year for year in usable if first <= year <= last) or [[first, last]]
     if rule.start is not None:
-        return first, candidates[0][1]
+        return first, candidates[0][-1]
     if rule.end is not None:
         return candidates[-1][0], last
-    return max(reversed(candidates), key=lambda run: run[1] - run[0])
+    longest = max(reversed(candidates), key=len)
+    return longest[0], longest[-1]
 
 
 def _fault(series: pd.Series) -> str:
     """What makes the series unusable, or nothing."""
     if series.isna().any():
-        return f"is missing in {year_ranges(series.index[series.isna()])}"
+        return f"is missing in {ranges(series.index[series.isna()])}"
     wrong = series[~_within_limits(series)]
     if wrong.empty:
         return ""
     needs = {"labour_share": "between 0 and 1", "tby": "finite"}.get(series.name, "positive to have a log")
-    also = f" (see also {year_ranges(wrong.index[1:])})" if len(wrong) > 1 else ""
+    also = f" (see also {ranges(wrong.index[1:])})" if len(wrong) > 1 else ""
     # The series may have been divided by population, so its number would not be the one in the file.
     value = "negative" if wrong.iloc[0] < 0 else f"{wrong.iloc[0]:.6g}"
     return f"is {value} in {wrong.index[0]}{also}, but must be {needs}"
 
 
-def _remedy(column: str, usable: list[int]) -> str:
-    remedy = f"Correct the data, or avoid that with --start and --end (data cover {year_ranges(usable)})."
+def _remedy(column: str, usable: list[Date]) -> str:
+    remedy = f"Correct the data, or avoid that with --start and --end (data cover {ranges(usable)})."
     return f"{remedy} {ALPHA_ADVICE}" if column == "labour_share" else remedy
 
 
-def _check_length(first: int, last: int, rule: SampleRule, subject: str) -> list[Caution]:
-    count = last - first + 1
-    has = f"{counted(count, 'year')} ({year_ranges(range(first, last + 1))})"
-    if count >= USUAL_YEARS:
+def _check_length(dates: pd.Index, rule: SampleRule, subject: str) -> list[Caution]:
+    count, period = len(dates), unit(dates)
+    usual, fewest = USUAL_LENGTH[period], SHORTEST_LENGTH[period]
+    if count >= usual:
         return []
-    if rule.chosen and count >= FEWEST_YEARS:
-        text = f"The sample has only {has}. With fewer than {USUAL_YEARS}, moments and intervals are rough."
+    has = f"{counted(count, period)} ({ranges(dates)})"
+    if rule.chosen and count >= fewest:
+        text = f"The sample has only {has}. With fewer than {usual}, moments and intervals are rough."
         return [Caution("short-sample", text)]
     if rule.chosen:
         raise DataError(
-            f"Too few years for {subject}: {has}. At least {FEWEST_YEARS} are needed, and {USUAL_YEARS} "
+            f"Too few {period}s for {subject}: {has}. At least {fewest} are needed, and {usual} "
             "are advisable. Widen --start and --end."
         )
-    accept = f" To accept so short a sample, give --start {first}." if count >= FEWEST_YEARS else ""
-    raise DataError(f"Too few years for {subject}: {has}, where {USUAL_YEARS} are needed.{accept}")
+    accept = f" To accept so short a sample, give --start {dates[0]}." if count >= fewest else ""
+    raise DataError(f"Too few {period}s for {subject}: {has}, where {usual} are needed.{accept}")
 
 
 def _left_out(
-    rest: pd.DataFrame, usable: list[int], names: Mapping[str, str], rule: SampleRule
+    rest: pd.DataFrame, usable: list[Date], names: Mapping[str, str], rule: SampleRule
 ) -> list[Caution]:
     """Why years that the user did not exclude are not in the sample."""
     rest = rest.loc[FIRST_YEAR if rule.start is None else rule.start : rule.end]
@@ -190,7 +200,7 @@ def _left_out(
         if (fault := _fault(rest[column].dropna()))
     ]
     if cut_off := [year for year in usable if year in rest.index]:
-        found.append(f"The sample leaves out {year_ranges(cut_off)}, which a gap in the data cuts off.")
+        found.append(f"The sample leaves out {ranges(cut_off)}, which a gap in the data cuts off.")
     return [Caution("sample-cut", text) for text in found]
 
 
@@ -201,5 +211,5 @@ def _check_variation(sample: pd.DataFrame, names: Mapping[str, str], subject: st
             if np.ptp(values) <= 1e-9 * np.abs(values).max():
                 raise DataError(
                     f"{subject}: {names[column]} is constant ({values[0]:.6g}) in "
-                    f"{year_ranges(sample.index)}, so it has no cycle to measure. Is it the right series?"
+                    f"{ranges(sample.index)}, so it has no cycle to measure. Is it the right series?"
                 )

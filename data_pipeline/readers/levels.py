@@ -10,7 +10,8 @@ from data_pipeline.errors import DataError
 from data_pipeline.readers.roles import Item, Roles
 
 # The ranges that hours take in any economy.
-_PER_WORKER = ((1250.0, 3000.0), (25.0, 60.0))  # a year, a week
+_PER_WORKER = (1250.0, 3000.0)
+_WEEKLY = (25.0, 60.0)
 _PER_HEAD = (400.0, 1250.0)
 _FASTEST_GROWTH = 0.1  # of real output per head, kept up over a whole sample
 _USUAL_CHANGE = 0.15  # no economy's output moves more than this in most years
@@ -38,7 +39,7 @@ def known(values: Floats, years: Bools) -> Floats:
 def output_per_head(roles: Roles, years: Bools) -> Built:
     output = roles.required("output")
     if not output.form:
-        _check_is_level(output, years, smoothest=0.01)
+        _check_is_level(output, years, smoothest=0.01 / roles.per_year**1.5)
         _check_logs_side_by_side(output, roles.required("investment"), years)
     built = _per_head(output, output.values, roles.optional("population"), is_per_head(output))
     levels = known(np.log(built.values), years)
@@ -49,7 +50,7 @@ def output_per_head(roles: Roles, years: Bools) -> Built:
                 f"Output, {output.label}, is at current prices: its cycle includes inflation.",
             )
         )
-    elif len(levels) > 1 and (growth := np.diff(levels).mean()) > _FASTEST_GROWTH:
+    elif len(levels) > 1 and (growth := roles.per_year * np.diff(levels).mean()) > _FASTEST_GROWTH:
         built.warnings.append(
             Caution(
                 "current-prices",
@@ -61,12 +62,9 @@ def output_per_head(roles: Roles, years: Bools) -> Built:
 
 
 def labour_per_head(roles: Roles, labour: str, years: Bools) -> Built:
-    if labour == "employment":
-        item = roles.required("employment")
-    else:
-        item = roles.required("hours", " To use employment instead, give --labour employment.")
+    item = roles.required(labour)
     if not item.form:
-        _check_is_level(item, years, smoothest=0.004)
+        _check_is_level(item, years, smoothest=0.004 / roles.per_year**1.5)
     form = item.form or (_hours_form(item, roles, years) if item.role == "hours" else _employment_form(item))
     population = roles.optional("population")
     values, times = item.values, ""
@@ -118,8 +116,9 @@ def _hours_form(hours: Item, roles: Roles, years: Bools) -> str:
     if hours.traits & {"total", "thousand", "million", "billion"}:
         return "total"
     values = known(hours.values, years)
-    like_per_worker = any(_within(values, limits) for limits in _PER_WORKER)
-    like_per_head = _within(values, _PER_HEAD) and roles.optional("population")
+    yearly = (values, values * roles.per_year)  # a quarter's hours may be given at an annual rate
+    like_per_worker = _within(values, _WEEKLY) or any(_within(each, _PER_WORKER) for each in yearly)
+    like_per_head = any(_within(each, _PER_HEAD) for each in yearly) and roles.optional("population")
     if like_per_worker or like_per_head:
         raise DataError(
             f"The hours in {hours.label}, from {values.min():.4g} to {values.max():.4g}, may be per "

@@ -8,9 +8,10 @@ from types import MappingProxyType
 import numpy as np
 import pandas as pd
 
-from data_pipeline.arrays import Bools, Ints
+from data_pipeline.arrays import Bools
 from data_pipeline.cautions import Caution
-from data_pipeline.country import LABOUR_MEASURES, CountrySeries
+from data_pipeline.country import FREQUENCIES, LABOUR_MEASURES, CountrySeries
+from data_pipeline.dates import ranges
 from data_pipeline.errors import DataError, SettingsError, suggest
 from data_pipeline.prose import quoted
 from data_pipeline.quality import doubts
@@ -22,7 +23,8 @@ from data_pipeline.readers.roles import Roles, parse_requests
 from data_pipeline.readers.series import Data, read_tables
 from data_pipeline.readers.shares import share_of_output
 from data_pipeline.readers.table import SeriesTable
-from data_pipeline.sample import SampleRule, choose_sample, year_ranges
+from data_pipeline.sample import SampleRule, choose_sample, sample_limits
+from data_pipeline.seasons import season_doubts
 
 
 def read_country(
@@ -31,41 +33,56 @@ def read_country(
     columns: Mapping[str, str] = MappingProxyType({}),
     country: str | None = None,
     labour: str = "hours",
-    start: int | None = None,
-    end: int | None = None,
+    start: int | str | None = None,
+    end: int | str | None = None,
     need_labour_share: bool = True,
+    frequency: str = "annual",
+    removes_seasons: bool = False,
 ) -> CountrySeries:
-    """Join files or DataFrames into a checked annual sample. `columns` maps roles to column names."""
+    """Join files or DataFrames into a checked sample. `columns` maps roles to column names.
+
+    Quarterly series with seasons get a warning, unless the caller `removes_seasons`.
+    """
     sources = list(data) if isinstance(data, Sequence) and not isinstance(data, str) else [data]
     if not sources:
         raise SettingsError("No data were given. Name a file with --data.")
     if labour not in LABOUR_MEASURES:
         raise SettingsError(f"--labour cannot be '{labour}'. {suggest(labour, LABOUR_MEASURES)}")
-    rule = SampleRule(start, end, need_labour_share, own=True)
+    if frequency not in FREQUENCIES:
+        raise SettingsError(f"--frequency cannot be '{frequency}'. {suggest(frequency, FREQUENCIES)}")
+    quarterly = frequency == "quarterly"
+    limits = sample_limits(start, end, quarterly)
     requests = parse_requests(columns)
-    table = _annual_table(sources, country, requests["year"][0] if "year" in requests else None)
+    table = _table(sources, country, requests["year"][0] if "year" in requests else None, quarterly)
     roles = Roles(table, requests)
-    years = table.frame.index.asi8 + 1970
+    labour, no_hours = _labour(roles, labour)
+    rule = SampleRule(*limits, need_labour_share, own=True, need_labour=labour != "none")
+    dates = table.frame.index if quarterly else pd.Index(table.frame.index.asi8 + 1970)
     with np.errstate(all="ignore"):  # zeros and negative values are reported with the sample
-        built = _build(roles, labour, _asked_for(years, rule))
+        built = _build(roles, labour, _asked_for(dates, rule))
     labels = {key: series.label for key, series in built.items()}
-    frame = pd.DataFrame({key: series.values for key, series in built.items()}, years)
+    frame = pd.DataFrame({key: series.values for key, series in built.items()}, dates)
     frame, projections = _without_projections(frame, roles, rule)
     sample = choose_sample(frame, labels, rule, table.origin)
     warnings = [
         *(warning for series in built.values() for warning in series.warnings),
+        *no_hours,
         *roles.overlooked(),
         *projections,
         *sample.warnings,
         *_ragged_ends(frame, sample.frame, labels, rule),
-        *_doubts(sample.frame, labels, roles, years),
+        *_doubts(sample.frame, labels, roles, dates),
+        *(_seasons(sample.frame, labels) if quarterly and not removes_seasons else ()),
     ]
     notes = [*table.notes, *(series.note for series in built.values()), *_unused(roles)]
     name, code = _names(table.country or country, sources[0])
-    return CountrySeries(name, code, sample.frame, table.origin, (), tuple(notes), tuple(warnings))
+    averaged = roles.required("output").column.frequency != ("Q" if quarterly else "Y")
+    return CountrySeries(
+        name, code, sample.frame, table.origin, (), tuple(notes), tuple(warnings), labour, averaged
+    )
 
 
-def _annual_table(sources: Sequence[Data], country: str | None, period: str | None) -> SeriesTable:
+def _table(sources: Sequence[Data], country: str | None, period: str | None, quarterly: bool) -> SeriesTable:
     tables = [table for source in sources for table in read_tables(source, country=country, period=period)]
     if period and plain(period) not in [plain(table.dated_by) for table in tables]:
         origins = ", ".join(table.origin for table in tables)
@@ -73,11 +90,25 @@ def _annual_table(sources: Sequence[Data], country: str | None, period: str | No
             f"There is no column '{period}' with periods in {origins}. Correct --column year, "
             "or leave it out."
         )
-    return join_series(tables, "Y")
+    return join_series(tables, "Q" if quarterly else "Y")
 
 
-def _asked_for(years: Ints, rule: SampleRule) -> Bools:
-    asked = (years >= (rule.start or years[0])) & (years <= (rule.end or years[-1]))
+def _labour(roles: Roles, labour: str) -> tuple[str, list[Caution]]:
+    """The measure of labour: none, with a warning, if hours were wanted and the file has none."""
+    if labour != "hours" or roles.optional("hours"):
+        return labour, []
+    if "hours" in roles.unused:
+        return "none", []
+    text = (
+        f"No column of {roles.table.origin} is recognised as hours, so the run does without labour, as "
+        "with --labour none. Name a column with --column hours=NAME, or measure labour by the number of "
+        "workers with --labour employment."
+    )
+    return "none", [Caution("no-hours", text)]
+
+
+def _asked_for(dates: pd.Index, rule: SampleRule) -> Bools:
+    asked = (dates >= (rule.start or dates[0])) & (dates <= (rule.end or dates[-1]))
     return np.asarray(asked if asked.any() else ~asked)  # years outside the data are reported with the sample
 
 
@@ -92,7 +123,8 @@ def _build(roles: Roles, labour: str, years: Bools) -> dict[str, Built]:
     built = {"y": output}
     for key, share in shares.items():
         built[key] = Built(share.values * output.values, share.label, share.note, share.warnings)
-    built["h"] = labour_per_head(roles, labour, years)
+    if labour != "none":
+        built["h"] = labour_per_head(roles, labour, years)
     if roles.optional("trade_balance") and not roles.named.keys() & {"exports", "imports"}:
         built["tby"] = share_of_output(roles.required("trade_balance"), roles, years, remainder)
     else:
@@ -133,20 +165,24 @@ def _without_projections(
 ) -> tuple[pd.DataFrame, list[Caution]]:
     """A forecast is smooth, so it is no evidence on the cycle."""
     ends = {item.column.last_actual: item.label for item in roles.items.values() if item.column.last_actual}
-    last = min(ends, default=None)
-    if last is None or last >= (rule.end or frame.index[-1]):
+    if not ends:
+        return frame, []
+    year, label = min(ends.items())
+    _, last = sample_limits(None, year, isinstance(frame.index, pd.PeriodIndex))
+    if last >= (rule.end or frame.index[-1]):
         return frame, []
     if rule.end is None and last >= frame.index[0]:
         return frame.loc[:last], [
             Caution(
                 "sample-cut",
-                f"The sample ends in {last}, since later values in {ends[last]} are projections. "
+                f"The sample ends in {last}, since later values in {label} are projections. "
                 "--end can include them.",
             )
         ]
     return frame, [
         Caution(
-            "projections", f"The sample includes projections: {ends[last]} is measured only until {last}."
+            "projections",
+            f"The sample includes projections: {label} is measured only until {last}.",
         )
     ]
 
@@ -163,7 +199,7 @@ def _ragged_ends(
         if key == "y" or not rest[key].isna().equals(
             rest["y"].isna()
         ):  # shares are missing wherever output is
-            missing.setdefault(year_ranges(rest.index[rest[key].isna()]), []).append(labels[key])
+            missing.setdefault(ranges(rest.index[rest[key].isna()]), []).append(labels[key])
     return [
         Caution("sample-cut", f"The sample leaves out {years}, for want of {' and '.join(names)}.")
         for years, names in missing.items()
@@ -171,14 +207,19 @@ def _ragged_ends(
     ]
 
 
-def _doubts(sample: pd.DataFrame, labels: Mapping[str, str], roles: Roles, years: Ints) -> list[Caution]:
+def _doubts(sample: pd.DataFrame, labels: Mapping[str, str], roles: Roles, dates: pd.Index) -> list[Caution]:
     """Also about the factors of hours, since a product hides that one of them was interpolated."""
-    if not roles.items.keys() >= set(LABOUR_MEASURES):
+    if not roles.items.keys() >= {"hours", "employment"}:
         return doubts(sample, labels)
-    rows = np.isin(years, sample.index)
+    rows = dates.isin(sample.index)
     parts = {"hours_per_worker": roles.items["hours"], "employment": roles.items["employment"]}
     factors = sample.assign(**{key: item.values[rows] for key, item in parts.items()})
     return doubts(factors, {**labels, **{key: item.label for key, item in parts.items()}})
+
+
+def _seasons(sample: pd.DataFrame, labels: Mapping[str, str]) -> list[Caution]:
+    logs = {labels[key]: np.log(sample[key].to_numpy()) for key in ("y", "c", "i", "h") if key in sample}
+    return season_doubts(logs | {labels["tby"]: sample["tby"].to_numpy()}, "give --seasonal stl")
 
 
 def _unused(roles: Roles) -> list[str]:

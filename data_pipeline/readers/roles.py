@@ -9,8 +9,10 @@ from data_pipeline.arrays import Floats
 from data_pipeline.cautions import Caution
 from data_pipeline.errors import DataError, SettingsError, suggest
 from data_pipeline.prose import quoted
+from data_pipeline.readers.cells.periods import frequency
 from data_pipeline.readers.cells.words import plain
 from data_pipeline.readers.headers import SPENDING, Meaning, meaning
+from data_pipeline.readers.join import PER_YEAR
 from data_pipeline.readers.table import Column, SeriesTable
 
 # `--column ROLE_FORM=NAME` says how a column is measured as well as what it is.
@@ -74,6 +76,7 @@ class Roles:
 
     def __init__(self, table: SeriesTable, requests: Mapping[str, Request]) -> None:
         self.table = table
+        self.per_year = PER_YEAR[frequency(table.frame.index)]
         self.meanings = {name: meaning(name, column) for name, column in table.columns.items()}
         self.unused = {role for role, (name, _) in requests.items() if name.lower() in (_UNUSED, "")}
         self.named = {

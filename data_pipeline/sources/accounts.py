@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from data_pipeline.cautions import Caution
+from data_pipeline.dates import ranges, runs
 from data_pipeline.quality import SAME_GROWTH, SHORTEST_STRETCH
-from data_pipeline.sample import runs, year_ranges
 
 LARGEST_DISCREPANCY = 0.03  # of GDP
 LARGEST_DIVERGENCE = 0.12  # between the growth of consumption and of output
@@ -23,7 +23,7 @@ def _balanced_trade(frame: pd.DataFrame) -> str:
     years = frame.index[frame["tby"].abs() < 1e-7]
     if years.empty:
         return ""
-    return f"exports equal imports exactly in {year_ranges(years)}: the balance is probably unknown."
+    return f"exports equal imports exactly in {ranges(years)}: the balance is probably unknown."
 
 
 def _discrepancy(frame: pd.DataFrame) -> str:
@@ -40,15 +40,10 @@ def _discrepancy(frame: pd.DataFrame) -> str:
 def _without_inventories(frame: pd.DataFrame) -> str:
     share = frame["fixed_share"]
     same = frame.index[(share / share.shift() - 1).abs() < SAME_GROWTH]
-    years = [
-        y
-        for first, last in runs(same)
-        if last - first + 1 >= SHORTEST_STRETCH
-        for y in range(first, last + 1)
-    ]
+    years = [year for run in runs(same) if len(run) >= SHORTEST_STRETCH for year in run]
     if not years:
         return ""
-    return f"investment grows exactly like fixed investment in {year_ranges(years)}, so it omits inventories."
+    return f"investment grows exactly like fixed investment in {ranges(years)}, so it omits inventories."
 
 
 def _divergence(frame: pd.DataFrame) -> str:
@@ -56,7 +51,7 @@ def _divergence(frame: pd.DataFrame) -> str:
     years = frame.index[(np.sign(c) == -np.sign(y)) & ((c - y).abs() > LARGEST_DIVERGENCE)]
     if years.empty:
         return ""
-    also = f" (see also {year_ranges(years[1:])})" if len(years) > 1 else ""
+    also = f" (see also {ranges(years[1:])})" if len(years) > 1 else ""
     return (
         f"consumption per head moves by {c[years[0]]:+.1%} in {years[0]} while output per head moves by "
         f"{y[years[0]]:+.1%}{also}."

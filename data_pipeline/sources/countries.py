@@ -5,10 +5,10 @@ from dataclasses import replace
 import pandas as pd
 
 from data_pipeline.cautions import Caution
-from data_pipeline.country import CountrySeries
+from data_pipeline.country import LABOUR_MEASURES, CountrySeries
 from data_pipeline.errors import DataError, SettingsError, suggest
 from data_pipeline.quality import doubts
-from data_pipeline.sample import ALPHA_ADVICE, ChosenYears, SampleRule, choose_sample
+from data_pipeline.sample import ALPHA_ADVICE, ChosenSample, SampleRule, choose_sample, sample_limits
 from data_pipeline.sources.accounts import inconsistencies
 from data_pipeline.sources.datasets import CITATIONS
 from data_pipeline.sources.names import find_code
@@ -16,6 +16,7 @@ from data_pipeline.sources.panels import LABELS, Panel, load_panel
 
 LABOUR_LABELS = {"hours": "hours worked per head", "employment": "employment per head"}
 EMPLOYMENT_ADVICE = "Use --labour employment to measure labour by the number of workers."
+NO_LABOUR_ADVICE = "Or give --labour none, which does without labour."
 
 
 def load_country(
@@ -23,17 +24,17 @@ def load_country(
     *,
     source: str | None = None,
     labour: str = "hours",
-    start: int | None = None,
-    end: int | None = None,
+    start: int | str | None = None,
+    end: int | str | None = None,
     need_labour_share: bool = True,
 ) -> CountrySeries:
     """The sample for a country given by code or name. Without `source`, from the newest Penn World Table."""
     _check_labour(labour)
-    rule = SampleRule(start, end, need_labour_share)
+    rule = SampleRule(*sample_limits(start, end), need_labour_share)
     panel = load_panel(source)
     code = find_code(country, panel.names, panel.datasets[-1].vintage)
     sample = _advised_sample(panel, code, labour, rule)
-    parts = ["employment", "hours_per_worker"] if labour == "hours" else ["employment"]
+    parts = {"hours": ["employment", "hours_per_worker"], "employment": ["employment"], "none": []}[labour]
     series = panel.frame.loc[code]
     within = series.loc[sample.frame.index]
     return CountrySeries(
@@ -49,6 +50,7 @@ def load_country(
             *doubts(sample.frame.join(within[parts]), _labels(labour)),
             *inconsistencies(within),
         ),
+        labour=labour,
     )
 
 
@@ -74,12 +76,12 @@ def coverage(
 
 
 def _check_labour(labour: str) -> None:
-    if labour not in LABOUR_LABELS:
-        raise SettingsError(f"Unknown --labour {labour!r}. {suggest(labour, LABOUR_LABELS)}")
+    if labour not in LABOUR_MEASURES:
+        raise SettingsError(f"Unknown --labour {labour!r}. {suggest(labour, LABOUR_MEASURES)}")
 
 
 def _labels(labour: str) -> dict[str, str]:
-    return LABELS | {"h": LABOUR_LABELS[labour]}
+    return LABELS | {"h": LABOUR_LABELS.get(labour, labour)}
 
 
 def _if_labour_ends_first(series: pd.DataFrame, last: int, panel: Panel) -> list[Caution]:
@@ -95,12 +97,14 @@ def _if_labour_ends_first(series: pd.DataFrame, last: int, panel: Panel) -> list
     ]
 
 
-def _sample(series: pd.DataFrame, name: str, labour: str, rule: SampleRule) -> ChosenYears:
-    per_worker = series["hours_per_worker"] if labour == "hours" else 1.0
-    return choose_sample(series.assign(h=series["employment_rate"] * per_worker), _labels(labour), rule, name)
+def _sample(series: pd.DataFrame, name: str, labour: str, rule: SampleRule) -> ChosenSample:
+    if labour != "none":
+        per_worker = series["hours_per_worker"] if labour == "hours" else 1.0
+        series = series.assign(h=series["employment_rate"] * per_worker)
+    return choose_sample(series, _labels(labour), replace(rule, need_labour=labour != "none"), name)
 
 
-def _advised_sample(panel: Panel, code: str, labour: str, rule: SampleRule) -> ChosenYears:
+def _advised_sample(panel: Panel, code: str, labour: str, rule: SampleRule) -> ChosenSample:
     """The sample, or an error that names the options that were tried and do give one."""
     series, name = panel.frame.loc[code], panel.names[code]
     try:
@@ -108,15 +112,21 @@ def _advised_sample(panel: Panel, code: str, labour: str, rule: SampleRule) -> C
     except DataError as error:
         message = str(error).removesuffix(f" {ALPHA_ADVICE}")
     without_share = replace(rule, need_labour_share=False)
-    for other_labour, other_rule, advice in (
+    share_too = "together with --alpha investment-share"
+    remedies = [
         ("employment", rule, EMPLOYMENT_ADVICE),
         (labour, without_share, ALPHA_ADVICE),
-        ("employment", without_share, "Use --labour employment together with --alpha investment-share."),
-    ):
+        ("employment", without_share, f"Use --labour employment {share_too}."),
+        ("none", rule, "Use --labour none to do without labour."),
+        ("none", without_share, f"Use --labour none {share_too}."),
+    ]
+    for other_labour, other_rule, advice in remedies:
         if (other_labour, other_rule) != (labour, rule):
             try:
                 _sample(series, name, other_labour, other_rule)
             except DataError:
                 continue
-            raise DataError(f"{message} {advice}")
+            # Whatever sample employment gives, no labour gives too.
+            also = f" {NO_LABOUR_ADVICE}" if labour == "hours" and other_labour == "employment" else ""
+            raise DataError(f"{message} {advice}{also}")
     raise DataError(message)

@@ -1,6 +1,6 @@
 """The US real interest rate, and the quarterly series of the New Keynesian models."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from data_pipeline.cautions import Caution
+from data_pipeline.dates import Date, per_year, ranges
 from data_pipeline.errors import DataError
-from data_pipeline.sample import year_ranges
 from data_pipeline.sources.datasets import CITATIONS, FRED_PUBLISHERS, MONTHLY, Dataset, bundled
 from data_pipeline.sources.store import preferred, stored
 
@@ -20,7 +20,7 @@ LARGEST_MEAN_GAP = 3.5
 
 @dataclass(frozen=True)
 class RealRate:
-    series: pd.Series  # by year, as a fraction
+    series: pd.Series  # by year or quarter, as a fraction for that period
     source: str
     citations: tuple[str, ...]
     warnings: tuple[Caution, ...] = ()
@@ -39,26 +39,28 @@ class UsQuarterly:
     warnings: tuple[Caution, ...] = ()
 
 
-def real_rate(years: Sequence[int], source: str | None = None) -> RealRate:
-    """The annual average Fed funds rate less the growth of the annual average CPI, in each of `years`."""
-    wanted = pd.Index(years, name="year")
+def real_rate(dates: Iterable[Date], source: str | None = None) -> RealRate:
+    """The average Fed funds rate less the growth of the average CPI, in each of these years or quarters.
+
+    It is the rate for one period: about a quarter as large, for quarters.
+    """
+    wanted = pd.Index(list(dates))
+    period = "Y" if per_year(wanted) == 1 else "Q"
+    years = wanted if period == "Y" else wanted.year
     parts, vintages, warnings, lacking = {}, [], [], []
     for name in MONTHLY:
         dataset = preferred(name, source)
-        own = _annual(dataset).reindex(wanted)
+        own = _rates(dataset, period).reindex(wanted)
         # Inflation is taken within each vintage, so another base period in the older one does no harm.
-        parts[name] = own.fillna(_annual(bundled(name)))
-        borrowed = wanted[own.isna() & parts[name].notna()]
-        vintages.append(
-            dataset.vintage + (f" and bundled for {year_ranges(borrowed)}" if len(borrowed) else "")
-        )
-        warnings += _bridges(dataset, wanted.union(wanted - 1))
+        parts[name] = own.fillna(_rates(bundled(name), period))
+        vintages.append(_vintage(dataset, wanted[own.isna() & parts[name].notna()]))
+        warnings += _bridges(dataset, years.union(years - 1))
         if parts[name].isna().any():
             lacking.append(f"{dataset.vintage} covers {' to '.join(dataset.span)}")
     rate = parts["FEDFUNDS"] - parts["CPIAUCSL"]
     if lacking:
         raise DataError(
-            f"The US real interest rate is missing for {year_ranges(wanted[rate.isna()])}: "
+            f"The US real interest rate is missing for {ranges(wanted[rate.isna()])}: "
             f"{', and '.join(lacking)}. {_remedy(rate, source)}"
         )
     return RealRate(rate, "; ".join(vintages), tuple(CITATIONS[name] for name in MONTHLY), tuple(warnings))
@@ -111,7 +113,7 @@ def _check_quarters(frame: pd.DataFrame, vintages: str) -> None:
 
 def _remedy(rate: pd.Series, source: str | None) -> str:
     first_missing = rate.index[rate.isna()].min()
-    if first_missing < FIRST_FULL_YEAR:
+    if getattr(first_missing, "year", first_missing) < FIRST_FULL_YEAR:
         return f"Use --start {FIRST_FULL_YEAR} or later, or give --rstar NUMBER."
     run = "Drop --source bundled and run" if source == "bundled" else "Run"
     stop = f", or stop earlier with --end {first_missing - 1}" if first_missing > rate.index.min() else ""
@@ -157,8 +159,15 @@ def _averages(dataset: Dataset, period: str) -> pd.Series:
 
 
 @lru_cache(maxsize=8)
-def _annual(dataset: Dataset) -> pd.Series:
-    """The Fed funds rate or inflation, as a fraction, by year."""
-    means = _averages(dataset, "Y")
-    annual = means / 100 if dataset.name == "FEDFUNDS" else means / means.shift() - 1
-    return annual.set_axis(annual.index.year)
+def _rates(dataset: Dataset, period: str) -> pd.Series:
+    """The Fed funds rate or inflation over each year ("Y") or quarter ("Q"), as a fraction."""
+    means = _averages(dataset, period)
+    if dataset.name == "FEDFUNDS":
+        rates = means / (100 if period == "Y" else 400)
+    else:
+        rates = means / means.shift() - 1
+    return rates.set_axis(rates.index.year) if period == "Y" else rates
+
+
+def _vintage(dataset: Dataset, borrowed: pd.Index) -> str:
+    return f"{dataset.vintage} and bundled for {ranges(borrowed)}" if len(borrowed) else dataset.vintage

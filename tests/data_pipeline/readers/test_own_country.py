@@ -149,7 +149,6 @@ REFUSED = {
     ),
     "log hours": (changed(hours=np.log(T.hours)), "look like logs"),
     "two outputs": (changed(gdp=T.output * 2), "'output', 'gdp'. Choose with --column output=NAME"),
-    "only employment": (renamed("hours", "employment", WORKERS), "--labour employment"),
     "per worker alone": (
         renamed("hours", "hours per worker", T.hours / WORKERS),
         "Add a column of employment",
@@ -168,6 +167,7 @@ def test_refusals(case, tmp_path):
 
 
 WARNED = {
+    "only employment": (renamed("hours", "employment", WORKERS), "--labour none.*--labour employment"),
     "first year missing": (at(1960, "hours", "NA"), "leaves out 1960, for want of column 'hours'"),
     "jump": (at(1980, "output", 4e6), "'output' .* jumps"),
     "placeholder": (at(1980, "trade_balance", -999), "-999 in column 'trade_balance'"),
