@@ -30,8 +30,8 @@ lint: .venv/has-lint
 	$(BIN)/lint-imports
 
 docs: .venv/has-docs
-	$(BIN)/mkdocs build --strict
-	@echo "Open site/index.html"
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
+	@echo "Open site/index.html, or run $(BIN)/mkdocs serve to search it too."
 
 bench: .venv/has-bench
 	$(BIN)/python -m benchmarks.speed $(ARGS)
