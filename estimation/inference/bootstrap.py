@@ -8,7 +8,7 @@ from data_pipeline.arrays import Bools, Floats, Ints
 from data_pipeline.moments.resampling import Resampler
 from estimation.parallel import Workers, split
 from estimation.search.distance import Points
-from estimation.search.least_squares import minimise, piece_size
+from estimation.search.least_squares import QUICK, minimise, piece_size
 from estimation.search.multistart import Fit
 from estimation.status import Status, failures
 
@@ -21,6 +21,7 @@ class Bootstrap:
     distance: Floats  # [successful draws]
     failed: dict[str, int]  # draws, by reason
     unconverged: int  # successful draws that stopped at the limit on iterations
+    best: Points  # of the data's own problem, from where the draws went
 
 
 def bootstrap(fit: Fit, draws: int, method: str, workers: Workers, recentred: bool = False) -> Bootstrap:
@@ -32,7 +33,17 @@ def bootstrap(fit: Fit, draws: int, method: str, workers: Workers, recentred: bo
     params, distance, converged, status = (np.concatenate(part) for part in zip(*done, strict=True))
     failed = failures(status)
     good = status == 0
-    return Bootstrap(params[good], distance[good], failed, int((good & ~converged).sum()))
+    best = _tried_on_the_data(fit, params[good])
+    return Bootstrap(params[good], distance[good], failed, int((good & ~converged).sum()), best)
+
+
+def _tried_on_the_data(fit: Fit, params: Floats) -> Points:
+    """The data's own problem, searched from the draws params[n, P] that went furthest in each coordinate."""
+    if not len(params) or fit.distance.moments.costly:
+        return fit.best
+    u = fit.distance.space.encode(params)
+    extremes = np.unique([u.argmin(axis=0), u.argmax(axis=0)])
+    return minimise(fit.distance, fit.best.restarted(u[None, extremes]), QUICK)
 
 
 def _piece(

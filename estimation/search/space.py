@@ -7,6 +7,7 @@ magnitude, and still reach a bound near zero, and leave it again.
 
 from collections.abc import Callable, Sequence
 from copy import copy
+from dataclasses import replace
 
 import numpy as np
 
@@ -19,6 +20,7 @@ __all__ = ["HAIR", "FreeParameter", "Space"]
 
 HAIR = 1e-6  # in coordinates: an estimate this near a bound or a constraint is on it
 
+_FAR = 1e4  # an infinite bound stands at this many times the guess, or at this number if that is further
 _LARGEST_SCALE = 1e3  # a product goes no higher than this many times its parameter's upper bound
 
 
@@ -37,17 +39,17 @@ class Space:
         params: Floats,
         restrictions: Restrictions | None = None,
     ) -> None:
-        self.model, self.free = model, tuple(free)
+        self.model = model
         self.restrictions = restrictions or Restrictions(model)
         self.names = tuple(parameter.name for parameter in free)
         self.columns = np.array([model.parameters.index(name) for name in self.names], dtype=np.int64)
+        guesses = params[self.columns]
+        self.free = free = tuple(map(_with_finite_bounds, free, guesses))
         self.bounds = np.array([[each.lower for each in free], [each.upper for each in free]], dtype=float)
         self._scale_names = [parameter.scale for parameter in free if parameter.scale]
         self._scaled = np.array([bool(parameter.scale) for parameter in free], dtype=bool)
         self._caps = np.where(self._scaled, self.bounds[1], np.inf)
-        layout = [
-            _layout(parameter, params[column]) for parameter, column in zip(free, self.columns, strict=True)
-        ]
+        layout = list(map(_layout, free, guesses))
         self._anchor, self._unit, first, last = np.array(layout, dtype=float).reshape(-1, 4).T
         first, last = (np.arcsinh((end - self._anchor) / self._unit) for end in (first, last))
         self._width, self.first_start = last - first, first / (last - first)
@@ -144,6 +146,14 @@ class Space:
         return np.asarray(np.arcsinh((values - self._anchor) * scales / self._unit) / self._width)
 
 
+def _with_finite_bounds(parameter: FreeParameter, guess: float) -> FreeParameter:
+    ends = np.array([parameter.lower, parameter.upper], dtype=float)
+    sizes = np.abs([1.0, guess, *ends])
+    far = _FAR * sizes[np.isfinite(sizes)].max()
+    lower, upper = np.where(np.isinf(ends), [-far, far], ends).tolist()
+    return replace(parameter, lower=lower, upper=upper)
+
+
 def _layout(parameter: FreeParameter, initial: float) -> tuple[float, float, float, float]:
     """The anchor, the unit, and the two ends of the starting range."""
     lower, upper = parameter.lower, parameter.upper
@@ -152,6 +162,8 @@ def _layout(parameter: FreeParameter, initial: float) -> tuple[float, float, flo
         return lower, first - lower, first, last
     anchor = min(max(0.0, lower), upper)
     size = abs(initial - anchor)
+    if not size > 0 and upper - lower >= _FAR:  # no bound and no guess gives a scale
+        size = 0.1
     if upper - lower > 100 * size > 0 and max(-lower, upper) > 1:
         # Bounds far wider than the initial value say little: start within a factor of 30 of it.
         return anchor, size / 10, max(lower, anchor - 30 * size), min(upper, anchor + 30 * size)

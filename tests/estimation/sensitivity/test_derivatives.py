@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from dsgefit.workflows.jobs.country_job import country_job
+from dsgefit.country.job import country_job
 
 from estimation.inference.local import local_analysis, propagated_errors
 from estimation.parallel import Workers
@@ -77,9 +77,9 @@ def test_an_estimate_at_the_edge_of_what_can_be_solved_is_not_called_flat():
     space, params = found.distance.space, found.params.copy()
     params[found.study.model.parameters.index("rho")] = 1 - 2e-6
     moved = replace(found.best, u=space.encode(params[None]), params=params[None])
-    local = local_analysis(replace(found, minima=found.distance.evaluate(moved)))
-    assert (local.at_edge, local.flat) == (("rho",), ())
-    assert np.isnan(local.to_moments).any(axis=1).tolist() == [name == "rho" for name in space.names]
+    found = replace(found, minima=found.distance.evaluate(moved))
+    assert found.sides.tolist() == [name == "rho" for name in space.names]
+    assert local_analysis(found).flat == ()
 
 
 def test_the_jacobian_alone_gives_nonsense_without_an_exact_fit():

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from dsgefit.workflows.jobs.country_job import country_job
+from dsgefit.country.job import country_job
 from hypothesis import given
 from hypothesis import strategies as st
 
