@@ -10,11 +10,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from data_pipeline.arrays import Bools, Floats, Ints
+from data_pipeline.arrays import Floats, Ints
 from estimation.search.multistart import Fit
 
 _STEP = 2e-4  # in the search's coordinates, or relative to a fixed parameter
-_FLAT = 1e-7
+_FLAT = 1e-7  # curvature, where each parameter alone has about one
+_SHARE = 1e-3  # of a flat direction: less is rounding error
 # Relative changes of a moment: one that is only rounding error, and one that rounding does not blur.
 _ROUNDING, _NOTICEABLE = 2e-14, 1e-7
 
@@ -30,6 +31,15 @@ class Local:
     hessian: Floats  # of half the objective, among those: [n, n]
     flat: tuple[str, ...]  # parameters along which, together, the objective does not curve upwards
     at_edge: tuple[str, ...]  # held, though not on a bound: the model cannot be solved just beyond them
+    curved: Floats  # [p, k]: dθ/dm* along the directions that are not flat
+    flat_directions: Floats  # [p, f]: changes of θ that span the flat ones
+    units: Floats  # [p]: changes of the parameters that each move the weighted moments by one
+
+    def of_function(self, gradient: Floats) -> Floats:
+        """dg/dθ [p] -> dg/dm* [k]; NaN if g changes along a flat direction. A product of two parameters
+        can be identified though neither is."""
+        moves = np.abs(gradient @ self.flat_directions) > _SHARE * np.linalg.norm(gradient * self.units)
+        return np.where(moves.any(), np.nan, gradient @ self.curved)
 
 
 def local_analysis(fit: Fit, fixed: Sequence[str] = ()) -> Local:
@@ -47,15 +57,23 @@ def local_analysis(fit: Fit, fixed: Sequence[str] = ()) -> Local:
     G = root @ slopes
     pull = root.T @ root @ (fit.study.targets.values - fit.best.moments[0])
     hessian = G[:, :free].T @ G - curvatures @ pull
-    inverse, flat = _inverse(hessian[:, :free], np.linalg.norm(G[:, :free], axis=0))
-    to_moments, to_fixed = np.zeros((p, len(root))), np.zeros((p, len(others)))
-    to_moments[inside] = steps[inside, None] * (inverse @ G[:, :free].T @ root)
+    sizes = np.linalg.norm(G[:, :free], axis=0)
+    sizes = np.where(sizes > 0, sizes, 1)
+    inverse, flat_vectors = _inverse(hessian[:, :free], sizes)
+    flat = np.linalg.norm(flat_vectors, axis=1) > _SHARE
+
+    curved, to_fixed = np.zeros((p, len(root))), np.zeros((p, len(others)))
+    curved[inside] = steps[inside, None] * (inverse @ G[:, :free].T @ root)
     to_fixed[inside] = -steps[inside, None] * (inverse @ hessian[:, free:]) / steps[p:]
-    to_moments[at_edge] = to_fixed[at_edge] = np.nan
+    units, directions = np.zeros(p), np.zeros((p, flat_vectors.shape[1]))
+    units[inside] = steps[inside] / sizes
+    directions[inside] = units[inside, None] * flat_vectors
+    to_moments, unknown = curved.copy(), [*inside[flat], *np.flatnonzero(at_edge)]
+    to_moments[unknown] = to_fixed[unknown] = np.nan
     per_unit = hessian[:, :free] / np.outer(steps[inside], steps[inside])
     flat_names = tuple(space.names[j] for j in inside[flat])
     edge_names = tuple(space.names[j] for j in np.flatnonzero(at_edge))
-    return Local(jacobian, to_moments, to_fixed, inside, per_unit, flat_names, edge_names)
+    return Local(jacobian, to_moments, to_fixed, inside, per_unit, flat_names, edge_names, curved, directions, units)
 
 
 def propagated_errors(fit: Fit, sensitivity: Floats) -> Floats:
@@ -72,6 +90,25 @@ def propagated_errors(fit: Fit, sensitivity: Floats) -> Floats:
     else:
         errors = np.full(len(sensitivity), np.nan)
     return np.asarray(errors * np.sqrt(fit.study.estimator.variance_factor))
+
+
+def unbounded_errors(fit: Fit, local: Local) -> Floats:
+    """[p]: what stands in for the sandwich on a bound: the standard error in the linear problem without it.
+
+    Let d be the parameter's column of R dm/dθ, less its projection on the interior parameters' columns. The
+    estimate would move by d'R Δm* / d'd. The result is NaN where d vanishes.
+    """
+    root, p = fit.weighting.root, len(fit.theta)
+    G = np.nan_to_num(root @ local.jacobian)
+    sizes = np.linalg.norm(G, axis=0)
+    G = G / np.where(sizes > 0, sizes, np.inf)
+    directions = np.empty((p, len(root)))
+    for j in range(p):
+        others = G[:, (fit.sides == 0) & (np.arange(p) != j)]
+        directions[j] = G[:, j] - others @ np.linalg.lstsq(others, G[:, j], rcond=1e-5)[0]
+    lengths = np.linalg.norm(directions, axis=1)
+    lengths = np.where(lengths > 1e-5, lengths, np.nan)
+    return propagated_errors(fit, directions / (lengths**2 * sizes)[:, None] @ root)
 
 
 def moment_slopes(fit: Fit, moments: Callable[[Floats], Floats]) -> Floats:
@@ -125,12 +162,12 @@ def _differences(fit: Fit, columns: Ints, steps: Floats, free: int) -> tuple[Flo
     return ((up - down)[i == j] / 2).T, second[:free]
 
 
-def _inverse(hessian: Floats, sizes: Floats) -> tuple[Floats, Bools]:
-    """The inverse, with NaN rows for the parameters of any direction that is flat or undefined."""
-    scale = np.outer(*[np.where(sizes > 0, sizes, 1)] * 2)
+def _inverse(hessian: Floats, sizes: Floats) -> tuple[Floats, Floats]:
+    """The inverse [n, n] along the directions that curve upwards, and the other directions [n, f].
+
+    Those are unit vectors in coordinates where each parameter is multiplied by its size[n].
+    """
+    scale = np.outer(sizes, sizes)
     values, vectors = np.linalg.eigh(np.nan_to_num(hessian / scale))
     curved = (values > _FLAT) & np.isfinite(hessian).all()
-    flat = np.linalg.norm(vectors[:, ~curved], axis=1) > 1e-3
-    inverse = (vectors[:, curved] / values[curved]) @ vectors[:, curved].T / scale
-    inverse[flat] = np.nan
-    return inverse, flat
+    return (vectors[:, curved] / values[curved]) @ vectors[:, curved].T / scale, vectors[:, ~curved]

@@ -1,78 +1,207 @@
-"""How the distance would behave if the model were true at a given θ.
+"""How the fit would behave if the model were true at a given θ: a parametric bootstrap of the estimator.
 
-Samples like the data are simulated from the model, and each is measured, weighted and fitted as the data
-were. Under SMM that would take simulations within simulations, so there the moments are linearised about θ.
+Write Q(θ) = |R (m* - m(θ))|² for the objective, where R'R = W. For one point θ₀:
+
+1. S samples are simulated at θ₀. Each has its own targets m*ₛ, and its own weights Rₛ by the data's rule.
+2. A parameter f that is set from a sample mean is an estimate too. Fitting with f + δₛ in place of f is, to
+   first order, fitting to the targets m*ₛ - (dm/df) δₛ. The errors δₛ come from resampling the data.
+3. Each sample is fitted with θ₀'s restriction, and without it. Its *rise* is the difference of the two least
+   objectives. A quantile of the S rises is the cut-off at θ₀, as in Hansen's (1999) grid bootstrap.
+4. The cut-off grows by any sampling noise that the data show and the model lacks: see `_missing_noise`.
+
+The fits use analytic moments wherever those exist, even under SMM. Otherwise they would take simulations
+within simulations, and m(θ) is linearised about θ₀ instead.
+
+Shapes: B points, S samples, k targets, p free parameters. Problems are rows [B * S], point by point.
 """
 
+from contextlib import suppress
 from dataclasses import replace
+from statistics import NormalDist
 
 import numpy as np
 
 from data_pipeline.arrays import Floats, Ints
+from data_pipeline.errors import DsgefitError
+from estimation.inference.samples import Samples, first_moment_errors
 from estimation.parallel import Workers, split
-from estimation.search.distance import Points, squared_norm, weighted
+from estimation.search.distance import Distance, Points, squared_norm, weighted
 from estimation.search.least_squares import QUICK, bounded_step, minimise, piece_size
 from estimation.search.multistart import Fit
 
+_LONGEST_STEP = 0.3  # in the search's coordinates: as far as a linearisation is tried on the model itself
+
 
 class Null:
-    """The same shocks are used at every θ."""
+    """`distance` replaces the fit's own when a derived quantity is held, as a row after the k targets."""
 
-    def __init__(self, fit: Fit, samples: int) -> None:
-        self._fit, self._samples = fit, samples
-        self._model = fit.study.simulated(fit.study.targets.statistics, samples, "null")
+    def __init__(self, fit: Fit, samples: int, distance: Distance | None = None) -> None:
+        self._fit, self._samples = fit, Samples(fit, samples)
+        self._fixed, self._fixed_errors = first_moment_errors(fit, samples)
+        self._distance, self._linear = distance or fit.distance, fit.study.estimator.method == "smm"
+        if self._linear and distance is None:
+            analytic = replace(fit.study.estimator, method="gmm", model_moments="filtered")
+            with suppress(DsgefitError):
+                moments = replace(fit.study, estimator=analytic).moments(fit.study.targets.statistics)
+                self._distance, self._linear = replace(fit.distance, moments=moments), False
 
-    def distances(self, point: Points) -> Floats:
-        """The least distance in each sample simulated at one point."""
-        return self._fitted(point, self._problems(point), np.arange(self._samples)).distance
+    def problems(self, point: Points) -> Points:
+        """[S]: the estimation on each sample that is simulated at one point, with its targets and weights."""
+        return self._problems(point)[0]
+
+    def misfits(self, point: Points) -> Floats:
+        """[S, k]: each sample's m* - m(θ) at its own estimate, in its own standard errors; NaN if it fails."""
+        problems, covariance, slopes = self._problems(point)
+        ends = self._linear_fits(problems, slopes)
+        if not self._linear:
+            ends = minimise(self._distance, self._better_starts(problems, ends), QUICK)
+        return np.asarray((ends.targets - ends.moments) / np.sqrt(np.diagonal(covariance, axis1=1, axis2=2)))
 
     def cutoffs(self, points: Points, level: float, floor: Floats, workers: Workers) -> Floats:
-        """For each point, a quantile of the rise in the least distance that its held parameters cause.
+        """[B]: the rise that a share `level` of the samples stay below, for each point's restriction.
 
-        None is below its `floor`, which saves most of the work: a fit can stop once it is under that.
+        No cut-off is below floor[B], under which the fits need not be exact. It is NaN if the samples fail.
         """
-        size = min(self._model.batch, 2 * piece_size(self._fit.distance) // self._samples)
+        size = min(self._samples.batch, 4 * piece_size(self._distance) // self._samples.count)
         pieces = [(points[rows], level, floor[rows]) for rows in map(list, split(len(points), size))]
         return np.concatenate(workers.run(self._cutoffs, pieces))
 
     def _cutoffs(self, points: Points, level: float, floor: Floats) -> Floats:
-        count, rank = len(points), min(int(np.ceil(level * (self._samples + 1))), self._samples) - 1
-        every, floors = np.arange(count * self._samples), np.repeat(floor, self._samples)
-        held = self._fitted(points, self._problems(points), every, floors)
-        free = replace(held, u=self._fit.distance.space.encode(held.params), held=np.zeros_like(held.held))
-        # A rise is at most the held distance, so only the largest need the second fit.
-        rise = np.where(np.isfinite(held.distance), held.distance, np.nan).reshape(count, -1)
-        pending = rise > floor[:, None]
-        while True:
-            quantile = np.sort(rise, axis=1)[:, [rank]]
-            pending &= quantile > floor[:, None]
-            if not (pending & (rise >= quantile)).any():
-                return np.asarray(np.fmax(quantile[:, 0], floor))
-            rows = np.flatnonzero(pending & (rise >= quantile / 2.5))
-            rise.flat[rows] -= np.minimum(self._fitted(points, free, rows).distance, rise.flat[rows])
-            pending.flat[rows] = False
+        problems, covariance, slopes = self._problems(points)
+        held = self._linear_fits(problems, slopes)
+        if self._linear:
+            free = self._linear_fits(self._released(problems), slopes)
+            with np.errstate(invalid="ignore"):
+                cutoffs = _quantiles((held.distance - free.distance).reshape(len(points), -1), level)
+        else:
+            cutoffs = self._quantile_of_rises(self._better_starts(problems, held), level, floor)
+        return np.asarray(np.maximum(cutoffs + self._missing_noise(points, problems, covariance, level), floor))
 
-    def _problems(self, points: Points) -> Points:
-        """Each point's problem once for each sample, with that sample's targets and weights."""
-        series, status = self._model.samples(points.params)
-        values, covariance = self._model.measurement.measure(series)
-        values[status != 0] = np.nan
-        centre = points.moments[:, None]
-        targets = centre + (values - centre) * np.sqrt(self._fit.study.estimator.variance_factor)
-        k = targets.shape[-1]
-        roots = self._fit.weighting.roots(covariance.reshape(-1, k, k))
-        problems = points[np.repeat(np.arange(len(points)), self._samples)]
-        return replace(problems, targets=targets.reshape(-1, k), roots=roots)
+    def _problems(self, points: Points) -> tuple[Points, Floats, Floats]:
+        """Steps 1 and 2: the problems [B * S], their targets' covariances [B * S, k, k], and dm/du [B, k, p]."""
+        k, count, distance = len(self._fit.weighting.root), self._samples.count, self._distance
+        values, covariance = self._samples.at(points.params, points.moments[:, :k])
+        covariance = covariance.reshape(-1, k, k)
+        centres = replace(points, u=distance.space.encode(points.params))
+        targets = np.repeat(points.moments[:, None], count, axis=1)
+        targets[:, :, :k] = values
+        if distance.moments is not self._fit.distance.moments:
+            # Analytic moments that stand in for simulated ones differ from them by the simulation's error.
+            centres = replace(centres, moments=distance.moments(points.params)[0])
+            targets += (centres.moments - points.moments)[:, None]
+        targets -= self._fixed_errors @ self._slopes_in_fixed(centres)
 
-    def _fitted(self, points: Points, problems: Points, rows: Ints, enough: Floats | float = 0.0) -> Points:
-        distance, problems = self._fit.distance, problems[rows]
-        if self._fit.study.estimator.method == "gmm":
-            return minimise(distance, problems, QUICK, enough)
-        u, held = distance.space.encode(points.params), points.held
-        G = distance.jacobian(u, points.params, held, points.moments)
-        G += distance.jacobian(u, points.params, ~held, points.moments)
-        owner = rows // self._samples
-        J, r = problems.roots @ G[owner], weighted(problems.roots, problems.targets - problems.moments)
-        room = ((end - u[owner]) * ~problems.held for end in (distance.space.lower, distance.space.upper))
-        step = bounded_step(np.swapaxes(J, 1, 2) @ J, (r[:, None] @ J)[:, 0], *room)
-        return replace(problems, distance=squared_norm(r - weighted(J, step)))
+        problems = centres[np.repeat(np.arange(len(points)), count)]
+        roots = np.array(problems.roots)
+        roots[:, :k, :k] = self._fit.weighting.roots(covariance)
+        problems = replace(problems, targets=targets.reshape(len(problems), -1), roots=roots)
+        slopes = distance.jacobian(centres.u, centres.params, np.zeros_like(centres.held), centres.moments)
+        return _with_moments(problems, problems.moments), covariance, slopes
+
+    def _slopes_in_fixed(self, points: Points) -> Floats:
+        """dm/df [B, f, k] over one standard error, on the side or sides where the model solves."""
+        count, f, k = len(points), len(self._fixed), points.moments.shape[1]
+        if not f:
+            return np.empty((count, 0, k))
+        sizes = np.maximum(self._fixed_errors.std(axis=0), 1e-6)
+        steps = np.zeros((2 * f, points.params.shape[1]))
+        steps[np.arange(2 * f), np.tile(self._fixed, 2)] = np.concatenate([sizes, -sizes])
+        moved = points[np.repeat(np.arange(count), 2 * f)]
+        moved = self._distance.evaluate(replace(moved, params=moved.params + np.tile(steps, (count, 1))))
+        changes = (moved.moments.reshape(count, 2 * f, k) - points.moments[:, None]).reshape(count, 2, f, k)
+        sides = np.maximum(np.isfinite(changes).sum(axis=1), 1)
+        changes = np.nan_to_num(changes)
+        return np.asarray((changes[:, 0] - changes[:, 1]) / sides / sizes[:, None])
+
+    def _released(self, problems: Points) -> Points:
+        """The same problems with nothing held, starting from where they are."""
+        roots = np.array(problems.roots)
+        roots[:, len(self._fit.weighting.root) :] = 0
+        u = self._distance.space.encode(problems.params)
+        return replace(problems, u=u, held=np.zeros_like(problems.held), roots=roots)
+
+    def _linear_fits(self, problems: Points, slopes: Floats) -> Points:
+        """The least |R (m* - m(θ₀) - G d)|² over steps d within the bounds, where G = slopes[B, k, p]."""
+        space, G = self._distance.space, np.repeat(slopes, self._samples.count, axis=0)
+        J = np.nan_to_num(problems.roots @ G)
+        r = np.nan_to_num(weighted(problems.roots, problems.targets - problems.moments))
+        below, above = (np.where(problems.held, 0, end - problems.u) for end in (space.lower, space.upper))
+        step = np.nan_to_num(bounded_step(np.swapaxes(J, 1, 2) @ J, (r[:, None] @ J)[:, 0], below, above))
+        return _with_moments(replace(problems, u=problems.u + step), problems.moments + weighted(G, step))
+
+    def _better_starts(self, problems: Points, linear: Points) -> Points:
+        """Each problem at θ₀, or on the way to its linear fit if the model itself is nearer there."""
+        step = linear.u - problems.u
+        step *= _LONGEST_STEP / np.maximum(np.abs(step).max(axis=1, keepdims=True), _LONGEST_STEP)
+        return problems.or_better(self._distance.evaluate(replace(problems, u=problems.u + step)))
+
+    def _quantile_of_rises(self, starts: Points, level: float, floor: Floats) -> Floats:
+        """Step 3, fitting only the samples that could be in the upper tail.
+
+        A sample's rise is at most its distance at any point that meets the restriction. So the samples that
+        start furthest away are fitted first, which gives a lower limit for the quantile. Any other sample
+        matters only for as long as its distance is above that limit.
+        """
+        rises = starts.distance.reshape(len(floor), -1).copy()  # upper limits, until a sample is fitted
+        usable = np.isfinite(rises)
+        first = usable & (rises >= _quantiles(rises, 1 - 1.6 * (1 - level))[:, None])
+        limit = floor
+        for chosen in (first, usable & ~first):
+            rows = np.flatnonzero(chosen & (rises > limit[:, None]))
+            if len(rows):
+                rises.flat[rows] = self._rises(starts[rows], limit[rows // self._samples.count])
+            limit = np.fmax(floor, _quantiles(np.where(usable & ~first, 0, rises), level))
+        return _quantiles(rises, level)
+
+    def _rises(self, starts: Points, limits: Floats) -> Floats:
+        """Each problem's rise, or some number below its limit if the rise is."""
+        held = minimise(self._distance, starts, QUICK, limits)
+        rises, rows = held.distance.copy(), np.flatnonzero(held.distance > limits)
+        if len(rows):
+            free = minimise(self._distance, self._released(held[rows]), QUICK, limits[rows] / 100)
+            rises[rows] -= np.minimum(free.distance, rises[rows])
+        return rises
+
+    def _missing_noise(self, points: Points, problems: Points, covariance: Floats, level: float) -> Floats:
+        """Step 4, [B]: z² times the variance that the data have beyond nearly all of the model's samples.
+
+        In a long sample the cut-off is z² v, with v from `noise_along`. If the model is true, the data's v is
+        like the samples', and this adds next to nothing. But a model may leave no noise at all where the data
+        have some: with one shock, hours are output over ω, and the samples would give ω without error.
+        """
+        fit, k = self._fit, len(self._fit.weighting.root)
+        moves = points.moments[:, :k] - fit.best.moments
+        in_data = noise_along(moves, fit.weighting.root, np.asarray(fit.study.targets.covariance))
+        repeated = np.repeat(moves, self._samples.count, axis=0)
+        in_samples = noise_along(repeated, problems.roots[:, :k, :k], covariance).reshape(len(points), -1)
+        excess = np.fmax(in_data - _quantiles(in_samples, level), 0)
+        return np.asarray(NormalDist().inv_cdf((1 + level) / 2) ** 2 * excess)
+
+
+def noise_along(moves: Floats, roots: Floats, covariance: Floats) -> Floats:
+    """v = Δ'W Σ W Δ / Δ'W Δ: the variance of the weighted targets in the direction of moves Δ[B, k].
+
+    If a restriction moves the fitted moments by Δ, the rise that it causes is v χ²(1) in a long sample
+    (Satorra and Bentler 1994). Optimal weights give v = 1. roots and covariance are [k, k] or [B, k, k].
+    The result [B] is NaN where Δ = 0.
+    """
+    direction = weighted(roots, moves)
+    pull = weighted(np.swapaxes(roots, -1, -2), direction)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        return np.asarray(np.vecdot(pull, weighted(covariance, pull)) / squared_norm(direction))
+
+
+def _with_moments(problems: Points, moments: Floats) -> Points:
+    distance = squared_norm(weighted(problems.roots, problems.targets - moments))
+    return replace(problems, moments=moments, distance=distance)
+
+
+def _quantiles(values: Floats, level: float) -> Floats:
+    """values[B, S] -> [B]: the ⌈level (n + 1)⌉-th smallest of each row's n finite values; NaN if n = 0.
+
+    That rank makes a Monte Carlo test exact (Dufour 2006).
+    """
+    finite = np.isfinite(values)
+    counts = finite.sum(axis=1)
+    ranks = np.clip(np.ceil(level * (counts + 1) - 1e-9), 1, np.maximum(counts, 1)).astype(int)
+    return np.asarray(np.sort(np.where(finite, values, np.nan), axis=1)[np.arange(len(values)), ranks - 1])

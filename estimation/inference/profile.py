@@ -1,16 +1,22 @@
-"""The profiled distance: the least that is left when some parameters are held at chosen values."""
+"""The profiled distance: the least that is left when some quantities are held at chosen values.
+
+Shapes: B points of a grid, p free parameters.
+"""
 
 from dataclasses import replace
 
 import numpy as np
 
 from data_pipeline.arrays import Bools, Floats, Ints
-from estimation.parallel import Workers
-from estimation.search.distance import Points
-from estimation.search.least_squares import minimise_all
+from estimation.parallel import Workers, split
+from estimation.search.distance import Distance, Points
+from estimation.search.least_squares import Effort, minimise, piece_size
 from estimation.search.multistart import Fit
 
-_WARM_STARTS, _SCATTERED_STARTS = 3, 2
+# Simulated moments cost a hundred times more than analytic ones, and carry an error of their own.
+_EFFORT = {"gmm": Effort(1e-4, 30), "smm": Effort(2e-3, 15)}
+_SCATTERED_STARTS = {"gmm": 1, "smm": 0}
+_WARM_STARTS = 3
 _ROUNDS = 8
 _WORTH_SPREADING = 0.02  # a gain of this share of the distance and its noise means another valley
 
@@ -29,32 +35,44 @@ def held_at(fit: Fit, held: Bools, u: Floats) -> Points:
     return replace(best, u=np.where(held, u, best.u), params=params, held=held)
 
 
-def solve_from(fit: Fit, problems: Points, starts: Floats, workers: Workers, label: str = "") -> Points:
-    """The best end of each problem over its starts[B, n, p]."""
-    starts = np.where(problems.held[:, None], problems.u[:, None], starts)
-    return minimise_all(fit.distance, problems.restarted(starts), workers, label).best_of(starts.shape[1])
-
-
 def profile(fit: Fit, held: Bools, u: Floats, neighbours: Ints, workers: Workers, label: str) -> Points:
-    """The least distance at each point of a grid.
+    """The least distance at each point of a grid, with the parameters held[B, p] at u[B, p]."""
+    return solve_grid(fit, fit.distance, held_at(fit, held, u), neighbours, workers, label)
 
-    Far from the estimate, the lowest valley need not be the estimate's. So each point also starts from
-    random places, and whatever one point gains is tried at its neighbours[B, n], for a few rounds.
+
+def solve_grid(
+    fit: Fit, distance: Distance, problems: Points, neighbours: Ints, workers: Workers, label: str
+) -> Points:
+    """The lowest end of each problem of a grid.
+
+    Far from the estimate, the lowest valley need not be the estimate's. So each point also starts from the
+    rivals and from a random place, and whatever it gains is tried at its neighbours[B, n], for a few rounds.
     """
-    space, problems = fit.distance.space, held_at(fit, held, u)
-    draws = fit.study.estimator.rng("profile").random((len(u), _SCATTERED_STARTS, u.shape[1]))
+    space, estimator, (count, p) = distance.space, fit.study.estimator, problems.u.shape
+    draws = estimator.rng("profile").random((count, _SCATTERED_STARTS[estimator.method], p))
     scattered = np.clip(space.first_start + draws, space.lower, space.upper)
-    starts = np.hstack([np.tile(fit.warm_starts(_WARM_STARTS), (len(u), 1, 1)), scattered])
-    best, rows = solve_from(fit, problems, starts, workers, label), np.arange(len(u))
-    if held.all():
+    starts = np.hstack([np.tile(fit.warm_starts(_WARM_STARTS), (count, 1, 1)), scattered])
+    best, rows = solve_from(fit, distance, problems, starts, workers, label), np.arange(count)
+    if problems.held.all():
         return best
     for _ in range(_ROUNDS):
-        again = solve_from(fit, problems[rows], best.u[neighbours[rows]], workers, label)
-        before, chosen = best.distance[rows], np.arange(len(u))
-        chosen[rows] = np.where(again.distance < before, len(u) + np.arange(len(rows)), rows)
+        again = solve_from(fit, distance, problems[rows], best.u[neighbours[rows]], workers, label)
+        before, chosen = best.distance[rows], np.arange(count)
+        chosen[rows] = np.where(again.distance < before, count + np.arange(len(rows)), rows)
         best = Points.join([best, again])[chosen]
         gained = again.distance + _WORTH_SPREADING * (again.distance + fit.noise) < before
         rows = np.unique(neighbours[rows[gained]])
         if not len(rows):
             break
     return best
+
+
+def solve_from(
+    fit: Fit, distance: Distance, problems: Points, starts: Floats, workers: Workers, label: str = ""
+) -> Points:
+    """The best end of each problem over its starts[B, n, p]."""
+    every = problems.restarted(np.where(problems.held[:, None], problems.u[:, None], starts))
+    effort, ranges = _EFFORT[fit.study.estimator.method], split(len(every), piece_size(distance))
+    pieces = [(distance, every[rows.start : rows.stop], effort) for rows in ranges]
+    ends = workers.run(minimise, pieces, label, [len(rows) for rows in ranges])
+    return Points.join(ends).best_of(starts.shape[1])

@@ -1,21 +1,30 @@
-"""Standard errors and intervals for a fit, by the methods that its targets allow."""
+"""Standard errors, intervals and the specification test for a fit, by the methods that its targets allow.
 
-from dataclasses import dataclass
+Shapes: p free parameters, k targets.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from statistics import NormalDist
 
 import numpy as np
 
 from data_pipeline.arrays import Bools, Floats
 from estimation.inference.bootstrap import Bootstrap, bootstrap
+from estimation.inference.derived import Derived, delta_method, profile_interval
+from estimation.inference.functions import derived_functions
+from estimation.inference.holding import Function, HeldParameters
 from estimation.inference.inversion import Inversion, invert
-from estimation.inference.local import Local, local_analysis, propagated_errors
+from estimation.inference.local import Local, local_analysis, propagated_errors, unbounded_errors
 from estimation.inference.specification import SpecificationTest, specification_test
 from estimation.parallel import Workers
-from estimation.search.multistart import Fit
+from estimation.search.distance import Points
+from estimation.search.multistart import Fit, improved
 
 INTERVALS = ("profile", "percentile", "wald")
 
 _FEWEST_DRAWS = 20  # for a quantile
+_RESTARTS = 3
 
 
 @dataclass(frozen=True)
@@ -28,74 +37,117 @@ class Inference:
 
 @dataclass(frozen=True)
 class Uncertainty:
-    errors: Floats  # [p]
+    fit: Fit  # the one described: the search's, or a better one that was met on the way
+    errors: Floats  # [p]; NaN for the parameters in `local.flat`
     error_method: str  # bootstrap, sandwich, worst-case or none
     ends: Floats  # [p, 2]
-    open: Bools  # [p, 2]: the interval runs to the bound
+    open: Bools  # [p, 2]: the interval runs to a bound, a constraint, or the edge of where the model solves
     interval_method: str  # one of INTERVALS, worst-case or none
     sandwich: Floats  # [p]
     local: Local
     draws: Bootstrap | None
     inversion: Inversion | None
     test: SpecificationTest | None
+    derived: Mapping[str, Derived]  # the dependent parameters, then the derived quantities
 
 
-def assess(fit: Fit, options: Inference, workers: Workers) -> Uncertainty:
+def assess(
+    fit: Fit, options: Inference, workers: Workers, extra: Mapping[str, Function] | None = None
+) -> Uncertainty:
+    """`extra` are derived quantities beyond the study's own, as functions from params[B, P] to [B]."""
+    functions = derived_functions(fit.study) | dict(extra or {})
+    fit, inversion, draws = _explore(fit, options, workers)
     targets, space, local = fit.study.targets, fit.distance.space, local_analysis(fit)
     sandwich = np.where(fit.sides == 0, propagated_errors(fit, local.to_moments), np.nan)
-    errors, error_method, method, draws = sandwich, "sandwich", options.interval, None
+    resampled = draws.params[:, space.columns] if draws else np.empty((0, len(sandwich)))
+
+    errors, error_method, method = sandwich, "sandwich", options.interval
     if targets.covariance is None:
         error_method = method = "none" if targets.errors is None else "worst-case"
-    elif options.bootstrap:
-        draws = bootstrap(fit, options.bootstrap, options.resampling, workers)
-    resampled = draws.params[:, space.columns] if draws else np.empty((0, len(errors)))
-    if len(resampled) > 1:
-        errors, error_method = resampled.std(axis=0, ddof=1), "bootstrap"
-    if len(resampled) < _FEWEST_DRAWS:
-        quantiles = np.array([NormalDist().inv_cdf(share) for share in np.linspace(0.001, 0.999, 500)])
-        resampled = fit.theta + quantiles[:, None] * sandwich
-        method = "wald" if method == "percentile" else method
+    elif len(resampled) > 1:
+        # Along a flat direction each draw stays where it starts, so their spread would mean nothing.
+        errors = np.where(np.isin(space.names, local.flat), np.nan, resampled.std(axis=0, ddof=1))
+        error_method = "bootstrap"
+    if method == "percentile" and len(resampled) < _FEWEST_DRAWS:
+        method = "wald"
 
-    multiples, (noise, reach) = _multiples(fit, options.level), _linearised(fit, local)
-    linear = (multiples * noise) ** 2
-    inversion = invert(fit, resampled, linear, options.level, workers) if method == "profile" else None
     if inversion:
         ends, is_open = inversion.ends, inversion.open
     else:
-        tail = (1 - options.level) / 2
-        half = multiples * np.where(fit.sides == 0, sandwich, noise / reach)
-        ends = fit.theta[:, None] + half[:, None] * [-1, 1]
+        spread = np.where(fit.sides == 0, sandwich, unbounded_errors(fit, local))
+        ends = fit.theta[:, None] + (_multiples(fit, options.level) * spread)[:, None] * [-1, 1]
         if method == "percentile":
-            low, high = np.quantile(resampled, [tail, 1 - tail], axis=0)
-            # Draws that all lie on a bound would give an interval of no width.
-            ends = np.where((low < high)[:, None], np.column_stack([low, high]), ends)
+            ends = np.where(np.isnan(errors)[:, None], np.nan, _percentiles(resampled, options.level, ends))
         ends = np.clip(ends, *space.bounds[:, :, None])
+        ends = np.where((fit.sides[:, None] == [-1, 1]) & (method != "none"), fit.theta[:, None], ends)
+        ends = np.where((fit.bound_sides[:, None] == [-1, 1]) & (method != "none"), space.bounds.T, ends)
         is_open = (ends == space.bounds.T) | (fit.sides[:, None] == [-1, 1])
-    ends = np.where(is_open & (method != "none"), space.bounds.T, ends)
-    test = specification_test(fit, options.resampling, workers)
-    return Uncertainty(errors, error_method, ends, is_open, method, sandwich, local, draws, inversion, test)
+
+    test = specification_test(fit, local)
+    found = Uncertainty(
+        fit, errors, error_method, ends, is_open, method, sandwich, local, draws, inversion, test, {}
+    )
+    derived = {name: _derived(found, function, options.level, workers) for name, function in functions.items()}
+    return replace(found, derived=derived)
+
+
+def _explore(fit: Fit, options: Inference, workers: Workers) -> tuple[Fit, Inversion | None, Bootstrap | None]:
+    """The profiles and the bootstrap. If either meets a lower objective, that becomes the estimate."""
+    if fit.study.targets.covariance is None:
+        return fit, None, None
+    for restarts_left in reversed(range(_RESTARTS + 1)):
+        inversion = draws = better = None
+        if options.interval == "profile":
+            inversion = invert(fit, HeldParameters(fit), options.level, _multiples(fit, options.level), workers)
+            better = improved(fit, inversion.points) if restarts_left else None
+        if options.bootstrap and not better:
+            draws = bootstrap(fit, options.bootstrap, options.resampling, workers)
+            better = improved(fit, _on_the_data(fit, draws)) if restarts_left else None
+        if not better:
+            break
+        fit = better
+    return fit, inversion, draws
+
+
+def _on_the_data(fit: Fit, draws: Bootstrap) -> Points:
+    """The draws' estimates as points of the fit's own problem."""
+    u = fit.distance.space.encode(draws.params)
+    return fit.distance.evaluate(fit.best.restarted(u[None])) if len(u) else fit.best
+
+
+def _derived(found: Uncertainty, function: Function, level: float, workers: Workers) -> Derived:
+    fit, local, closed = found.fit, found.local, np.zeros(2, dtype=bool)
+    estimate = float(function(fit.params[None])[0])
+    if not np.isfinite(estimate):
+        return Derived(np.nan, np.nan, np.full(2, np.nan), closed)
+    interior, gradient = delta_method(fit, local, function)
+    on_bounds = (fit.sides != 0) & (gradient != 0)
+    error = np.nan if on_bounds.any() else interior
+
+    drawn = function(found.draws.params) if found.draws and len(found.draws.params) else np.empty(0)
+    resampled = drawn[np.isfinite(drawn)]
+    identified = np.isfinite(local.of_function(np.nan_to_num(gradient))).all()
+    if found.error_method == "bootstrap":
+        error = float(resampled.std(ddof=1)) if identified and len(resampled) > 1 else np.nan
+
+    if found.inversion:
+        ends, is_open = profile_interval(fit, function, found.inversion, level, workers)
+        return Derived(estimate, error, ends, is_open, len(drawn) - len(resampled))
+    # A parameter on a bound can move g one way only, as far as its own interval goes.
+    moves = gradient[on_bounds, None] * (found.ends - fit.theta[:, None])[on_bounds]
+    one_way = np.array([moves.min(axis=1, initial=0).sum(), moves.max(axis=1, initial=0).sum()])
+    ends = estimate + np.hypot(NormalDist().inv_cdf((1 + level) / 2) * interior, one_way) * [-1, 1]
+    if found.interval_method == "percentile" and np.isfinite(error):
+        ends = _percentiles(resampled[:, None], level, ends[None])[0]
+    return Derived(estimate, error, ends, closed, len(drawn) - len(resampled))
+
+
+def _percentiles(resampled: Floats, level: float, otherwise: Floats) -> Floats:
+    """resampled[draws, n] -> ends[n, 2]. Draws that all lie on a bound would give no width: see `otherwise`."""
+    ends = np.quantile(resampled, [(1 - level) / 2, (1 + level) / 2], axis=0).T
+    return np.where(ends[:, :1] < ends[:, 1:], ends, otherwise)
 
 
 def _multiples(fit: Fit, level: float) -> Floats:
-    """The normal quantile for each parameter: one-sided on a bound."""
+    """The normal quantile [p] for each parameter: one-sided on a bound."""
     return np.where(fit.sides == 0, NormalDist().inv_cdf((1 + level) / 2), NormalDist().inv_cdf(level))
-
-
-def _linearised(fit: Fit, local: Local) -> tuple[Floats, Floats]:
-    """What stands in where the sandwich does not apply, as on a bound: the problem without the bound.
-
-    Moving a parameter by one, while the interior ones adjust, moves the weighted moments along a direction
-    by `reach`. Returns the sampling error of the targets in that direction, and `reach`.
-    """
-    root, p = fit.weighting.root, len(fit.theta)
-    G = np.nan_to_num(root @ local.jacobian)
-    size = np.linalg.norm(G, axis=0)
-    G = G / np.where(size > 0, size, np.inf)
-    directions = np.empty((p, len(root)))
-    for j in range(p):
-        others = G[:, (fit.sides == 0) & (np.arange(p) != j)]
-        directions[j] = G[:, j] - others @ np.linalg.lstsq(others, G[:, j], rcond=1e-5)[0]
-    length = np.linalg.norm(directions, axis=1)
-    length = np.where(length > 1e-5, length, np.nan)
-    noise = propagated_errors(fit, directions / length[:, None] @ root)
-    return np.where(np.isnan(length), np.sqrt(fit.noise), noise), length * size

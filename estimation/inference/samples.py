@@ -1,0 +1,68 @@
+"""The targets that other samples would give if the model were true at a given θ."""
+
+import numpy as np
+
+from data_pipeline.arrays import Floats, Ints
+from data_pipeline.moments.measurement import Measured
+from data_pipeline.moments.resampling import Resampler
+from estimation.search.multistart import Fit
+
+_NO_VARIANCE = 1e-14  # a share of the data's variance that only rounding explains
+
+
+class Samples:
+    """S samples like the data, made from the same random numbers at every θ.
+
+    They are simulated from the model, and filtered and measured as the data were. Typed-in targets have no
+    sample to imitate: their errors are drawn from their covariance, and added to the model's moments.
+    """
+
+    def __init__(self, fit: Fit, count: int) -> None:
+        study, self.count = fit.study, count
+        self._targets = study.targets
+        if study.can_simulate:
+            self._simulator = study.simulated(study.targets.statistics, count, "null")
+            self.batch = self._simulator.batch
+        else:
+            self._simulator, self.batch = None, fit.distance.moments.batch
+            rng = study.estimator.rng("null")
+            self._resampled = Resampler(study.targets, "block", rng).draw(rng, count)
+
+    def at(self, params: Floats, moments: Floats) -> Measured:
+        """params[B, P] with their moments[B, k] -> targets[B, S, k] and their covariances[B, S, k, k].
+
+        The targets are NaN where the model cannot be simulated.
+        """
+        if self._simulator is None:
+            values = moments[:, None] + self._resampled.values - self._targets.values
+            return Measured(values, np.tile(self._resampled.covariance, (len(params), 1, 1, 1)))
+        series, status = self._simulator.samples(params)
+        values, covariance = self._simulator.measurement.measure(series)
+        values[status != 0] = np.nan
+        return Measured(values, self._without_zero_variances(covariance))
+
+    def _without_zero_variances(self, covariance: Floats) -> Floats:
+        """A target that the model fixes, such as corr(h,y) = 1, takes the variance that it has in the data.
+
+        Its own is zero, and an infinite weight on its rounding error would swamp every other target.
+        """
+        in_data = np.asarray(self._targets.errors) ** 2
+        fixed = np.diagonal(covariance, axis1=-2, axis2=-1) < _NO_VARIANCE * in_data
+        if not fixed.any():
+            return covariance
+        return np.where(fixed[..., None] | fixed[..., None, :], np.diag(in_data), covariance)
+
+
+def first_moment_errors(fit: Fit, count: int) -> tuple[Ints, Floats]:
+    """The columns [f] of the parameters that are set from sample means, and draws [count, f] of their errors.
+
+    A draw with no valid value, such as a negative real rate, is left out: such data would be refused.
+    """
+    study, sample = fit.study, fit.study.targets.sample
+    if sample is None or sample.first_moments is None:
+        return np.empty(0, dtype=np.int64), np.empty((count, 0))
+    rng = study.estimator.rng("first moments")
+    drawn = Resampler(study.targets, "block", rng).draw(rng, count).fixed
+    columns = np.array([study.model.parameters.index(name) for name in drawn])
+    errors = np.column_stack(list(drawn.values())) - fit.params[columns]
+    return columns, np.resize(errors[np.isfinite(errors).all(axis=1)], errors.shape)
