@@ -3,15 +3,15 @@
 The *gap* is the worse fit's objective less the better's. It must pass two tests, so the p-value is the larger
 of theirs, as in Vuong's (1989) two steps.
 
-1. Could the better model have gained that much by fitting noise? The data are resampled, and recentred so that
-   it has nothing else to gain: by m(worse) - m(better). Both models are fitted to each draw, and the p-value is
-   the rank of the data's gap among the draws'. Neither model need be true.
+1. Could the better model have gained that much by fitting noise? The data are resampled, and recentred so
+   that it has nothing else to gain: by m(worse) - m(better). Both models are fitted to each draw, and the
+   p-value is the rank of the data's gap among the draws'. Neither model need be true.
 2. For a *nested* pair: the same rank, among samples simulated from the smaller model. That is right in short
    samples, on a bound, and where the larger model has parameters that the smaller leaves unidentified, as the
    persistence of a shock that is switched off.
-   For any other pair: Rivers and Vuong's (2002) test that the two are equally far from the truth. The difference
-   of the roots of the objectives is set against its standard deviation over resampled data. Each draw has its own
-   weights, since their error counts when a model is false (Hall and Pelletier 2011).
+   For any other pair: Rivers and Vuong's (2002) test that the two are equally far from the truth. The
+   difference of the roots of the objectives is set against its standard deviation over resampled data. Each
+   draw has its own weights, since their error counts when a model is false (Hall and Pelletier 2011).
 
 Shapes: S samples or draws, k targets.
 """
@@ -60,7 +60,9 @@ def compare_fits(
     smaller, larger = sorted((worse, better), key=lambda fit: len(fit.theta))
     if nested is None:
         nearest = imitation if larger is better else _imitation(larger, smaller, workers)
-        nested = bool(len(smaller.theta) < len(larger.theta) and nearest.distance[0] < _SAME_MOMENTS * first.noise)
+        nested = bool(
+            len(smaller.theta) < len(larger.theta) and nearest.distance[0] < _SAME_MOMENTS * first.noise
+        )
 
     def objectives(problems: list[Points]) -> Floats:
         """[draws that both can fit, 2], for the worse and the better model's own problems."""
@@ -79,13 +81,17 @@ def compare_fits(
     if nested:
         method = "samples simulated from the smaller model, and a recentred bootstrap"
         simulated = Null(worse, samples).problems(worse.best)
-        theirs = Points.start(np.tile(better.best.u, (samples, 1)), better.params, simulated.targets, simulated.roots)
+        theirs = Points.start(
+            np.tile(better.best.u, (samples, 1)), better.params, simulated.targets, simulated.roots
+        )
         others = objectives([simulated, theirs])
         p_value = np.maximum(by_noise, _rank_of_gap(gap, others))
     else:
         method = "Rivers and Vuong's test, by the bootstrap"
         others = objectives(resampled)
-        p_value = np.clip(2 * by_noise, _equally_far(worse, better, others), 1)  # either might have been ahead
+        p_value = np.clip(
+            2 * by_noise, _equally_far(worse, better, others), 1
+        )  # either might have been ahead
     return Comparison(
         objectives=(first.objective, second.objective),
         gap=first.objective - second.objective,
@@ -99,7 +105,9 @@ def compare_fits(
 
 def _check_comparable(first: Fit, second: Fit) -> None:
     ours, theirs = first.study.targets, second.study.targets
-    if ours.statistics.names != theirs.statistics.names or not np.allclose(ours.values, theirs.values, 1e-9, 0):
+    if ours.statistics.names != theirs.statistics.names or not np.allclose(
+        ours.values, theirs.values, 1e-9, 0
+    ):
         raise SettingsError("Two fits can be compared only on the same targets, measured on the same data.")
     W = [fit.weighting.root.T @ fit.weighting.root for fit in (first, second)]
     if not np.allclose(W[0], W[1], rtol=1e-6, atol=1e-12 * np.abs(W[0]).max()):

@@ -21,7 +21,9 @@ class Derived:
     estimate: float  # NaN if it is undefined at the estimates
     error: float  # NaN if the targets do not identify it
     ends: Floats  # [2]
-    open: Bools  # [2]: the interval ends where the parameters' bounds, or the search, could take it no further
+    open: (
+        Bools  # [2]: the interval ends where the parameters' bounds, or the search, could take it no further
+    )
     failed: int = 0  # bootstrap draws at which it is undefined, and which its standard error leaves out
 
 

@@ -79,7 +79,9 @@ class HeldFunction:
         self.centres, self.bounds = function(fit.params[None]), np.full((1, 2), np.nan)
 
     def ladder(self, owner: int) -> Floats:
-        steps = np.array(_SHORT_DERIVED_LADDER if self._fit.study.estimator.method == "smm" else _DERIVED_LADDER)
+        steps = np.array(
+            _SHORT_DERIVED_LADDER if self._fit.study.estimator.method == "smm" else _DERIVED_LADDER
+        )
         below, above = self._reach
         return np.asarray(self.centres[owner] + np.concatenate([-below * steps[::-1], [0], above * steps]))
 

@@ -7,8 +7,8 @@ A value of a quantity is rejected if holding it there raises the least objective
 The interval spans every value that is not rejected. c(v) is simulated at the θ that fits best given v: see
 `null`. Typed-in targets have no sample to simulate, and take the cut-off of a long one.
 
-A ladder of values finds each end roughly. Each round then adds a point where the rise should meet the cut-off,
-and simulates the cut-off there unless that was done nearby. Between such points it is interpolated.
+A ladder of values finds each end roughly. Each round then adds a point where the rise should meet the
+cut-off, and simulates the cut-off there unless that was done nearby. Between such points it is interpolated.
 """
 
 from dataclasses import dataclass
@@ -191,4 +191,11 @@ class _Grid:
         rows = [order[owners[order] == owner] for owner in range(len(self._multiples))]
         curves = tuple(Curve(whole.values[own], whole.rise[own], whole.cutoff[own]) for own in rows)
         values = np.where(at_bound, bounds, values)
-        return Inversion(values.reshape(-1, 2), is_open.reshape(-1, 2), curves, self.points, self.rises, self.rises <= cutoffs)
+        return Inversion(
+            values.reshape(-1, 2),
+            is_open.reshape(-1, 2),
+            curves,
+            self.points,
+            self.rises,
+            self.rises <= cutoffs,
+        )

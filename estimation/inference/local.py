@@ -35,6 +35,13 @@ class Local:
     flat_directions: Floats  # [p, f]: changes of θ that span the flat ones
     units: Floats  # [p]: changes of the parameters that each move the weighted moments by one
 
+    @classmethod
+    def unknown(cls, fit: Fit) -> "Local":
+        """For a point that is not a minimum, where these derivatives mean nothing."""
+        p, k = len(fit.theta), len(fit.weighting.root)
+        slopes, none = np.full((p, k), np.nan), np.empty((p, 0))
+        return cls(slopes.T, slopes, none, np.arange(0), np.empty((0, 0)), (), (), slopes, none, np.zeros(p))
+
     def of_function(self, gradient: Floats) -> Floats:
         """dg/dθ [p] -> dg/dm* [k]; NaN if g changes along a flat direction. A product of two parameters
         can be identified though neither is."""
@@ -73,7 +80,9 @@ def local_analysis(fit: Fit, fixed: Sequence[str] = ()) -> Local:
     per_unit = hessian[:, :free] / np.outer(steps[inside], steps[inside])
     flat_names = tuple(space.names[j] for j in inside[flat])
     edge_names = tuple(space.names[j] for j in np.flatnonzero(at_edge))
-    return Local(jacobian, to_moments, to_fixed, inside, per_unit, flat_names, edge_names, curved, directions, units)
+    return Local(
+        jacobian, to_moments, to_fixed, inside, per_unit, flat_names, edge_names, curved, directions, units
+    )
 
 
 def propagated_errors(fit: Fit, sensitivity: Floats) -> Floats:

@@ -2,11 +2,11 @@
 
 Regress the cycle of a series x at t on the other targeted series at t - 1, t and t + 1, and on its own values
 at t - 1 and t + 1. The share of its variance that is left, 1 - R², is what nothing else foretells or recalls.
-In a model with fewer shocks than series it is nearly zero, and white noise in x adds its whole variance to it.
-So the data's share is set against those of samples simulated from the fitted model.
+In a model with fewer shocks than series it is nearly zero, and white noise in x adds its whole variance to
+it. So the data's share is set against those of samples simulated from the fitted model.
 
-Noise in x also raises the share of any series that x helped to explain, though by less. So the series with the
-largest excess is named first and set aside, and the others are tested again without it.
+Noise in x also raises the share of any series that x helped to explain, though by less. So the series with
+the largest excess is named first and set aside, and the others are tested again without it.
 """
 
 from dataclasses import dataclass
@@ -32,8 +32,8 @@ class Noise:
 def unexplained(fit: Fit) -> tuple[Noise, ...]:
     """The targeted series with more noise than the fitted model gives them, the noisiest first.
 
-    Series whose measurement error is estimated are passed over. Series of lower frequency than the sample, and
-    samples too short for the regression, are not tested.
+    Series whose measurement error is estimated are passed over. Series of lower frequency than the sample,
+    and samples too short for the regression, are not tested.
     """
     study, sample = fit.study, fit.study.targets.sample
     # Responses to one shock say nothing of the others, which make most of any series.
@@ -81,7 +81,7 @@ def _residual_shares(cycles: Floats) -> Floats:
 
 
 def _partner(name: str, cycles: dict[str, Floats]) -> str | None:
-    """`cycles` are [1 + S, T], the data's first. Noise shows best in a correlation that the model makes high."""
+    """`cycles` are [1 + S, T], the data's first. Noise shows best where the model's correlation is high."""
 
     def closeness(other: str) -> float:
         return abs(float(np.corrcoef(cycles[name][1:].ravel(), cycles[other][1:].ravel())[0, 1]))

@@ -21,7 +21,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from data_pipeline.arrays import Floats, Ints
+from data_pipeline.arrays import Floats
 from data_pipeline.errors import DsgefitError
 from estimation.inference.samples import Samples, first_moment_errors
 from estimation.parallel import Workers, split
@@ -50,7 +50,7 @@ class Null:
         return self._problems(point)[0]
 
     def misfits(self, point: Points) -> Floats:
-        """[S, k]: each sample's m* - m(θ) at its own estimate, in its own standard errors; NaN if it fails."""
+        """[S, k]: each sample's m* - m(θ) at its estimate, in its standard errors; NaN if it fails."""
         problems, covariance, slopes = self._problems(point)
         ends = self._linear_fits(problems, slopes)
         if not self._linear:
@@ -75,10 +75,12 @@ class Null:
                 cutoffs = _quantiles((held.distance - free.distance).reshape(len(points), -1), level)
         else:
             cutoffs = self._quantile_of_rises(self._better_starts(problems, held), level, floor)
-        return np.asarray(np.maximum(cutoffs + self._missing_noise(points, problems, covariance, level), floor))
+        return np.asarray(
+            np.maximum(cutoffs + self._missing_noise(points, problems, covariance, level), floor)
+        )
 
     def _problems(self, points: Points) -> tuple[Points, Floats, Floats]:
-        """Steps 1 and 2: the problems [B * S], their targets' covariances [B * S, k, k], and dm/du [B, k, p]."""
+        """Steps 1 and 2: the problems [B * S], their covariances [B * S, k, k], and dm/du [B, k, p]."""
         k, count, distance = len(self._fit.weighting.root), self._samples.count, self._distance
         values, covariance = self._samples.at(points.params, points.moments[:, :k])
         covariance = covariance.reshape(-1, k, k)

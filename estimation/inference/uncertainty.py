@@ -18,7 +18,6 @@ from estimation.inference.inversion import Inversion, invert
 from estimation.inference.local import Local, local_analysis, propagated_errors, unbounded_errors
 from estimation.inference.specification import SpecificationTest, specification_test
 from estimation.parallel import Workers
-from estimation.search.distance import Points
 from estimation.search.multistart import Fit, improved
 
 INTERVALS = ("profile", "percentile", "wald")
@@ -56,6 +55,8 @@ def assess(
 ) -> Uncertainty:
     """`extra` are derived quantities beyond the study's own, as functions from params[B, P] to [B]."""
     functions = derived_functions(fit.study) | dict(extra or {})
+    if fit.study.estimator.evaluate:
+        return _values_alone(fit, functions)
     fit, inversion, draws = _explore(fit, options, workers)
     targets, space, local = fit.study.targets, fit.distance.space, local_analysis(fit)
     sandwich = np.where(fit.sides == 0, propagated_errors(fit, local.to_moments), np.nan)
@@ -87,32 +88,45 @@ def assess(
     found = Uncertainty(
         fit, errors, error_method, ends, is_open, method, sandwich, local, draws, inversion, test, {}
     )
-    derived = {name: _derived(found, function, options.level, workers) for name, function in functions.items()}
+    derived = {
+        name: _derived(found, function, options.level, workers) for name, function in functions.items()
+    }
     return replace(found, derived=derived)
 
 
-def _explore(fit: Fit, options: Inference, workers: Workers) -> tuple[Fit, Inversion | None, Bootstrap | None]:
+def _values_alone(fit: Fit, functions: Mapping[str, Function]) -> Uncertainty:
+    """Parameters that were given, and not estimated, have no sampling error."""
+    p, closed = len(fit.theta), np.zeros(2, dtype=bool)
+    derived = {
+        name: Derived(float(function(fit.params[None])[0]), np.nan, np.full(2, np.nan), closed)
+        for name, function in functions.items()
+    }
+    errors, ends, local = np.full(p, np.nan), np.full((p, 2), np.nan), Local.unknown(fit)
+    return Uncertainty(
+        fit, errors, "none", ends, np.tile(closed, (p, 1)), "none", errors, local, None, None, None, derived
+    )
+
+
+def _explore(
+    fit: Fit, options: Inference, workers: Workers
+) -> tuple[Fit, Inversion | None, Bootstrap | None]:
     """The profiles and the bootstrap. If either meets a lower objective, that becomes the estimate."""
     if fit.study.targets.covariance is None:
         return fit, None, None
     for restarts_left in reversed(range(_RESTARTS + 1)):
         inversion = draws = better = None
         if options.interval == "profile":
-            inversion = invert(fit, HeldParameters(fit), options.level, _multiples(fit, options.level), workers)
+            inversion = invert(
+                fit, HeldParameters(fit), options.level, _multiples(fit, options.level), workers
+            )
             better = improved(fit, inversion.points) if restarts_left else None
         if options.bootstrap and not better:
             draws = bootstrap(fit, options.bootstrap, options.resampling, workers)
-            better = improved(fit, _on_the_data(fit, draws)) if restarts_left else None
+            better = improved(fit, draws.best) if restarts_left else None
         if not better:
             break
         fit = better
     return fit, inversion, draws
-
-
-def _on_the_data(fit: Fit, draws: Bootstrap) -> Points:
-    """The draws' estimates as points of the fit's own problem."""
-    u = fit.distance.space.encode(draws.params)
-    return fit.distance.evaluate(fit.best.restarted(u[None])) if len(u) else fit.best
 
 
 def _derived(found: Uncertainty, function: Function, level: float, workers: Workers) -> Derived:
@@ -143,7 +157,7 @@ def _derived(found: Uncertainty, function: Function, level: float, workers: Work
 
 
 def _percentiles(resampled: Floats, level: float, otherwise: Floats) -> Floats:
-    """resampled[draws, n] -> ends[n, 2]. Draws that all lie on a bound would give no width: see `otherwise`."""
+    """resampled[draws, n] -> ends[n, 2]. Draws that all lie on a bound take the ends `otherwise`."""
     ends = np.quantile(resampled, [(1 - level) / 2, (1 + level) / 2], axis=0).T
     return np.where(ends[:, :1] < ends[:, 1:], ends, otherwise)
 

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from dsgefit.workflows.jobs.country_job import country_job
 from scipy.optimize import brentq
 from scipy.signal import lfilter
 from scipy.stats import chi2, norm
@@ -12,13 +11,14 @@ from scipy.stats import chi2, norm
 from data_pipeline.moments.filters import parse_filter
 from data_pipeline.moments.statistics import Statistics
 from data_pipeline.moments.targets import Sample, Targets
+from dsgefit.country.job import country_job
 from estimation.inference.bootstrap import bootstrap
 from estimation.inference.null import Null
 from estimation.inference.profile import held_at
 from estimation.inference.uncertainty import Inference, assess
 from estimation.parallel import Workers
+from estimation.parameters import FreeParameter
 from estimation.search.multistart import fit
-from estimation.search.space import FreeParameter
 from estimation.solver.load import load
 from estimation.study import Estimator, Study
 
