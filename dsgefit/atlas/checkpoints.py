@@ -3,9 +3,9 @@
 import hashlib
 import json
 from pathlib import Path
-from typing import Any
 from urllib.parse import quote
 
+from dsgefit.country.result import Calibration
 from dsgefit.report.folder import check_writable, write_file
 
 
@@ -21,18 +21,18 @@ class Checkpoints:
         if self._folder:
             check_writable(self._folder)
 
-    def read(self, code: str, key: str) -> dict[str, Any] | None:
+    def read(self, code: str, key: str) -> Calibration | None:
         if not self._folder:
             return None
         try:
             checksum, _, body = (self._folder / _name(code)).read_bytes().partition(b"\n")
         except OSError:
             return None
-        return dict(json.loads(body)) if checksum == _checksum(key, body) else None
+        return Calibration(json.loads(body)) if checksum == _checksum(key, body) else None
 
-    def write(self, code: str, key: str, result: dict[str, Any]) -> None:
+    def write(self, code: str, key: str, result: Calibration) -> None:
         if self._folder:
-            body = json.dumps(result).encode()
+            body = result.to_json().encode()
             write_file(self._folder / _name(code), _checksum(key, body) + b"\n" + body)
 
 

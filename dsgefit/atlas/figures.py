@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from data_pipeline.arrays import Floats
-from dsgefit.atlas.rows import CONSUMPTION, Country
+from dsgefit.atlas.rows import Country
+from dsgefit.country.verdicts import CONSUMPTION
 from dsgefit.report.document import Figure, Symbol, Text
 
 if TYPE_CHECKING:
@@ -45,7 +46,7 @@ def fit_figures(countries: Sequence[Country]) -> list[Figure]:
 
 
 def consumption_figures(countries: Sequence[Country]) -> list[Figure]:
-    known = [country for country in countries if country.moment(CONSUMPTION, "data") is not None]
+    known = [country for country in countries if math.isfinite(country.consumption.data)]
     caption: Text = [
         Symbol(CONSUMPTION),
         " in the data, with one standard error either side, and in the model. To the right of the line, "
@@ -58,21 +59,21 @@ def _draw_parameters(countries: Sequence[Country], figure: "Canvas") -> None:
     from dsgefit.report import plots
 
     first = countries[0]
-    names = list(first.result["parameters"])
+    names = list(first.result.parameters)
     across: Text = [Symbol("std(y)"), " in the data, percent"]
     grid = plots.panels(figure, [""] * len(names), x=across, grid=plots.Grid(columns=2, height=1.9))
     for axes, name in zip(grid, names, strict=True):
         inside: list[_Point] = []
         bounded: list[_Point] = []
         for country in countries:
-            x, estimate = country.moment("std(y)", "data"), country.estimate(name)
-            if x is not None and estimate.value is not None:
+            x, estimate = country.moment("std(y)").data, country.estimate(name)
+            if math.isfinite(x) and estimate.value is not None:
                 (bounded if estimate.at_bound else inside).append(_Point(country.code, x, estimate.value))
         logarithmic = _spans_orders(inside or bounded) and all(point.y > 0 for point in bounded)
         if logarithmic:
             _logarithmic(axes)
             bounded = _near(bounded, inside)
-        axes.set_ylabel(plots.label([first.heading(name), ", log scale" * logarithmic]))
+        axes.set_ylabel(plots.label([first.heading(name), ", log scale" if logarithmic else ""]))
         _scatter(axes, inside, 0, "estimate")
         _scatter(axes, bounded, 1, "on a bound")
         _name_points(axes, inside + bounded)
@@ -82,12 +83,12 @@ def _draw_parameters(countries: Sequence[Country], figure: "Canvas") -> None:
 def _draw_targets(countries: Sequence[Country], figure: "Canvas") -> None:
     from dsgefit.report import plots
 
-    targets = countries[0].targets
-    titles: list[Text] = [[Symbol(row["name"]), f", {row['unit']}" if row["unit"] else ""] for row in targets]
+    targets = countries[0].result.targets
+    titles: list[Text] = [[Symbol(row.name), f", {row.unit}" if row.unit else ""] for row in targets]
     grid = plots.panels(figure, titles, x="data", y="model", grid=plots.Grid(columns=2, height=1.9))
-    for position, axes in enumerate(grid):
-        rows = {country.code: country.targets[position] for country in countries}
-        points = [_Point(code, row["data"], row["model"]) for code, row in rows.items()]
+    for target, axes in zip(targets, grid, strict=True):
+        rows = {country.code: country.moment(target.name) for country in countries}
+        points = [_Point(code, row.data, row.model) for code, row in rows.items() if row.targeted]
         _scatter(axes, points, 0)
         ends = [extreme(value for point in points for value in point[1:]) for extreme in (min, max)]
         axes.plot(ends, ends, color=plots.GREY, linestyle="-", linewidth=0.6, zorder=1)
@@ -97,12 +98,12 @@ def _draw_targets(countries: Sequence[Country], figure: "Canvas") -> None:
 def _draw_objectives(countries: Sequence[Country], figure: "Canvas") -> None:
     from dsgefit.report import plots
 
-    ranked = sorted(countries, key=lambda country: 0 if country.exact else country.result["objective"])
-    largest = max(1.0, *(country.result["objective"] for country in countries))
+    ranked = sorted(countries, key=lambda country: 0 if country.exact else country.result.objective)
+    largest = max(1.0, *(country.result.objective for country in countries))
     for axes, column in _columns(figure, ranked, "objective, log scale"):
         for index, label in enumerate(("no estimate on a bound", "at least one on a bound")):
             rows = [row for row, country in enumerate(column) if ("B" in country.flags) == index]
-            values = [column[row].result["objective"] for row in rows]
+            values = [column[row].result.objective for row in rows]
             axes.plot(values, rows, label=label, markersize=3, **plots.points(index))
         axes.set_xscale("symlog", linthresh=_SMALL_OBJECTIVE, linscale=0.5)
         step = math.ceil((math.log10(largest) + 2) / 4)
@@ -117,7 +118,7 @@ def _draw_consumption(countries: Sequence[Country], figure: "Canvas") -> None:
     from dsgefit.report import plots
 
     def values(of: Sequence[Country], field: str) -> Floats:
-        return np.array([country.moment(CONSUMPTION, field) for country in of], dtype=float)
+        return np.array([getattr(country.consumption, field) for country in of], dtype=float)
 
     ranked = [countries[index] for index in np.argsort(values(countries, "data"), kind="stable")]
     largest = np.nanmax([1, *values(countries, "data"), *values(countries, "model")])

@@ -2,11 +2,13 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from math import isfinite
 from statistics import median
-from typing import Any
 
 from dsgefit.atlas.figures import consumption_figures, fit_figures, parameter_figure
-from dsgefit.atlas.rows import CONSUMPTION, FLAGS, Country
+from dsgefit.atlas.record import AtlasRecord
+from dsgefit.atlas.rows import FLAGS, Country
+from dsgefit.country.verdicts import CONSUMPTION
 from dsgefit.report.document import (
     Block,
     Bullets,
@@ -22,25 +24,26 @@ from dsgefit.report.document import (
     Warnings,
 )
 from dsgefit.report.numbers import format_number
+from dsgefit.stored.record import UNCODED
 
 _SHARED = ("alpha", "rstar")  # the fixed parameters that the table shows
 
 
-def atlas_page(content: Mapping[str, Any]) -> Document:
-    countries = [Country(code, result) for code, result in content["countries"].items()]
-    first, settings = countries[0].result, content["settings"]
+def atlas_page(record: AtlasRecord) -> Document:
+    countries = [Country(code, result) for code, result in record.countries.items()]
+    first, settings = countries[0].result, record.settings
     findings = [*_fit(countries), *_bounds(countries), *_consumption(countries), *_doubts(countries)]
     return Document(
         f"Atlas of {_countries(len(countries))}",
-        f"Model {first['model']}; labour measured by {settings['labour']}; filter {settings['filter']}",
+        f"Model {first.model}; labour measured by {settings['labour']}; filter {settings['filter']}",
         [
-            Section("Findings", [Bullets(findings), Warnings(content["warnings"])]),
+            Section("Findings", [Bullets(findings), Warnings(record.warnings)]),
             Section("Countries", [_table(countries)]),
             Section("Parameters", [parameter_figure(countries)]),
             Section("Fit", fit_figures(countries)),
             Section("Consumption", consumption_figures(countries)),
-            Section("Left out", _skipped(content["skipped"])),
-            Section("Sources", _sources(content, countries), report_only=True),
+            Section("Left out", _skipped(record.skipped)),
+            Section("Sources", _sources(record, countries), report_only=True),
         ],
     )
 
@@ -56,7 +59,7 @@ def _fit(countries: Sequence[Country]) -> Iterator[Text]:
 
 def _bounds(countries: Sequence[Country]) -> Iterator[Text]:
     counts = Counter(
-        name for country in countries for name, row in country.result["parameters"].items() if row["at_bound"]
+        name for country in countries for name, row in country.result.parameters.items() if row.at_bound
     )
     if counts:
         parts: list[str | Symbol] = []
@@ -67,8 +70,8 @@ def _bounds(countries: Sequence[Country]) -> Iterator[Text]:
 
 
 def _consumption(countries: Sequence[Country]) -> Iterator[Text]:
-    both = ((c.moment(CONSUMPTION, "data"), c.moment(CONSUMPTION, "model")) for c in countries)
-    pairs = [(data, model) for data, model in both if data is not None and model is not None]
+    rows = (country.consumption for country in countries)
+    pairs = [(row.data, row.model) for row in rows if isfinite(row.data + row.model)]
     if pairs:
         data, model = zip(*pairs, strict=True)
         yield [
@@ -84,12 +87,17 @@ def _doubts(countries: Sequence[Country]) -> Iterator[Text]:
     for flag in "DLRS":
         if count := sum(flag in country.flags for country in countries):
             yield f"In {_countries(count)}, {FLAGS[flag]} (flag {flag})."
+    if any(UNCODED in country.result.warning_codes for country in countries):
+        yield (
+            "This atlas was saved without codes for its warnings, so flags D, L and S are not shown. "
+            "result.json has each country's warnings."
+        )
 
 
 def _table(countries: Sequence[Country]) -> Table:
     first = countries[0]
-    fixed = [name for name in _SHARED if name in first.result["fixed"]]
-    free = list(first.result["parameters"])
+    fixed = [name for name in _SHARED if name in first.result.fixed]
+    free = list(first.result.parameters)
     columns: list[Text] = ["code", "country", "start", "end", *map(Symbol, fixed), *map(first.heading, free)]
     columns += ["objective", [Symbol(CONSUMPTION), ", data"], [Symbol(CONSUMPTION), ", model"], "flags"]
 
@@ -97,20 +105,21 @@ def _table(countries: Sequence[Country]) -> Table:
         result = country.result
         return [
             country.code,
-            result["title"],
-            result["sample"]["start"],
-            result["sample"]["end"],
-            *(Number(result["fixed"][name], decimals=3) for name in fixed),
+            result.title,
+            result.sample.start,
+            result.sample.end,
+            *(Number(result.fixed[name], decimals=3) for name in fixed),
             *map(country.estimate, free),
-            Number(result["objective"], decimals=2),
-            *(Number(country.moment(CONSUMPTION, side), decimals=2) for side in ("data", "model")),
+            Number(result.objective, decimals=2),
+            Number(country.consumption.data, decimals=2),
+            Number(country.consumption.model, decimals=2),
             country.flags,
         ]
 
     scaled = "k and y are steady-state capital and output, which free a parameter of scale. "
     flags = "; ".join(f"{flag}, {meaning}" for flag, meaning in FLAGS.items())
     note = (
-        f"{scaled if first.result['scale_free'] else ''}Flags: {flags}. "
+        f"{scaled if first.result.scale_free else ''}Flags: {flags}. "
         "result.json has each country's intervals and warnings."
     )
     return Table("atlas", "Estimates and fit", columns, list(map(row, countries)), note, sortable=True)
@@ -126,14 +135,13 @@ def _skipped(skipped: Mapping[str, str]) -> list[Block]:
     ]
 
 
-def _sources(content: Mapping[str, Any], countries: Sequence[Country]) -> list[Block]:
-    def distinct(field: str) -> list[str]:
-        return list(dict.fromkeys(item for country in countries for item in country.result[field]))
-
-    command = content["provenance"]["command"]
+def _sources(record: AtlasRecord, countries: Sequence[Country]) -> list[Block]:
+    notes = [note for country in countries for note in country.result.notes]
+    citations = [citation for country in countries for citation in country.result.citations]
+    command = record.provenance.command
     again: list[Block] = [Paragraph("To run this again:"), Command(command)] if command else []
     return [
-        Paragraph(f"Data: {countries[0].result['sample']['source']}."),
-        Bullets([*distinct("notes"), *distinct("citations")]),
+        Paragraph(f"Data: {countries[0].result.sample.source}."),
+        Bullets(list(dict.fromkeys([*notes, *citations]))),
         *again,
     ]

@@ -1,85 +1,71 @@
 """Calibrate every country with enough data."""
 
 import logging
-import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from data_pipeline.cautions import Caution
 from data_pipeline.errors import DataError, ModelError, SettingsError
 from data_pipeline.sources.names import find_code
-from data_pipeline.sources.panels import Panel, load_panel
+from data_pipeline.sources.panels import load_panel
 from dsgefit.atlas.checkpoints import Checkpoints
+from dsgefit.atlas.options import AtlasOptions, Coverage
+from dsgefit.atlas.record import AtlasRecord, Entry
 from dsgefit.atlas.result import Atlas
 from dsgefit.atlas.task import Task, attempt, prepare, reason, rehearse
 from dsgefit.country.job import pins
-from dsgefit.country.options import CalibrateOptions, CountryData, CountryModel
+from dsgefit.country.options import CountryData, CountryModel
+from dsgefit.country.result import Calibration
 from dsgefit.options.echo import as_flags
 from dsgefit.options.groups import Display, Fitting, Intervals, Machine
-from dsgefit.options.spec import chosen, given_options
+from dsgefit.options.spec import chosen, keywords_of
 from dsgefit.stored.provenance import provenance
+from dsgefit.stored.record import fields_of
 from dsgefit.workers.machine import map_tasks
-
-Content = dict[str, Any]
 
 _OF_ONE_COUNTRY = {"country", "data", "columns"}
 
 
-def atlas(
-    countries: str | Sequence[str] | None = None,
-    *,
-    checkpoints: str | os.PathLike[str] | None = None,
-    **options: Any,
-) -> Atlas:
+@keywords_of(AtlasOptions)
+def atlas(options: dict[str, Any]) -> Atlas:
     """Run `calibrate` with the same options on every country with enough data, or on `countries`.
 
-    A country that fails is listed in `skipped` with its reason. If `checkpoints` names a folder, each
-    country is saved there when it is done, and a later call with the same data and options reuses it.
+    A country that fails is listed in `skipped` with its reason.
     """
     if own := _OF_ONE_COUNTRY & set(options):
         raise SettingsError(
             f"The atlas has no option '{min(own)}'. Choose among the published countries with countries=."
         )
-    options = given_options(options, CalibrateOptions)
-    groups = [chosen(group, options) for group in (CountryData, CountryModel, Fitting, Intervals, Display)]
-    machine = chosen(Machine, options)
-    panel = load_panel(groups[0].source)
-    named = _codes(countries, panel)
-    shared = {name: value for name, value in options.items() if name not in vars(machine)}
+    coverage, machine = chosen(Coverage, options), chosen(Machine, options)
+    data = chosen(CountryData, options)
+    flags = as_flags(data, *(chosen(group, options) for group in (CountryModel, Fitting, Intervals, Display)))
+    panel = load_panel(data.source)
+    vintage = panel.datasets[-1].vintage
+    named = sorted({find_code(country, panel.names, vintage) for country in coverage.countries or ()})
+    shared = {name: value for name, value in options.items() if name not in vars(machine) | vars(coverage)}
     tasks, skipped = _prepare_all(named or sorted(panel.names), shared)
-    outcomes = _run(tasks, machine, Checkpoints(None if checkpoints is None else Path(checkpoints)))
-    results = {code: outcome for code, outcome in outcomes.items() if not isinstance(outcome, str)}
+    folder = None if coverage.checkpoints is None else Path(coverage.checkpoints)
+    outcomes = _run(tasks, machine, Checkpoints(folder))
+    results = {code: outcome.record for code, outcome in outcomes.items() if not isinstance(outcome, str)}
     failed = {code: outcome for code, outcome in outcomes.items() if isinstance(outcome, str)}
     if not results:
         raise ModelError(_nothing_left(failed))
 
-    first, flags = next(iter(results.values())), as_flags(*groups)
-    pinned = pins(groups[0], first["sample"]["source"])
-    return Atlas(
-        {
-            "countries": results,
-            "skipped": dict(sorted((skipped | failed).items())),
-            "warnings": [
-                f"{panel.names[code]} ({code}) is left out. {why}"
-                for code, why in sorted((failed | skipped if named else failed).items())
-            ],
-            "settings": {"countries": named or None}
-            | {name: value for name, value in first["settings"].items() if name not in _OF_ONE_COUNTRY},
-            "provenance": provenance([] if flags is None else ["atlas", *named, *flags, *pinned]),
-        }
+    first = next(iter(results.values()))
+    settings = {name: value for name, value in first.settings.items() if name not in _OF_ONE_COUNTRY}
+    words = [] if flags is None else ["atlas", *named, *flags, *pins(data, first.sample.source)]
+    record = AtlasRecord(
+        countries={code: Entry(**fields_of(result)) for code, result in results.items()},
+        skipped=dict(sorted((skipped | failed).items())),
+        settings={"countries": named or None, **settings},
+        warnings=tuple(
+            Caution("country-left-out", f"{panel.names[code]} ({code}) is left out. {why}")
+            for code, why in sorted((failed | skipped if named else failed).items())
+        ),
+        provenance=provenance(words),
     )
-
-
-def _codes(countries: str | Sequence[str] | None, panel: Panel) -> list[str]:
-    if countries is None:
-        return []
-    try:
-        typed = [countries] if isinstance(countries, str) else [str(country) for country in countries]
-    except TypeError:
-        typed = []
-    if not typed:
-        raise SettingsError(f"countries must be a list such as ['ARG', 'MEX'], or None, not {countries!r}.")
-    return sorted({find_code(country, panel.names, panel.datasets[-1].vintage) for country in typed})
+    return Atlas(record)
 
 
 def _prepare_all(codes: Sequence[str], options: Mapping[str, Any]) -> tuple[dict[str, Task], dict[str, str]]:
@@ -99,7 +85,9 @@ def _prepare_all(codes: Sequence[str], options: Mapping[str, Any]) -> tuple[dict
     return tasks, skipped
 
 
-def _run(tasks: Mapping[str, Task], machine: Machine, checkpoints: Checkpoints) -> dict[str, Content | str]:
+def _run(
+    tasks: Mapping[str, Task], machine: Machine, checkpoints: Checkpoints
+) -> dict[str, Calibration | str]:
     """Each country's result, or the reason why it has none."""
     done = {code: saved for code, task in tasks.items() if (saved := checkpoints.read(code, task.key))}
     if done:
@@ -109,7 +97,7 @@ def _run(tasks: Mapping[str, Task], machine: Machine, checkpoints: Checkpoints) 
     todo = [code for code in tasks if code not in done]
     rehearse([tasks[code] for code in todo], proven=bool(done))
 
-    def keep(position: int, outcome: Content | str) -> None:
+    def keep(position: int, outcome: Calibration | str) -> None:
         if not isinstance(outcome, str):  # a failure may not recur, so it is tried again
             checkpoints.write(todo[position], tasks[todo[position]].key, outcome)
 

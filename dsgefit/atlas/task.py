@@ -4,7 +4,7 @@ import hashlib
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,11 +12,11 @@ from threadpoolctl import threadpool_limits
 
 from data_pipeline.errors import DsgefitError, SettingsError
 from dsgefit.country.job import CountryJob, country_job
+from dsgefit.country.result import Calibration
 from dsgefit.country.run import calibrate_job
 from dsgefit.fit.data_side import data_digest
-from dsgefit.fit.result import Result
 from dsgefit.options.groups import Machine
-from dsgefit.stored.provenance import provenance
+from dsgefit.stored.provenance import versions
 from dsgefit.workers.fingerprint import code_digest
 from estimation.parallel import Workers
 from estimation.search.multistart import fit
@@ -31,14 +31,9 @@ class Task:
     @cached_property
     def key(self) -> str:
         """A hash of all that the result depends on: code, libraries, model, options and data."""
-        inputs = [code_digest(), _versions(), _inputs(self.job)]
+        inputs = [code_digest(), dict(versions()), _inputs(self.job)]
         text = json.dumps(inputs, default=lambda array: np.asarray(array).tolist())
         return hashlib.sha256(text.encode()).hexdigest()
-
-
-@cache
-def _versions() -> Any:
-    return dict(provenance().versions)
 
 
 def _inputs(job: CountryJob) -> list[Any]:
@@ -78,10 +73,10 @@ def rehearse(tasks: Sequence[Task], proven: bool) -> None:
         raise errors[0]
 
 
-def attempt(task: Task) -> dict[str, Any] | str:
+def attempt(task: Task) -> Calibration | str:
     """The country's result, or the reason why there is none."""
     try:
-        return _calibrate(task).to_dict()
+        return _calibrate(task)
     except Exception as error:
         return reason(error)
 
@@ -92,5 +87,5 @@ def reason(error: Exception) -> str:
     return f"The calibration failed unexpectedly ({type(error).__name__}: {error})."
 
 
-def _calibrate(task: Task) -> Result:
+def _calibrate(task: Task) -> Calibration:
     return calibrate_job(task.job, Machine(jobs=1))

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from dsgefit.compare.page import comparison_page
+from dsgefit.compare.record import ComparisonRecord
 from dsgefit.report.document import Document
 from dsgefit.stored.result import Stored
 
@@ -10,13 +11,14 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-class Comparison(Stored):
+class Comparison(Stored[ComparisonRecord]):
     """Several runs side by side, and the settings in which they differ."""
 
     kind = "comparison"
+    record_type = ComparisonRecord
 
     def document(self) -> Document:
-        return comparison_page(self.content)
+        return comparison_page(self.record)
 
     @property
     def parameters(self) -> "pd.DataFrame":
@@ -24,9 +26,7 @@ class Comparison(Stored):
         import pandas as pd
 
         columns = {
-            run: pd.Series(
-                {name: row["estimate"] for name, row in content["parameters"].items()}, dtype=float
-            )
-            for run, content in self.content["runs"].items()
+            heading: pd.Series({name: row.estimate for name, row in run.parameters.items()}, dtype=float)
+            for heading, run in self.record.runs.items()
         }
         return pd.concat(columns, axis=1).rename_axis("parameter")

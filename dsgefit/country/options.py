@@ -40,12 +40,9 @@ def _rule_or_number(*rules: str) -> Check:
 
 
 @dataclass(frozen=True, kw_only=True)
-class CountryData(Series):
-    """Which series, and how the first-moment parameters follow from them."""
+class CountryRules:
+    """How a country's series are measured, and how the first-moment parameters follow from them."""
 
-    country: str | None = option(
-        None, "A code or a name: ARG, arg or Argentina.", "COUNTRY", _one_country, positional=True
-    )
     labour: str = choice("hours", "The measure of labour input.", "hours", "employment")
     filter: str = option("quadratic", FILTER_HELP, "NAME", checks.text)
     alpha: str | float = option(
@@ -56,6 +53,15 @@ class CountryData(Series):
         "fed", "The world real rate: the Fed rate less inflation, or such as 0.04.", "fed|NUMBER",
         _rule_or_number("fed"),
     )  # fmt: skip
+
+
+@dataclass(frozen=True, kw_only=True)
+class CountryData(CountryRules, Series):
+    """Whose series."""
+
+    country: str | None = option(
+        None, "A code or a name: ARG, arg or Argentina.", "COUNTRY", _one_country, positional=True
+    )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,6 +8,7 @@ from dsgefit.country.record import CalibrationRecord
 from dsgefit.fit.assessment import against
 from dsgefit.fit.record import BAND_REACH
 
+CONSUMPTION = "std(c)/std(y)"
 _SHARE_GAP = 0.05
 
 
@@ -57,7 +58,7 @@ def _hours(record: CalibrationRecord) -> Iterator[str]:
 def consumption_sentences(record: CalibrationRecord) -> Iterator[str]:
     """The test of the model: what it says of consumption and the trade balance's cycle."""
     moments = {row.name: row for row in record.moments}
-    if (ratio := moments.get("std(c)/std(y)")) and np.isfinite(ratio.misfit):
+    if (ratio := moments.get(CONSUMPTION)) and np.isfinite(ratio.misfit):
         direction = "too volatile" if ratio.misfit > 0 else "too smooth"
         verdict = direction if abs(ratio.misfit) > BAND_REACH else "about as volatile as it should be"
         yield f"The model's consumption is {verdict}: {against(ratio)}."

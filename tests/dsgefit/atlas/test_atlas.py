@@ -159,14 +159,14 @@ def test_nothing_made_from_other_inputs_is_reused(fitted, monkeypatch, tmp_path)
 
 
 def test_flags_follow_the_results(small):
-    assert {"D", "L"} <= set(Country("ARG", small.content["countries"]["ARG"]).flags)
-    canada = small.content["countries"]["CAN"]
-    assert all("labour share" in text for text in canada["warnings"] if "Doubtful" in text)
+    assert {"D", "L"} <= set(Country("ARG", small.record.countries["ARG"]).flags)
+    canada = small.record.countries["CAN"]
+    assert all("labour share" in text for text in canada.warnings if "Doubtful" in text)
     assert {"D", "L"} & set(Country("CAN", canada).flags) == {"L"}
     # std(h)/std(y) is 1/ω, about 0.4 in Argentina, so ω wants to be well below 5.
     held = calibrate("ARG", free=["omega=5,20"], **QUICK | {"starts": 2})
-    assert {"B", "S"} <= set(Country("ARG", held.content).flags)
-    assert "B" not in Country("ARG", small.content["countries"]["ARG"]).flags
+    assert {"B", "S"} <= set(Country("ARG", held.record).flags)
+    assert "B" not in Country("ARG", small.record.countries["ARG"]).flags
 
 
 def test_the_command_prints_what_it_saves_and_can_be_repeated(capsys, small, tmp_path):

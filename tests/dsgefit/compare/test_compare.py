@@ -5,7 +5,9 @@ import pytest
 from data_pipeline.errors import SettingsError
 from dsgefit.cli.main import main
 from dsgefit.compare.run import compare
+from dsgefit.country.run import calibrate
 from dsgefit.fit.result import Result
+from dsgefit.jobfile.run import estimate
 from tests.dsgefit.reading import table, words
 
 
@@ -56,10 +58,35 @@ def test_runs_on_the_same_data_share_a_column(run):
     assert "need not be a better fit" not in words(twice)
 
 
-def test_changed_data_are_noticed_though_the_settings_agree(run):
+@pytest.mark.parametrize("where", ["series", "hashes"])
+def test_changed_data_are_noticed_though_the_settings_agree(run, where):
     revised = run("argentina").to_dict()
     revised["provenance"]["data_hash"] = "0" * 64
+    if where == "series":
+        del revised["provenance"]["series_hashes"]  # as the first release saved it
+        revised["series"]["values"]["c"]["level"][7] += 0.001
+    else:
+        hashes = revised["provenance"]["series_hashes"]
+        hashes[list(hashes)[-1]] = "0" * 64
     assert "The runs differ in the data's values." in words(compare(run("argentina"), Result(revised)))
+
+
+@pytest.mark.parametrize("change", [{"alpha": "investment-share"}, {"start": 1970}])
+def test_other_series_or_years_of_the_same_data_are_not_other_values(run, change):
+    other = calibrate("ARG", bootstrap=0, interval="wald", starts=4, jobs=1, **change)
+    assert other.record.provenance.data_hash != run("argentina").record.provenance.data_hash
+    differences = compare(run("argentina"), other).record.differences
+    assert set(change) <= set(differences) and "data_hash" not in differences
+
+
+def test_typed_targets_count_by_their_values_and_not_by_their_order():
+    def fitted(**targets):
+        job = {"model": "soe", "parameters": ["eta"], "targets": {f"std({x})": v for x, v in targets.items()}}
+        return estimate(job, starts=2, jobs=1)
+
+    first = fitted(y=0.03, h=0.02)
+    assert "data_hash" not in compare(first, fitted(h=0.02, y=0.03)).record.differences
+    assert "data_hash" in compare(first, fitted(h=0.021, y=0.03)).record.differences
 
 
 def test_the_command_names_runs_after_their_paths(saved, capsys):
