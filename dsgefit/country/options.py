@@ -43,14 +43,20 @@ def _rule_or_number(*rules: str) -> Check:
 class CountryRules:
     """How a country's series are measured, and how the first-moment parameters follow from them."""
 
-    labour: str = choice("hours", "The measure of labour input.", "hours", "employment")
+    frequency: str = choice(
+        "annual", "The length of a period. Quarters need your own --data.", "annual", "quarterly"
+    )
+    labour: str = choice(
+        "hours", "The measure of labour input. With none, omega keeps the model's value.",
+        "hours", "employment", "none",
+    )  # fmt: skip
     filter: str = option("quadratic", FILTER_HELP, "NAME", checks.text)
     alpha: str | float = option(
         "labour-share", "Where the capital share comes from.", "labour-share|investment-share|NUMBER",
         _rule_or_number("labour-share", "investment-share"),
     )  # fmt: skip
     rstar: str | float = option(
-        "fed", "The world real rate: the Fed rate less inflation, or such as 0.04.", "fed|NUMBER",
+        "fed", "The world real rate: the Fed rate less inflation, or such as 0.04 a year.", "fed|NUMBER",
         _rule_or_number("fed"),
     )  # fmt: skip
 

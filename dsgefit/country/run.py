@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from msgspec.structs import replace
 
+from data_pipeline.arithmetic import Arithmetic
 from data_pipeline.errors import DsgefitError
-from data_pipeline.first_moments import FirstMomentRule
-from dsgefit.country.job import CountryJob, country_job
+from dsgefit.country.job import CountryJob, alpha_from_investment, country_job
 from dsgefit.country.options import CalibrateOptions
 from dsgefit.country.record import CalibrationRecord, OtherAlpha, Ratio
 from dsgefit.country.result import Calibration
@@ -44,12 +44,11 @@ def calibrate_job(job: CountryJob, machine: Machine) -> Calibration:
 
 def _with_investment_share(job: CountryJob, workers: Workers) -> OtherAlpha | None:
     """The option is recommended only after it has been tried."""
-    study, fixed = job.study, {item.name: item.value for item in job.fixed}
-    if study.estimator.method != "gmm" or not {"alpha", "rstar", "delta"} <= fixed.keys():
+    study, fixed = job.study, {item.parameter: item.value for item in job.fixed}
+    if study.estimator.method != "gmm" or study.estimator.evaluate or "alpha" not in fixed:
         return None
-    rule = FirstMomentRule("investment-share", fixed["rstar"], 0.0, fixed["delta"])
-    alpha = float(rule({"investment-share": np.asarray(job.shares["i/y"])})["alpha"])
-    if not 0 < alpha < 1 or np.isclose(alpha, fixed["alpha"]):
+    alpha = alpha_from_investment(job.declared, fixed, job.shares["i/y"])
+    if alpha is None or not 0 < alpha < 1 or np.isclose(alpha, fixed["alpha"]):
         return None
     params = np.where(np.array(study.model.parameters) == "alpha", alpha, study.params)
     try:
@@ -60,15 +59,11 @@ def _with_investment_share(job: CountryJob, workers: Workers) -> OtherAlpha | No
 
 def _first_moments(job: CountryJob, found: Fit) -> dict[str, Ratio]:
     """Ratios to output: the data's means beside the model's steady state."""
-    model = job.study.model
-    names = [name for name in ("y", "c", "i", "tby", "d", "alpha") if name in model.steady_names]
-    steady = dict(zip(names, model.steady_values(names, found.params[None])[0], strict=True))
-    y, c, i, tby, d, alpha = (steady.get(name, np.nan) for name in ("y", "c", "i", "tby", "d", "alpha"))
-    ratios = {
-        "i/y": np.exp(i - y),
-        "c/y": np.exp(c - y),
-        "tb/y": tby,
-        "d/y": d / np.exp(y),
-        "labour share": 1 - alpha,
-    }
-    return {name: Ratio(job.shares.get(name, np.nan), value) for name, value in ratios.items()}
+    model, ratios = job.study.model, {}
+    for name, text in job.declared.country.ratios.items():
+        formula, value = Arithmetic(text, f"the ratio {name}"), np.nan
+        if set(formula.names) <= set(model.steady_names):
+            steady = model.steady_values(formula.names, found.params[None])[0]
+            value = formula.evaluate(dict(zip(formula.names, steady, strict=True)))
+        ratios[name] = Ratio(job.shares.get(name, np.nan), value)
+    return ratios | {name: Ratio(share) for name, share in job.shares.items() if name not in ratios}

@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 
 from data_pipeline.arrays import Floats
 from data_pipeline.errors import ModelError, SettingsError, suggest
-from dsgefit.country.job import free_parameters
 from dsgefit.fit.job import Fixed
 from dsgefit.fit.parameters import Bounds, choose_free, other_fixed, parameter_row
 from dsgefit.jobfile.table import JOB_KEYS, Table, is_number
 from dsgefit.options.checks import option_text
 from dsgefit.options.groups import Changes
 from estimation.learning.model import LearningModel
+from estimation.models.declaration import read_declaration
 from estimation.search.space import FreeParameter
 from estimation.solver.compiled import CompiledModel
 from estimation.solver.load import built_in_models, load
@@ -148,5 +148,11 @@ def _free(model: JobModel, bounds: Mapping[str, Bounds], is_soe: bool) -> tuple[
     """The small open economy is searched as `calibrate` searches it, where the bounds are its own."""
     if is_soe and isinstance(model, CompiledModel):
         own = {item.name: (item.lower, item.upper) for item in model.estimated}
-        return free_parameters(model, {name: None if own.get(name) == b else b for name, b in bounds.items()})
+        soe = read_declaration("soe-shocks")
+        return tuple(
+            soe.free_parameter(name, ends, model.steady_names)
+            if own.get(name) == ends
+            else FreeParameter(name, *ends)
+            for name, ends in bounds.items()
+        )
     return tuple(FreeParameter(name, *ends) for name, ends in bounds.items())

@@ -11,7 +11,7 @@ import msgspec
 
 from data_pipeline.errors import ModelError, suggest
 from estimation.language.reader import expand
-from estimation.search.space import FreeParameter
+from estimation.parameters import FreeParameter
 from estimation.solver.load import built_in_models, locate
 
 Ends = tuple[float, float]
@@ -39,6 +39,7 @@ class Country(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     trends: dict[str, str] = {}  # for a series that was detrended by hand, the trend's log growth
     need_hours: tuple[str, ...] = ()  # the parameters that are held where the data have no hours
     quarterly: dict[str, str] = {}  # a parameter's value for a quarter, from the file's values
+    values_from: str = ""  # where the file's values come from, for a warning that they are used
 
 
 class Declaration(msgspec.Struct, frozen=True, forbid_unknown_fields=True):

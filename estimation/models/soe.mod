@@ -143,11 +143,19 @@ phi      = { starts = [0.02, 30], times = "capital" }
 psi      = { starts = [2e-4, 3], times = "output" }
 eta      = { starts = [0.003, 0.1] }
 
+# Measurement errors, should one be freed.
+"stderr(y)"   = { bounds = [0, 0.5], starts = [0.001, 0.05] }
+"stderr(c)"   = { bounds = [0, 0.5], starts = [0.001, 0.05] }
+"stderr(i)"   = { bounds = [0, 0.5], starts = [0.003, 0.15] }
+"stderr(h)"   = { bounds = [0, 0.5], starts = [0.001, 0.05] }
+"stderr(tby)" = { bounds = [0, 0.5], starts = [0.001, 0.05] }
+
 [country]
 series     = { y = "y", c = "c", i = "i", h = "h", tby = "tby" }
 targets    = ["std(h)", "std(i)", "std(tby)", "std(y)", "autocorr(y,1)"]
 need_hours = ["omega"]
-quarterly  = { delta = "delta/4", rstar = "(1 + rstar)^0.25 - 1" }
+quarterly  = { delta = "delta/4", rstar = "(1 + rstar)^0.25 - 1", rho = "rho^0.25" }
+values_from = "the textbook's calibration for Canada"
 
 # A rule may use the means of the data, the fixed parameters and those above it.
 [country.first_moments]

@@ -217,5 +217,5 @@ targets = [
     "std(c)", "autocorr(c,1)", "corr(c,y)", "corr(tby,y)", "autocorr(tby,1)",
     "autocorr(i,1)", "corr(i,y)", "corr(tby,c)", "corr(tby,i)",
 ]
-quarterly.rho_s = "rho_s^0.25"
+quarterly = { rho_mu = "rho_mu^0.25", rho_nu = "rho_nu^0.25", rho_s = "rho_s^0.25" }
 */

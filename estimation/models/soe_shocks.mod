@@ -170,4 +170,6 @@ targets = [
     "std(h)", "std(i)", "std(tby)", "std(y)", "autocorr(y,1)",
     "std(c)", "autocorr(c,1)", "corr(c,y)", "corr(tby,y)", "autocorr(tby,1)",
 ]
+quarterly = { rho_mu = "rho_mu^0.25", rho_nu = "rho_nu^0.25" }
+values_from = ""
 */

@@ -173,6 +173,7 @@ targets = [
     "std(h)", "std(i)", "std(tby)", "std(y)", "autocorr(y,1)",
     "std(c)", "autocorr(c,1)", "corr(c,y)", "corr(tby,y)", "autocorr(tby,1)",
 ]
-quarterly.gbar = "gbar^0.25"
+quarterly = { gbar = "gbar^0.25", rho_g = "rho_g^0.25" }
+values_from = ""
 first_moments.alpha.investment-share = "investment_share*(rstar + delta)/(gbar - 1 + delta)"
 */

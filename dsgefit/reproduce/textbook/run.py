@@ -7,7 +7,8 @@ import numpy as np
 from data_pipeline.cautions import Caution
 from data_pipeline.moments.statistics import Statistics
 from data_pipeline.moments.targets import Targets
-from dsgefit.country.job import PERCENT, TARGETS, check_ranges, free_parameters
+from dsgefit.country.declared import load_declared
+from dsgefit.country.parameters import check_ranges, free_parameters
 from dsgefit.fit.parameters import parameter_row
 from dsgefit.options.echo import as_flags
 from dsgefit.options.groups import Changes, Machine
@@ -22,8 +23,8 @@ from dsgefit.reproduce.textbook.result import Reproduction
 from dsgefit.stored.provenance import provenance
 from dsgefit.workers.machine import working
 from estimation.moments.analytic import AnalyticMoments
+from estimation.moments.observed import Link
 from estimation.search.multistart import Fit, fit
-from estimation.solver.load import load
 from estimation.study import Estimator, Study
 
 CITATIONS = (
@@ -53,16 +54,18 @@ _PUBLISHED = {
 # The published parameters do not minimise the distance. These, found with another solver, match the five
 # targets exactly when the steady-state tb/y stays at its published value.
 _EXACT_FIT = {"omega": 1.391089, "phi": 0.0174614, "psi": 0.00107783, "rho": 0.387756, "eta": 0.0112279}
+_PERCENT = {name: Link(name, 100) for name in _TABLE}
 _TOLERANCES = Tolerances(moments=0.005, parameters=1e-4)  # the table has two decimals
 
 
 def textbook(changes: Changes) -> Reproduction:
     """The table beside ours, and the five parameters estimated from its targets."""
-    model = load("soe")
-    check_ranges(model, changes.set)
+    soe = load_declared("soe", {})
+    model = soe.model
+    check_ranges(soe, changes.set)
     params = parameter_row(model, changes.set, {})
     values = dict(zip(model.parameters, params.tolist(), strict=True))
-    ours = AnalyticMoments(model, Statistics(list(_PUBLISHED)), PERCENT)(params[None])[0][0]
+    ours = AnalyticMoments(model, Statistics(list(_PUBLISHED)), _PERCENT)(params[None])[0][0]
     moments = tuple(
         PublishedMoment(name, data, published, value, bool(abs(value - published) <= _TOLERANCES.moments))
         for (name, (data, published)), value in zip(_PUBLISHED.items(), ours, strict=True)
@@ -87,7 +90,7 @@ def textbook(changes: Changes) -> Reproduction:
         fixed={name: x for name, x in values.items() if name.isidentifier() and name not in _EXACT_FIT},
         moments=moments,
         parameters=parameters,
-        targets=tuple(map(Target, TARGETS, found.study.targets.values, found.best.moments[0])),
+        targets=tuple(map(Target, soe.country.targets, found.study.targets.values, found.best.moments[0])),
         tby=tby,
         objective=found.objective,
         tolerances=_TOLERANCES,
@@ -99,10 +102,11 @@ def textbook(changes: Changes) -> Reproduction:
 
 
 def _estimate(values: Mapping[str, float], tby: float) -> Fit:
-    model = load("soe", {"MATCH_TRADE_BALANCE": "1"})
+    soe = load_declared("soe", {"MATCH_TRADE_BALANCE": "1"})
+    model, names = soe.model, soe.country.targets
     given = {name: value for name, value in values.items() if name != "dbar"}
     params = parameter_row(model, given | {"tb_share": tby}, {})
-    targets = Targets(Statistics(TARGETS), np.array([_PUBLISHED[name][0] for name in TARGETS]))
-    free = free_parameters(model, dict.fromkeys(_EXACT_FIT))
+    targets = Targets(Statistics(names), np.array([_PUBLISHED[name][0] for name in names]))
+    free = free_parameters(soe, dict.fromkeys(_EXACT_FIT))
     with working(Machine()) as workers:
-        return fit(Study(model, params, free, targets, PERCENT, Estimator(weights="identity")), workers)
+        return fit(Study(model, params, free, targets, _PERCENT, Estimator(weights="identity")), workers)

@@ -9,6 +9,7 @@ import pytest
 
 from data_pipeline.errors import DataError, ModelError, SettingsError
 from data_pipeline.sources import countries as sources
+from dsgefit.atlas import run as atlas_run
 from dsgefit.atlas import task as atlas_task
 from dsgefit.atlas.result import Atlas
 from dsgefit.atlas.rows import Country
@@ -38,7 +39,7 @@ def fitted(monkeypatch, small):
         return small.country("ARG")
 
     monkeypatch.setattr(atlas_task, "_calibrate", record)
-    monkeypatch.setattr("dsgefit.atlas.run.rehearse", lambda tasks, proven: None)
+    monkeypatch.setattr(atlas_run, "rehearse", lambda tasks, proven: None)
     return codes
 
 
@@ -61,7 +62,7 @@ def test_a_named_country_without_data_is_explained(small):
 def test_by_default_every_country_is_fitted_or_explained(fitted, monkeypatch):
     panel = sources.load_panel(None)
     few = replace(panel, names={code: panel.names[code] for code in ("USA", "LTU", "ARG", "GHA")})
-    monkeypatch.setattr("dsgefit.atlas.run.load_panel", lambda source: few)
+    monkeypatch.setattr(atlas_run, "load_panel", lambda source: few)
     result = atlas(**QUICK)
     assert fitted == list(result.content["countries"]) == ["ARG", "USA"]
     assert list(result.skipped) == ["GHA", "LTU"] and "Too few years" in result.skipped["LTU"]
@@ -101,7 +102,7 @@ def test_any_failure_stops_nothing_and_is_tried_again(monkeypatch, small, tmp_pa
     ],
 )
 def test_a_bad_option_is_one_error_before_any_work(monkeypatch, options, error, message):
-    monkeypatch.setattr("dsgefit.atlas.run.map_tasks", lambda *work: pytest.fail("The work began."))
+    monkeypatch.setattr(atlas_run, "map_tasks", lambda *work: pytest.fail("The work began."))
     with pytest.raises(error, match=message):
         atlas(**{"countries": ["ABW", "ARG", "CAN"], **QUICK, **options})
 

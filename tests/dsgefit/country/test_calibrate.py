@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 
 import dsgefit
-from dsgefit.country.job import TARGETS
 from tests.conftest import ROOT
 
 pytestmark = pytest.mark.filterwarnings("error")
 
+TARGETS = ("std(h)", "std(i)", "std(tby)", "std(y)", "autocorr(y,1)")
 OWN = ROOT / "examples/own_country.csv"
 QUICK = {"starts": 16, "bootstrap": 0, "interval": "wald", "jobs": 1}
 

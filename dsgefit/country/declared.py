@@ -1,0 +1,89 @@
+"""A country model with its declaration: which series it explains, and which moments it is fitted to."""
+
+from collections.abc import Collection, Container, Mapping, Sequence
+from dataclasses import dataclass
+
+from data_pipeline.cautions import Caution
+from data_pipeline.errors import ModelError, SettingsError
+from data_pipeline.moments.statistics import Statistics
+from estimation.model import Model
+from estimation.models.declaration import Country, Declaration, read_declaration
+from estimation.moments.observed import Link
+from estimation.solver.load import built_in_models, load
+
+_PERCENT = 100
+
+
+@dataclass(frozen=True)
+class Declared:
+    model: Model
+    declaration: Declaration
+    country: Country
+    warnings: tuple[Caution, ...] = ()
+
+    @property
+    def links(self) -> dict[str, Link]:
+        """From the model's variables to the data's series, which are in percent."""
+        series = self.country.series.items()
+        return {name: Link(text, _PERCENT) for name, text in series if text in self.model.variables}
+
+    def targets(self, asked: Sequence[str], series: Collection[str], free: Container[str] = ()) -> Statistics:
+        """The moments to match, given the data's `series` and the `free` parameters.
+
+        The word `default` among those `asked` stands for the declared ones. With none asked, the size of a
+        measurement error brings the correlation that identifies it.
+        """
+        usual = list(self.country.targets)
+        if "h" not in series:
+            usual = [name for name in usual if "h" not in Statistics([name]).variables]
+        if asked:
+            return Statistics([name for item in asked for name in (usual if item == "default" else [item])])
+        for name in series:
+            if f"stderr({name})" in free:
+                other = "h" if "h" in series else "i"
+                usual.append(f"corr({other if name == 'y' else name},y)")
+        return Statistics(list(dict.fromkeys(usual)))
+
+
+def load_declared(name: str, defines: Mapping[str, str]) -> Declared:
+    """A file that declares no country is taken to be like the built-in model that it resembles."""
+    model, declaration = load(name, defines), read_declaration(name, defines)
+    if declaration.country:
+        _check_series(model, declaration.country)
+        return Declared(model, declaration, declaration.country)
+    if lacking := [name for name in ("y", "delta") if name not in model.variables + model.parameters]:
+        raise SettingsError(
+            f"{model.name} is not a small open economy like soe: it has no {lacking[0]}. "
+            "Fit it with a job file and `dsgefit estimate`."
+        )
+    like = _most_alike(model)
+    assumed = read_declaration(like)
+    assert assumed.country
+    warning = Caution(
+        "assumed-units",
+        f"{model.name} declares no country, so it is taken to follow {like}: y, c, i and h are logs, and tby "
+        "is a ratio. If they are not, these estimates are wrong. If they are, say so in the file, with a "
+        f'comment of three lines: /* dsgefit, like = "{like}", and */.',
+    )
+    own = {**assumed.parameters, **declaration.parameters}
+    merged = Declaration(declaration.period or assumed.period, own, assumed.derived | declaration.derived)
+    return Declared(model, merged, assumed.country, (warning,))
+
+
+def _check_series(model: Model, country: Country) -> None:
+    if "y" not in country.series or country.series["y"] not in model.variables:
+        raise ModelError(
+            f"{model.name} has no variable for output. Name it in the comment `/* dsgefit`, as "
+            'country.series.y = "...".'
+        )
+
+
+def _most_alike(model: Model) -> str:
+    """The largest built-in country model whose estimated parameters the file estimates too."""
+    estimated, sizes = {item.name for item in model.estimated}, {"soe": 0}
+    for name in built_in_models():
+        if read_declaration(name).country:
+            theirs = {item.name for item in load(name).estimated}
+            if theirs <= estimated:
+                sizes[name] = len(theirs)
+    return max(sizes, key=sizes.__getitem__)
