@@ -36,6 +36,14 @@ def frequency_notice(text: str, filter: Filter) -> list[str]:
     ]
 
 
+def order_warnings(model: CompiledModel, order: int) -> Iterator[Caution]:
+    """At first order, the file's reader gives this warning."""
+    asked = model.requested.order or 1
+    if 1 < order < asked and any(warning.code == "higher-order" for warning in model.warnings):
+        advice = "Use --order 3." if order < 3 else "No higher one is available."
+        yield Caution("higher-order", f"The file asks for order {asked}, and this is order {order}. {advice}")
+
+
 def rule_warnings(dynamics: Dynamics, error: float) -> Iterator[Caution]:
     """`error` is the relative error that rounding may leave in the decision rules."""
     if error > _RULE_ERROR:

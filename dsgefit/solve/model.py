@@ -63,13 +63,15 @@ class Model:
         self,
         params: Mapping[str, float] | None = None,
         *,
+        order: int = 1,
         filter: str | None = None,
         logs: Sequence[str] | None = None,
         horizon: int | None = None,
         **values: float,
     ) -> Solution:
-        """Solve to first order, with parameters changed as in `solve(rho=0.8)` or `solve({"stderr(e)": 2})`.
+        """Solve, with parameters changed as in `solve(rho=0.8)` or `solve({"stderr(e)": 2})`.
 
+        An `order` of 2 or 3 gives the pruned solution, in which risk moves the means.
         `filter` applies to the moments: "none", "difference", "hp:1600" or "bk:6,32,12". `logs` names the
         variables to put in logs. Both, and the `horizon` of the responses, default to what the file's
         `stoch_simul` asks for. If there is no unique solution, a ModelError says why.
@@ -79,7 +81,7 @@ class Model:
                 f"params must map parameter names to numbers, not be a {type(params).__name__}."
             )
         changes = values if params is None else {**params, **values}
-        return solve(self._compiled, changes, View(filter=filter, logs=logs, horizon=horizon))
+        return solve(self._compiled, changes, View(order=order, filter=filter, logs=logs, horizon=horizon))
 
     def moments(
         self,

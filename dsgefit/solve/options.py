@@ -5,14 +5,15 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from dsgefit.options.groups import Changes
+from dsgefit.options.groups import ORDER_HELP, Changes
 from dsgefit.options.spec import option
 
 
 @dataclass(frozen=True, kw_only=True)
 class View:
-    """How the solution is measured. None takes what the file's `stoch_simul` asks for."""
+    """How the model is solved and measured. None takes what the file's `stoch_simul` asks for."""
 
+    order: int = option(1, ORDER_HELP, "1|2|3", typed=int)
     filter: str | None = option(
         None,
         "Filter the moments: none, difference, hp:1600 or bk:6,32,12. By default, as the file asks.",

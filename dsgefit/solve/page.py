@@ -20,17 +20,20 @@ from dsgefit.report.document import (
     Table,
     Text,
     Warnings,
+    optional_columns,
 )
 from dsgefit.report.shares import draw_shares
 from dsgefit.solve import figures
 from dsgefit.solve.long_horizon_page import long_horizon_blocks
-from dsgefit.solve.record import Determinacy, Paths, SolutionRecord
+from dsgefit.solve.record import Determinacy, Paths, PrunedRule, SolutionRecord
 
 # Tables with a column for each variable or shock, and figures, stop here. result.json has everything.
 _MOST_VARIABLES = 12
 _MOST_SHOCKS = 12
 _MOST_PERIODS = 1000
 _TERMINAL_ROWS = 40
+
+_ORDERS = {1: "First order", 2: "Second order, pruned", 3: "Third order, pruned"}
 
 
 def solution_page(record: SolutionRecord) -> Document:
@@ -42,7 +45,7 @@ def solution_page(record: SolutionRecord) -> Document:
     opening.append(Bullets([*record.notices, *_scope(record, shown, shocks)]))
     return Document(
         f"Solution of {record.model}",
-        f"First order, {f'with {changes}' if changes else 'at the values in the file'}",
+        f"{_ORDERS[record.order]}, {f'with {changes}' if changes else 'at the values in the file'}",
         [
             Section("", opening),
             Section("Steady state and moments", [_moments(record, shown[0]), *_correlations(record, shown)]),
@@ -73,6 +76,11 @@ def _scope(record: SolutionRecord, shown: Sequence[str], shocks: Sequence[str]) 
     if logs:
         which = "all variables" if len(logs) == len(record.std) else ", ".join(logs)
         notes.append(f"In logs throughout, steady states included: {which}.")
+    if record.order > 1:
+        notes.append(
+            "Means and moments are those of the pruned system. Responses are generalised: the change that a "
+            "shock makes to the expected path, starting from the mean."
+        )
     if len(shown) < len(record.std):
         notes.append(
             f"Rules, correlations and paths are shown for {len(shown)} of {len(record.std)} variables. "
@@ -89,22 +97,24 @@ def _share(value: float) -> Number:
 
 def _moments(record: SolutionRecord, first: str) -> Table:
     labels = record.labels
-    described = any(name in labels for name in record.std)
     rows: list[list[Cell]] = [
         [
             Symbol(name),
-            *([labels.get(name, "")] if described else []),
+            labels.get(name, ""),
             Number(record.steady_state[name], digits=5),
+            Number(record.mean[name], digits=5),
             Number(std, digits=4),
             _share(record.autocorrelation[name][0]),
             _share(record.correlation[name][first]),
         ]
         for name, std in record.std.items()
     ]
-    columns: list[Text] = ["variable", *(["meaning"] if described else []), "steady state", "std", "autocorr"]
+    heads = dict.fromkeys(["variable", "meaning", "steady state", "mean", "std", "autocorr", "corr"], True)
+    heads |= {"meaning": any(name in labels for name in record.std), "mean": record.order > 1}
+    columns, kept = optional_columns(heads, rows)
     title = f"Population moments, {record.settings.filter_label}"
     note = "In the model's units: 0.01 is 1% for a variable in logs. A dash means there is no such moment."
-    return Table("moments", title, [*columns, ["corr with ", Symbol(first)]], rows, note)
+    return Table("moments", title, [*columns[:-1], ["corr with ", Symbol(first)]], kept, note)
 
 
 def _correlations(record: SolutionRecord, shown: Sequence[str]) -> list[Block]:
@@ -123,6 +133,8 @@ def _decomposition(record: SolutionRecord, shown: Sequence[str], shocks: Sequenc
     shares = {name: [row[e] for e in shocks] for name, row in record.variance_decomposition.items()}
     explained = {name: shares[name] for name in shown if not any(map(isnan, shares[name]))}
     name, title = "variance_decomposition", "Share of each shock in the variance"
+    if record.order > 1:
+        title += ", at first order"
     note = "Correlated shocks are made independent in the order of their declaration."
     hidden = len(shocks) < 2 or len(shares) > _TERMINAL_ROWS
     table = Table(name, title, _heads("variable", shocks), _shares(shares), note, report_only=hidden)
@@ -153,8 +165,30 @@ def _rules(record: SolutionRecord, shown: Sequence[str]) -> list[Block]:
     long = len(rows) > _TERMINAL_ROWS
     return [
         Table("rules", "F and Q", _heads("cause", shown), rows, note, report_only=long),
+        *([_pruned_rules(record.pruned_rule, shown)] if record.pruned_rule else []),
         Table("roots", "Roots", ["modulus", "real", "imaginary"], roots, report_only=long),
     ]
+
+
+def _pruned_rules(rule: PrunedRule, shown: Sequence[str]) -> Table:
+    columns = [_without_rounding(rule.variables[name]) for name in shown]
+    rows: list[list[Cell]] = [
+        [Symbol(term), *(Number(value, digits=4) for value in values)]
+        for term, *values in zip(rule.terms, *columns, strict=True)
+        if any(values)
+    ]
+    note = (
+        "The coefficient of each term that is not zero, with shocks in standard deviations. Risk is the "
+        "constant that future shocks add. Products use only the lower-order parts of the states."
+    )
+    long, endless = len(rows) > _TERMINAL_ROWS, len(rows) > _MOST_PERIODS
+    heads = _heads("term", shown)
+    return Table("pruned_rules", "All terms", heads, rows, note, report_only=long, files_only=endless)
+
+
+def _without_rounding(coefficients: Sequence[float]) -> list[float]:
+    least = 1e-15 * max(map(abs, coefficients))
+    return [value if abs(value) > least else 0.0 for value in coefficients]
 
 
 def _over_time(paths: Paths, shown: Sequence[str], periods: Sequence[int], first: int) -> list[list[Cell]]:
@@ -184,6 +218,8 @@ def _forecast(record: SolutionRecord, shown: Sequence[str]) -> list[Block]:
     start = ", ".join(f"{name} = {value:g}" for name, value in forecast.state.items())
     rows = _over_time(forecast.mean, shown, range(record.settings.horizon), 1)
     caption = f"Forecast from {start}. The band allows for future shocks, not for doubt about the parameters."
+    if record.order > 1:
+        caption += " Its width is that of first order."
     note = "Any other state starts at its steady state."
     return [
         Figure("forecast", caption, partial(figures.forecast, forecast, _levels(record, shown))),

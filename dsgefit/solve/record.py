@@ -1,6 +1,8 @@
 """The fields of a solution, under the names that its JSON has."""
 
 from collections.abc import Mapping
+from math import nan
+from typing import Literal
 
 from dsgefit.stored.record import Real, Reals, Record, same_length
 from dsgefit.stored.result import ResultRecord
@@ -44,6 +46,17 @@ class Rule(Record, frozen=True):
         same_length("Q and the shocks", self.shocks, self.shock_root, *self.shock_root, *self.Q.values())
         if not set(self.states) <= self.F.keys() & self.constant.keys():
             raise ValueError("A state has no rule")
+
+
+class PrunedRule(Record, frozen=True):
+    """Above first order, each deviation from the steady state is a polynomial with these `terms`."""
+
+    terms: tuple[str, ...]
+    variables: Mapping[str, Reals]  # the declared ones, in logs where they are asked for so
+    states: Mapping[str, Reals]  # never in logs
+
+    def __post_init__(self) -> None:
+        same_length("the pruned rule", self.terms, *self.variables.values(), *self.states.values())
 
 
 class Forecast(Record, frozen=True):
@@ -90,15 +103,18 @@ class SolveSettings(Record, frozen=True):
 
 class SolutionRecord(ResultRecord, frozen=True, kw_only=True):
     model: str
+    order: Literal[1, 2, 3] = 1
     parameters: Mapping[str, Real]
     steady_state: Mapping[str, Real]
+    mean: Mapping[str, Real] = {}
     determinacy: Determinacy
     std: Mapping[str, Real]
     autocorrelation: Paths  # from lag 1
     correlation: Mapping[str, Mapping[str, Real]]
     variance_decomposition: Mapping[str, Mapping[str, Real]]  # by variable, then by shock
     irf: Mapping[str, Paths]  # by shock
-    rule: Rule
+    rule: Rule  # of first order, like the variance decomposition
+    pruned_rule: PrunedRule | None = None
     forecast: Forecast | None = None
     simulation: Simulation | None = None
     long_horizon: LongHorizon | None = None
@@ -108,6 +124,11 @@ class SolutionRecord(ResultRecord, frozen=True, kw_only=True):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if not self.mean:  # at first order it is the steady state
+            trending = dict.fromkeys(self.determinacy.non_stationary, nan)
+            self.fill("mean", {**self.steady_state, **trending})
+        if (self.order > 1) != (self.pruned_rule is not None):
+            raise ValueError("The order and the pruned rule disagree")
         responses = (path for paths in self.irf.values() for path in paths.values())
         same_length("the responses", range(self.settings.horizon), *responses)
         same_length("the autocorrelations", *self.autocorrelation.values())

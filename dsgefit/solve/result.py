@@ -11,6 +11,7 @@ from data_pipeline.arrays import Floats
 from data_pipeline.checks import require_finite, require_whole
 from data_pipeline.errors import SettingsError, suggest
 from dsgefit.report.document import Document
+from dsgefit.solve.named import by_name
 from dsgefit.solve.page import solution_page
 from dsgefit.solve.record import Forecast, Paths, Simulation, SolutionRecord
 from dsgefit.stored.result import Stored
@@ -23,7 +24,7 @@ _MOST_NUMBERS = 10_000_000  # as JSON, they then fill about two gigabytes of mem
 
 
 class Solution(Stored[SolutionRecord]):
-    """A model's first-order solution, x − x̄ = F (s(-1) − s̄) + Q e, with its moments and responses.
+    """A model's solution, with its moments and responses. At first order it is x − x̄ = F (s(-1) − s̄) + Q e.
 
     Everything is in the model's own units, and in logs for the variables that were asked for so.
     """
@@ -48,6 +49,16 @@ class Solution(Stored[SolutionRecord]):
     def steady_state(self) -> "pd.Series":
         """The steady state of each variable."""
         return _series(self.record.steady_state, "steady_state")
+
+    @property
+    def order(self) -> int:
+        """The order of the approximation. `F`, `Q` and `variance_decomposition` are always of first order."""
+        return self.record.order
+
+    @property
+    def mean(self) -> "pd.Series":
+        """The steady state at first order, and the pruned mean above it. NaN where there is a unit root."""
+        return _series(self.record.mean, "mean")
 
     @property
     def std(self) -> "pd.Series":
@@ -88,6 +99,18 @@ class Solution(Stored[SolutionRecord]):
         return _frame(self.record.rule.Q).set_axis(self.record.rule.shocks).T
 
     @property
+    def rules(self) -> "pd.DataFrame":
+        """The effect of each term (columns), such as `k(-1)*e`, on each declared variable.
+
+        Shocks count in standard deviations here.
+        """
+        rule, pruned = self.record.rule, self.record.pruned_rule
+        if pruned:
+            return _frame(pruned.variables).set_axis(pruned.terms).T
+        rows = by_name(list(self.record.std), np.hstack([self._dynamics.P, self._dynamics.Z]))
+        return _frame(rows).set_axis([*(f"{state}(-1)" for state in rule.states), *rule.shocks]).T
+
+    @property
     def roots(self) -> "pd.DataFrame":
         """The generalised eigenvalues, by rising modulus."""
         import pandas as pd
@@ -116,7 +139,13 @@ class Solution(Stored[SolutionRecord]):
         steps = self.record.settings.horizon if horizon is None else horizon
         steps = checked_periods("horizon", steps, numbers_each=self._dynamics.Z.size)
         given, no_shocks = dict(state), np.zeros((steps, len(self.record.rule.shocks)))
-        mean = self._values(self._dynamics.path(self._deviations(given), no_shocks))
+        start = self._deviations(given)
+        if self.order == 1:
+            mean = self._values(self._dynamics.path(start, no_shocks))
+        else:
+            from dsgefit.solve.higher_order import expected_path
+
+            mean = self._values(expected_path(self.record, given, steps))
         errors = self._dynamics.forecast_errors(steps).T.tolist()
         return Forecast(given, mean, dict(zip(mean, errors, strict=False)))
 
@@ -124,7 +153,11 @@ class Solution(Stored[SolutionRecord]):
         periods = checked_periods("periods", periods, numbers_each=len(self.record.rule.F))
         require_whole("seed", seed, 0)
         shocks = np.random.default_rng(seed).standard_normal((periods, len(self.record.rule.shocks)))
-        return Simulation(seed, self._values(self._dynamics.path(self._deviations({}), shocks)))
+        if self.order == 1:
+            return Simulation(seed, self._values(self._dynamics.path(self._deviations({}), shocks)))
+        from dsgefit.solve.higher_order import pruned_path
+
+        return Simulation(seed, self._values(pruned_path(self.record, shocks)))
 
     def _deviations(self, given: Mapping[str, float]) -> Floats:
         """Other variables may come with a whole state, as in a simulated row. Alone they would be ignored."""

@@ -1,7 +1,6 @@
 """`solve`: one model at one set of parameter values."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 
@@ -11,32 +10,39 @@ from data_pipeline.errors import SettingsError, suggest
 from data_pipeline.moments.filters import parse_filter
 from data_pipeline.prose import listed
 from dsgefit.fit.choices import choice_warnings
-from dsgefit.solve.cautions import frequency_notice, moment_warnings, rule_warnings, search_notice
+from dsgefit.solve.cautions import (
+    frequency_notice,
+    moment_warnings,
+    order_warnings,
+    rule_warnings,
+    search_notice,
+)
+from dsgefit.solve.named import LAGS, by_name, by_shock, shares, statistics
 from dsgefit.solve.options import View
 from dsgefit.solve.record import Determinacy, Root, Rule, SolutionRecord, SolveSettings
 from dsgefit.solve.result import Solution, checked_periods
 from dsgefit.stored.provenance import provenance
+from estimation.orders import at_order
 from estimation.solver.compiled import CompiledModel
 from estimation.solver.diagnosis import solve_or_explain
 from estimation.solver.dynamics import Dynamics
 from estimation.solver.qz import FirstOrder, is_stable, is_unit, rule_error
-from estimation.solver.variances import Variances, variances
+from estimation.solver.variances import variances
 from estimation.status import Status
 
 _HORIZON = 40  # Dynare's
-_LAGS = 5
 
 
 def solve(model: CompiledModel, changes: Mapping[str, float], view: View) -> Solution:
     """Solve with `changes` to the file's parameter values. A ModelError says why if there is no solution."""
     settings, params = _settings(model, changes, view), _parameter_row(model, changes)
+    approximation = at_order(model, view.order)
     filter, declared = parse_filter(settings.filter), model.declared_variables
     linear, first_order = solve_or_explain(model, params)
     steady_state, F, Q = _in_logs(model, settings.logs, linear.steady_state[0], first_order)
     dynamics = Dynamics(F, Q @ linear.shock_root[0], model.states)
-    moments = variances(dynamics, filter, _LAGS, unit_roots=first_order.status == Status.UNIT_ROOT)
-    responses = zip(model.shocks, dynamics.responses(settings.horizon), strict=True)
-    values = _by_name(model.parameters, model.steady_values(model.parameters, params[None])[0])
+    moments = variances(dynamics, filter, LAGS, unit_roots=first_order.status == Status.UNIT_ROOT)
+    values = by_name(model.parameters, model.steady_values(model.parameters, params[None])[0])
 
     law, changed = None, list(changes)
     if view.long_horizon or view.rule_unknown:
@@ -48,16 +54,17 @@ def solve(model: CompiledModel, changes: Mapping[str, float], view: View) -> Sol
     record = SolutionRecord(
         model=model.name,
         parameters=values,
-        steady_state=_by_name(declared, steady_state),
+        steady_state=by_name(declared, steady_state),
         determinacy=_determinacy(model, first_order, moments.stationary),
-        **_statistics(declared, model.shocks, moments),
-        irf={shock: _by_name(declared, paths) for shock, paths in responses},
+        **statistics(declared, moments.covariance, moments.autocovariances),
+        variance_decomposition=shares(declared, model.shocks, moments.by_shock),
+        irf=by_shock(declared, model.shocks, dynamics.responses(settings.horizon)),
         rule=Rule(
             states=tuple(model.variables[state] for state in model.states),
             shocks=model.shocks,
-            constant=_by_name(model.variables, steady_state),
-            F=_by_name(model.variables, F),
-            Q=_by_name(model.variables, Q),
+            constant=by_name(model.variables, steady_state),
+            F=by_name(model.variables, F),
+            Q=by_name(model.variables, Q),
             shock_root=linear.shock_root[0].tolist(),
         ),
         long_horizon=law,
@@ -69,13 +76,18 @@ def solve(model: CompiledModel, changes: Mapping[str, float], view: View) -> Sol
             *frequency_notice(settings.filter, filter),
         ),
         warnings=(
-            *model.warnings,
-            *choice_warnings(model, changed, settings.logs),
+            *approximation.warnings,
+            *order_warnings(model, view.order),
+            *choice_warnings(approximation, changed, settings.logs),
             *rule_warnings(dynamics, rule_error(first_order, model.states)),
             *moment_warnings(declared, moments),
         ),
         provenance=provenance(model_hash=model.digest),
     )
+    if view.order > 1:
+        from dsgefit.solve.higher_order import at_higher_order  # first order must not pay for its imports
+
+        record = at_higher_order(record, model, params, view.order)
     return Solution(record)
 
 
@@ -142,23 +154,3 @@ def _determinacy(model: CompiledModel, solution: FirstOrder, stationary: Bools) 
         roots=tuple(Root(abs(root), root.real, root.imag) for root in roots),
         non_stationary=tuple(model.variables[j] for j in np.flatnonzero(~stationary[: model.declared])),
     )
-
-
-def _statistics(declared: Sequence[str], shocks: Sequence[str], moments: Variances) -> dict[str, Any]:
-    """The record's fields of second moments. A variable that does not move has no correlations or shares."""
-    std = np.sqrt(np.maximum(moments.covariance.diagonal(), 0))
-    moving = np.where(std > 0, std, np.nan)
-    total = moments.by_shock.sum(axis=1, keepdims=True)
-    shares = moments.by_shock / np.where(total > 0, total, np.nan)
-    correlation = np.clip(moments.covariance / moving / moving[:, None], -1, 1)
-    return {
-        "std": _by_name(declared, std),
-        "autocorrelation": _by_name(declared, moments.autocovariances / moving[:, None] ** 2),
-        "correlation": {name: _by_name(declared, correlation[j]) for j, name in enumerate(declared)},
-        "variance_decomposition": {name: _by_name(shocks, shares[j]) for j, name in enumerate(declared)},
-    }
-
-
-def _by_name(names: Sequence[str], values: Floats) -> dict[str, Any]:
-    """The leading rows of `values` by name; any others are auxiliary variables."""
-    return dict(zip(names, values.tolist(), strict=False))

@@ -170,7 +170,8 @@ def test_command_on_own_data(tmp_path, monkeypatch, capsys):
     } <= printed.keys()
     slope = printed["parameters"]["eta"]["estimate"] / printed["moments"][0]["data"]
     assert printed["to_moments"] == {"eta": {"std(y)": pytest.approx(slope)}}
-    assert printed["provenance"]["command"].startswith("dsgefit sensitivity --data")
+    repeat = printed["provenance"]["command"]
+    assert repeat.startswith("dsgefit sensitivity --") and "--data" in repeat and "--rstar 0.04" in repeat
     assert dsgefit.load_result(tmp_path / "results" / printed["code"] / "sensitivity").to_dict() == printed
 
 
