@@ -14,7 +14,6 @@ import inspect
 import textwrap
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
-from functools import wraps
 from typing import Any, Literal, ParamSpec, TypeVar
 
 from data_pipeline.errors import SettingsError, suggest
@@ -102,13 +101,15 @@ def keywords_of(
     positional = [argument for argument in arguments if argument.kind != argument.KEYWORD_ONLY]
 
     def decorate(function: Callable[[dict[str, Any]], Outcome]) -> Callable[Keywords, Outcome]:
-        @wraps(function, assigned=("__module__", "__name__", "__qualname__"))
         def public(*values: Any, **keywords: Any) -> Outcome:
             named = {argument.name: value for argument, value in zip(positional, values, strict=False)}
             if len(values) > len(positional) or named.keys() & keywords.keys():
                 inspect.signature(public).bind(*values, **keywords)  # raises Python's usual TypeError
             return function(given_options(named | keywords, command))
 
+        # Not functools.wraps: documentation tools would follow it, and miss the arguments.
+        public.__module__ = function.__module__
+        public.__name__ = public.__qualname__ = function.__name__
         returns = inspect.signature(function).return_annotation
         public.__signature__ = inspect.Signature(arguments, return_annotation=returns)  # type: ignore[attr-defined]
         explained = [_explained(argument.name, options[argument.name]) for argument in arguments]
