@@ -61,6 +61,8 @@ def _targets(record: EstimateRecord) -> str:
     if record.is_exact(record.objective):
         return f"The model matches {f'all {len(rows)} targets' if len(rows) > 1 else 'the target'} exactly."
     opening = "No parameter values were found that match every target"
+    if record.estimator.evaluate:
+        opening = "Nothing was estimated. The given parameters do not match every target"
     gaps = np.abs([row.misfit for row in rows])
     if np.isnan(gaps).any():
         worst = max(rows, key=lambda row: abs(row.model - row.data))
@@ -78,7 +80,8 @@ def _targets(record: EstimateRecord) -> str:
 def _test(record: EstimateRecord) -> Iterator[str]:
     if (test := record.specification_test) and np.isfinite(test.p_value):
         verdict = "rejects" if test.p_value <= 0.05 else "does not reject"
-        yield f"The specification test {verdict} the model at the 5% level (p = {test.p_value:.3f})."
+        cause = f", mainly for {listed(test.drivers)}" if test.drivers else ""
+        yield f"The specification test {verdict} the model at the 5% level (p = {test.p_value:.3f}){cause}."
 
 
 def _untargeted(record: EstimateRecord) -> Iterator[str]:

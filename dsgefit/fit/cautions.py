@@ -9,19 +9,30 @@ from data_pipeline.moments.targets import Targets
 from data_pipeline.prose import listed
 from dsgefit.fit.choices import choice_warnings
 from dsgefit.fit.job import Job
+from estimation.inference.noise import unexplained
 from estimation.inference.uncertainty import Uncertainty
 from estimation.search.multistart import Fit
 
 _FEW_DRAWS = 99
+_MOST_REMEDIES = 2
 
 
 def fit_warnings(job: Job, fit: Fit) -> list[Caution]:
     """About the model file and the search."""
+    if job.study.estimator.evaluate:
+        return [*_model(job), *fit.warnings]
     return [*_model(job), *fit.warnings, *_search(fit), *_bounds(fit)]
 
 
 def inference_warnings(job: Job, fit: Fit, uncertainty: Uncertainty) -> list[Caution]:
-    return [*_intervals(job, fit, uncertainty), *_bootstrap(job, uncertainty)]
+    if job.study.estimator.evaluate:
+        return list(_derived(uncertainty))
+    return [
+        *_intervals(job, fit, uncertainty),
+        *_derived(uncertainty),
+        *_noise(fit),
+        *_bootstrap(job, uncertainty),
+    ]
 
 
 def differenced(targets: Targets) -> list[str]:
@@ -35,7 +46,7 @@ def _model(job: Job) -> Iterator[Caution]:
     own = dict(zip(model.parameters, model.defaults, strict=True))
     changed = [item.parameter for item in job.fixed if item.value != own[item.parameter]]
     yield from model.warnings
-    yield from choice_warnings(model, [*(parameter.name for parameter in study.free), *changed], ())
+    yield from choice_warnings(model, [*(item.name for item in study.free), *study.dependent, *changed], ())
     if study.estimator.model_moments == "population" and (names := differenced(study.targets)):
         yield Caution(
             "differenced-population",
@@ -56,14 +67,6 @@ def _search(fit: Fit) -> Iterator[Caution]:
             f"Only {fit.reached[0]} of {fit.study.estimator.starts} starts reached the best minimum, so a "
             "better one may have been missed. Raise --starts.",
         )
-    if obstacles := fit.obstacles:
-        yield Caution(
-            "edge-of-feasibility",
-            "The estimates lie on the edge of where the model can be solved; just beyond it: "
-            f"{listed(obstacles)}. The search stops where it meets that edge, so another seed may give other "
-            "estimates, and their standard errors and intervals are unreliable. Reconsider the fixed "
-            "parameters or the targets.",
-        )
     if len(fit.rivals):
         rival = fit.minima[fit.rivals[:1]]
         theta = zip(space.names, rival.params[0, space.columns], strict=True)
@@ -82,8 +85,8 @@ def _search(fit: Fit) -> Iterator[Caution]:
 
 def _bounds(fit: Fit) -> Iterator[Caution]:
     space = fit.distance.space
-    for j in np.flatnonzero(fit.sides):
-        side, bound = ("upper", space.bounds[1, j]) if fit.sides[j] > 0 else ("lower", space.bounds[0, j])
+    for j in np.flatnonzero(fit.bound_sides):
+        side, bound = ("upper", space.bounds[1, j]) if fit.bound_sides[j] > 0 else ("lower", space.bounds[0, j])
         exactly = np.isclose(fit.theta[j], bound, rtol=1e-4, atol=1e-10)
         where = "on" if exactly else f"at {fit.theta[j]:.6g}, as far as the search can go towards"
         yield Caution(
@@ -95,12 +98,13 @@ def _bounds(fit: Fit) -> Iterator[Caution]:
 
 def _intervals(job: Job, fit: Fit, uncertainty: Uncertainty) -> Iterator[Caution]:
     names, method = np.array(fit.distance.space.names), uncertainty.interval_method
-    if (flat := uncertainty.local.flat) and not fit.obstacles:
+    if flat := uncertainty.local.flat:
         direction = f"a combination of {listed(flat)}" if len(flat) > 1 else flat[0]
         yield Caution(
             "not-identified",
             f"The objective is flat along {direction}: the targets do not identify it, and other values fit "
-            "as well. Fix a parameter, or add a target.",
+            f"as well, so {'they have' if len(flat) > 1 else 'it has'} no standard error. Fix a parameter, or "
+            "add a target.",
         )
     if method == "none":
         yield Caution(
@@ -123,16 +127,39 @@ def _intervals(job: Job, fit: Fit, uncertainty: Uncertainty) -> Iterator[Caution
         )
     if uncertainty.error_method == "sandwich" and any(item.from_data for item in job.fixed):
         given = listed([item.name for item in job.fixed if item.from_data])
+        taken = "standard errors" if method == "profile" else "standard errors and intervals"
         yield Caution(
             "first-moments-known",
-            f"Without the bootstrap, standard errors and intervals take {given} as known exactly.",
+            f"Without the bootstrap, {taken} take {given} as known exactly.",
         )
-    if uncertainty.inversion and uncertainty.inversion.lowest < fit.objective - 0.01 * fit.noise:
-        yield Caution(
-            "lower-objective",
-            f"The profiles found a lower objective ({uncertainty.inversion.lowest:.4g}) than the search did "
-            f"({fit.objective:.4g}), so the estimates are not the best. Raise --starts.",
-        )
+
+
+def _derived(uncertainty: Uncertainty) -> Iterator[Caution]:
+    for name, item in uncertainty.derived.items():
+        if not np.isfinite(item.estimate):
+            yield Caution("undefined-quantity", f"{name} is undefined at these parameters. Check its formula.")
+        elif item.failed:
+            yield Caution(
+                "undefined-draws",
+                f"{name} is undefined in {item.failed} bootstrap draws, which its standard error leaves out.",
+            )
+
+
+def _noise(fit: Fit) -> Iterator[Caution]:
+    """The series with the most noise comes first, and its remedy is spelt out."""
+    if not (noises := unexplained(fit)):
+        return
+    shares = listed(f"{item.series} ({item.share:.0%} of its variance)" for item in noises)
+    remedies = []
+    for item in noises[:_MOST_REMEDIES]:
+        target = f" --target default --target 'corr({item.series},{item.partner})'" if item.partner else ""
+        remedies.append(f"--free 'stderr({item.series})'{target}")
+    yield Caution(
+        "unexplained-noise",
+        f"Part of {shares} moves with nothing that the model or the other series explain. If that is "
+        "measurement error, it biases the estimates, and their intervals cover too seldom. To allow for it, "
+        f"add {', or '.join(remedies)}.",
+    )
 
 
 def _bootstrap(job: Job, uncertainty: Uncertainty) -> Iterator[Caution]:

@@ -11,11 +11,14 @@ from data_pipeline.cautions import Caution
 from data_pipeline.errors import SettingsError
 from data_pipeline.moments.statistics import Statistics
 from data_pipeline.moments.targets import Targets
+from dsgefit.options.echo import as_json
 from dsgefit.options.groups import Fitting, Intervals
+from estimation.inference.functions import derived_functions
+from estimation.inference.holding import Function
 from estimation.inference.uncertainty import Inference
 from estimation.model import Model
 from estimation.moments.observed import Link
-from estimation.search.space import FreeParameter
+from estimation.parameters import FreeParameter
 from estimation.study import Estimator, Study
 
 
@@ -55,6 +58,7 @@ class Job:
     horizon: int
     settings: Mapping[str, Any]
     arguments: Sequence[str] | None  # what follows the subcommand in a command that runs this job again
+    extra: Mapping[str, Function] = field(default_factory=dict, kw_only=True)  # more derived quantities
     if_infeasible: str = field(default="", kw_only=True)  # the likely cause, should no start be feasible
 
 
@@ -81,14 +85,35 @@ def study_of(
     options: Fitting,
 ) -> Study:
     """The problem that the options describe. `model` is the one that `model_for` returns."""
-    return Study(model, params, tuple(free), targets, links, estimator_of(options, targets.statistics))
+    study = Study(
+        model,
+        params,
+        tuple(free),
+        targets,
+        links,
+        estimator_of(options, targets.statistics),
+        dependent=options.dependent,
+        constraints=tuple(options.constraints),
+        derived=options.derived,
+    )
+    derived_functions(study)  # a mistake in one is refused before the search
+    return study
+
+
+def settings_of(study: Study, *groups: Any) -> dict[str, Any]:
+    """Every option's value, with a weighting matrix in the order of the targets."""
+    return as_json(*groups) | {"weights": study.estimator.stages or study.estimator.weights}
 
 
 def estimator_of(options: Fitting, targets: Statistics) -> Estimator:
+    staged = isinstance(options.weights, tuple)
+    stages = [_in_order(stage, targets) for stage in (options.weights if staged else [options.weights])]
     return Estimator(
         method=options.method,
         model_moments=options.model_moments,
-        weights=_in_order(options.weights, targets),
+        weights=stages[-1],
+        stages=tuple(stages) if staged else (),
+        evaluate=options.evaluate,
         simulations=options.simulations,
         starts=options.starts,
         seed=options.seed,

@@ -12,15 +12,19 @@ from data_pipeline.moments.targets import Targets
 from dsgefit.fit.job import Job
 from dsgefit.fit.record import (
     Bootstrap,
+    Contribution,
+    Level,
     Minimum,
     Moment,
     Parameter,
     Profile,
+    Quantity,
     Response,
     ScaleFree,
     Search,
     SpecificationTest,
 )
+from estimation.inference.functions import derived_functions
 from estimation.inference.uncertainty import Uncertainty
 from estimation.model import Ability
 from estimation.moments.analytic import AnalyticMoments
@@ -45,6 +49,13 @@ def parameters(fit: Fit, uncertainty: Uncertainty) -> dict[str, Parameter]:
             sandwich_se=uncertainty.sandwich[j],
         )
         for j, name in enumerate(space.names)
+    }
+
+
+def derived(uncertainty: Uncertainty) -> dict[str, Quantity]:
+    return {
+        name: Quantity(item.estimate, item.error, tuple(item.ends), tuple(item.open))
+        for name, item in uncertainty.derived.items()
     }
 
 
@@ -83,7 +94,15 @@ def model_values(study: Study, others: Sequence[Targets], params: Floats) -> Flo
 def specification_test(uncertainty: Uncertainty) -> SpecificationTest | None:
     if (test := uncertainty.test) is None:
         return None
-    return SpecificationTest(test.statistic, test.spare_moments, test.p_value, test.method)
+    return SpecificationTest(
+        statistic=test.statistic,
+        spare_moments=test.spare_moments,
+        p_value=test.p_value,
+        method=test.method,
+        chi2_p_value=np.nan if test.chi2_p_value is None else test.chi2_p_value,
+        drivers=test.drivers,
+        contributions={item.name: Contribution(item.share, item.p_value) for item in test.contributions},
+    )
 
 
 def bootstrap(job: Job, uncertainty: Uncertainty) -> Bootstrap | None:
@@ -112,7 +131,7 @@ def profiles(fit: Fit, uncertainty: Uncertainty) -> dict[str, Profile]:
     }
 
 
-def search(fit: Fit, others: Sequence[Targets]) -> Search:
+def search(job: Job, fit: Fit, others: Sequence[Targets]) -> Search:
     space, minima = fit.distance.space, fit.minima
     found = [
         Minimum(
@@ -123,21 +142,23 @@ def search(fit: Fit, others: Sequence[Targets]) -> Search:
         )
         for row in range(len(minima))
     ]
-    described = [_rival(fit, row, others, each) if each.rival else each for row, each in enumerate(found)]
+    described = [_rival(job, fit, row, others, each) if each.rival else each for row, each in enumerate(found)]
     return Search(fit.study.estimator.starts, fit.infeasible, tuple(described), tuple(fit.ends.tolist()))
 
 
-def _rival(fit: Fit, row: int, others: Sequence[Targets], minimum: Minimum) -> Minimum:
+def _rival(job: Job, fit: Fit, row: int, others: Sequence[Targets], minimum: Minimum) -> Minimum:
     study, space, params = fit.study, fit.distance.space, fit.minima.params[[row]]
     names = [name for targets in (study.targets, *others) for name in targets.statistics.names]
     values = [*fit.minima.moments[row], *model_values(study, others, params)[0]]
-    sides = space.sides(fit.minima.u[row], params[0])
+    sides = space.sides(fit.minima.u[[row]], params)[0]
+    functions = derived_functions(study) | dict(job.extra)
     return replace(
         minimum,
         at_bound=tuple(name for name, side in zip(space.names, sides, strict=True) if side),
         scale_free={name: product[0] for name, product in _products(fit, params).items()},
         moments=dict(zip(names, values, strict=True)),
         variance_shares=variance_shares(study, params[0]),
+        derived={name: function(params)[0] for name, function in functions.items()},
     )
 
 

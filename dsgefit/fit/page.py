@@ -6,9 +6,9 @@ from dsgefit.fit.parts.common import Words, span, with_symbols
 from dsgefit.fit.parts.data import series_section, source_sections
 from dsgefit.fit.parts.evidence import search_blocks, uncertainty_figures
 from dsgefit.fit.parts.moment_figures import moment_figures
-from dsgefit.fit.parts.moments import moment_tables, objective_sentence
+from dsgefit.fit.parts.moments import driver_tables, moment_tables, objective_sentence
 from dsgefit.fit.parts.parameters import PLAIN, Tiers, conventions_table, parameter_tables
-from dsgefit.fit.parts.responses import response_blocks, share_blocks
+from dsgefit.fit.parts.responses import level_tables, response_blocks, share_blocks
 from dsgefit.fit.record import EstimateRecord
 from dsgefit.report.document import Block, Bullets, Document, Paragraph, Section, Warnings
 
@@ -17,7 +17,7 @@ def estimate_page(record: EstimateRecord, tiers: Tiers = PLAIN, more: Sequence[S
     """A feature may name the `tiers` of the first table, and add `more` sections after the moments."""
     verdict, *reasons = sentences(record.assessment, record)
     answer: list[Block] = [Paragraph(verdict), Bullets(reasons), *parameter_tables(record, tiers)]
-    fit = [objective_sentence(record), *moment_tables(record), *moment_figures(record)]
+    fit = [objective_sentence(record), *moment_tables(record), *driver_tables(record), *moment_figures(record)]
     return Document(
         record.title,
         _subtitle(record),
@@ -25,6 +25,7 @@ def estimate_page(record: EstimateRecord, tiers: Tiers = PLAIN, more: Sequence[S
             Section("", [*answer, Warnings(record.warnings)]),
             Section("Data against model", fit),
             *more,
+            Section("What risk does to the means", level_tables(record)),
             Section("Which shock explains what", share_blocks(record)),
             series_section(record),
             Section("Impulse responses", response_blocks(record)),
@@ -40,7 +41,9 @@ def _subtitle(record: EstimateRecord) -> str:
     settings = record.estimator
     model = f"{record.model} with learning" if settings.learning else record.model
     method = "simulated moments" if settings.method == "smm" else "the method of moments"
-    return f"{span(record.sample)}. The model {model}, fitted by {method}."
+    order = {1: "", 2: " at second order", 3: " at third order"}[settings.order]
+    done = "evaluated at given parameters" if settings.evaluate else f"fitted by {method}"
+    return f"{span(record.sample)}. The model {model}{order}, {done}."
 
 
 def sentences(texts: Sequence[str], record: EstimateRecord) -> list[Words]:

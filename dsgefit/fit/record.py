@@ -143,11 +143,21 @@ class Methods(Record, frozen=True):
     interval: str
 
 
+class Contribution(Record, frozen=True):
+    """One target's part in the specification test."""
+
+    share: Real  # of the objective
+    p_value: Real  # how often a true model misses some target as badly, for that target's noise
+
+
 class SpecificationTest(Record, frozen=True):
     statistic: Real
     spare_moments: int
     p_value: Real
     method: str
+    chi2_p_value: Real = float("nan")  # only under optimal weights
+    drivers: tuple[str, ...] = ()  # the targets behind a rejection, worst first
+    contributions: Mapping[str, Contribution] = {}
 
 
 class Bootstrap(Record, frozen=True):
@@ -176,10 +186,13 @@ class EstimatorSettings(Record, frozen=True):
 
     method: str
     model_moments: str
-    weights: Any  # a rule's name, or a matrix
+    weights: Any  # a rule's name, a matrix, or a list of those for several stages
     learning: Any = None
     order: int = 1
     evaluate: bool = False
+    dependent: Mapping[str, str] = {}
+    constraints: tuple[str, ...] = ()
+    derived: Mapping[str, str] = {}
 
 
 class FitRecord(DataRecord, frozen=True, kw_only=True):
@@ -229,6 +242,7 @@ class Minimum(Record, frozen=True):
     scale_free: Mapping[str, Real] = {}
     moments: Mapping[str, Real] = {}
     variance_shares: Mapping[str, Mapping[str, Real]] = {}
+    derived: Mapping[str, Real] = {}
 
 
 class Search(Record, frozen=True):
@@ -252,6 +266,13 @@ class Response(Record, frozen=True):
         same_length("a response", self.estimate, self.low, self.high)
 
 
+class Level(Record, frozen=True):
+    """Where a series rests without risk, and where it is on average."""
+
+    steady_state: Real
+    mean: Real
+
+
 class EstimateRecord(FitRecord, frozen=True, kw_only=True):
     """A fit, with the evidence on its search and what its model does."""
 
@@ -261,3 +282,4 @@ class EstimateRecord(FitRecord, frozen=True, kw_only=True):
     variance_shares: Mapping[str, Mapping[str, Real]]  # by series, then by shock
     assessment: tuple[str, ...]
     implied: Mapping[str, Real] = {}  # parameters that the steady state sets
+    levels: Mapping[str, Level] = {}  # above first order only

@@ -25,10 +25,11 @@ def run_job(job: Job, command: str, workers: Workers) -> tuple[Fit, EstimateReco
     record = EstimateRecord(
         **fields_of(fitted),
         conventions=_conventions(found, workers),
-        search=model_side.search(found, other_targets(job.study.targets.sample, job.untargeted)),
+        search=model_side.search(job, found, other_targets(job.study.targets.sample, job.untargeted)),
         responses=model_side.responses(job, found, uncertainty),
         variance_shares=model_side.variance_shares(found.study, found.params),
         implied=model_side.implied(found),
+        levels=model_side.levels(found) if job.settings["order"] > 1 else {},
         assessment=(),
     )
     return found, replace(record, assessment=fit_sentences(record))
@@ -41,7 +42,8 @@ def fit_job(job: Job, command: str, workers: Workers) -> tuple[Fit, Uncertainty,
         found = fit(study, workers)
     except InfeasibleError as error:
         raise InfeasibleError(f"{error} {job.if_infeasible}".strip()) from None
-    uncertainty = assess(found, job.inference, workers)
+    uncertainty = assess(found, job.inference, workers, job.extra)
+    found = uncertainty.fit  # a profile or a draw may have led to a lower objective
 
     others = other_targets(study.targets.sample, job.untargeted)
     words = [] if job.arguments is None else [command, *job.arguments]
@@ -57,6 +59,7 @@ def fit_job(job: Job, command: str, workers: Workers) -> tuple[Fit, Uncertainty,
         labels={name: label.long_name for name, label in model.labels.items() if label.long_name},
         parameters=model_side.parameters(found, uncertainty),
         scale_free=model_side.scale_free(found, uncertainty),
+        derived=model_side.derived(uncertainty),
         objective=found.objective,
         inference=Methods(job.inference.level, uncertainty.error_method, uncertainty.interval_method),
         specification_test=model_side.specification_test(uncertainty),
@@ -72,6 +75,8 @@ def _conventions(found: Fit, workers: Workers) -> dict[str, Convention]:
     Differenced data get no such comparison: population moments are those of the levels.
     """
     study, own = found.study, found.study.estimator.model_moments
+    if study.estimator.evaluate:
+        return {}
     fits = {own: found}
     if study.model.can(Ability.MOMENTS) and study.can_simulate and not differenced(study.targets):
         other = "population" if own == "filtered" else "filtered"

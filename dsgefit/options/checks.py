@@ -104,20 +104,32 @@ def period(name: str, value: Any) -> int | str:
 
 
 def weighting(*choices: str) -> Check:
-    """A rule by name, or a matrix. A labelled matrix keeps its labels until the targets are known."""
+    """A rule by name, a matrix, or a tuple of those for several stages.
+
+    A labelled matrix keeps its labels until the targets are known.
+    """
 
     def check(name: str, value: Any) -> Any:
         import numpy as np
         import pandas as pd
 
-        if isinstance(value, str):
+        if isinstance(value, str) and "," not in value:
             return one_of(*choices)(name, value)
+        stages = value.split(",") if isinstance(value, str) else value
+        if isinstance(stages, list | tuple) and any(map(_is_stage, stages)):
+            return tuple(check(name, stage) for stage in stages)
         try:
             return value.astype(float) if isinstance(value, pd.DataFrame) else np.array(value, dtype=float)
         except (TypeError, ValueError):
             raise SettingsError(f"{name} must be {', '.join(choices)} or a matrix of numbers.") from None
 
     return check
+
+
+def _is_stage(item: Any) -> bool:
+    """A rule or a whole matrix, as against one row of a matrix."""
+    has_rows = isinstance(item, list | tuple) and any(isinstance(row, list | tuple) for row in item)
+    return isinstance(item, str) or has_rows or getattr(item, "ndim", 0) == 2
 
 
 def confidence_level(name: str, value: Any) -> float:

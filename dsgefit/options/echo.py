@@ -43,6 +43,8 @@ def given_flags(given: Mapping[str, Any], command: type) -> list[str] | None:
             items = [f"{key}={option_text(item)}" for key, item in value.items()]
         if spec.typed is None or not all(isinstance(item, str | Real | os.PathLike) for item in items):
             return None
+        if spec.typed is str and len(items) > 1:  # stages of weights
+            items = [",".join(map(option_text, items))]
         if spec.typed is bool:
             words += [spec.flag(name)] if value else []
         else:

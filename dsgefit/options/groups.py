@@ -21,7 +21,7 @@ FILTER_HELP = (
 )
 MODEL_HELP = "A built-in model, or the path of a .mod file."
 ORDER_HELP = "The order of the approximation. Above 1 it is pruned, and risk moves the means."
-WEIGHTS = ("diagonal", "identity", "optimal", "iterated")
+WEIGHTS = ("diagonal", "identity", "optimal", "iterated", "inverse-diagonal")
 
 
 def choice(default: str | None, help: str, *choices: str) -> Any:
@@ -112,7 +112,8 @@ class Fitting(Relations):
         "filtered", "population",
     )  # fmt: skip
     weights: str | ArrayLike | pd.DataFrame = option(
-        "diagonal", "The weighting matrix: a rule, or in Python also a matrix.", "|".join(WEIGHTS),
+        "diagonal", "The weighting matrix: a rule, or in Python also a matrix. Join the rules of several "
+        "stages with commas.", "|".join(WEIGHTS),
         checks.weighting(*WEIGHTS),
     )  # fmt: skip
     simulations: int = option(

@@ -17,6 +17,7 @@ KINDS = {
     "calibration": "dsgefit.country.result.Calibration",
     "moments": "dsgefit.country.result.DataMoments",
     "reproduction": "dsgefit.reproduce.result.Reproduction",
+    "tables": "dsgefit.reproduce.result.PublishedTables",
     "solution": "dsgefit.solve.result.Solution",
     "sensitivity": "dsgefit.sensitivity.result.Sensitivity",
     "atlas": "dsgefit.atlas.result.Atlas",

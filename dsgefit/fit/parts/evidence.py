@@ -40,6 +40,8 @@ def uncertainty_figures(record: FitRecord) -> list[Figure]:
 
 def search_blocks(record: EstimateRecord) -> list[Block]:
     """The terminal shows the minima only if one rivals the best."""
+    if record.estimator.evaluate:
+        return []
     search = record.search
     minima, rivals = search.minima, len(search.rivals)
     table = _minima(record, report_only=not 0 < rivals <= _TERMINAL_RIVALS)

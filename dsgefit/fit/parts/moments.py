@@ -24,18 +24,41 @@ def moment_tables(record: DataRecord) -> list[Block]:
 
 
 def objective_sentence(record: FitRecord) -> Paragraph:
-    test, weights = record.specification_test, record.estimator.weights
+    test = record.specification_test
     size = "0, an exact fit" if record.is_exact(record.objective) else format_number(record.objective)
+    estimated = "" if record.estimator.evaluate else f", {counted(len(record.parameters), 'parameter')}"
     text = (
-        f"With {counted(len(record.targets), 'target')}, {counted(len(record.parameters), 'parameter')} and "
-        f"{weights if isinstance(weights, str) else 'your own'} weights, the objective is {size}."
+        f"With {counted(len(record.targets), 'target')}{estimated} and {_weights(record)} weights, the "
+        f"objective is {size}."
     )
     if test and math.isfinite(test.p_value):
         text += (
             f" Specification test, with {counted(test.spare_moments, 'spare moment')}: "
             f"p = {test.p_value:.3f}, from {test.method}."
         )
+        if math.isfinite(test.chi2_p_value):
+            text += f" The χ² distribution, which is reliable only in long samples, gives p = {test.chi2_p_value:.3f}."
     return Paragraph(text)
+
+
+def driver_tables(record: FitRecord) -> list[Table]:
+    """Each target's part in the specification test. The terminal shows it only after a rejection."""
+    if not (test := record.specification_test) or not test.contributions:
+        return []
+    parts = sorted(test.contributions.items(), key=lambda item: (item[1].p_value, -item[1].share))
+    rows: list[list[Cell]] = [
+        [Symbol(name), Number(part.share, decimals=3), Number(part.p_value, decimals=3)] for name, part in parts
+    ]
+    note = "p is how often a true model misses any target as badly, given that target's sampling noise."
+    title, columns = "Which targets drive the specification test", ["target", "share of the objective", "p"]
+    quiet = not test.drivers or len(rows) > _TERMINAL_ROWS
+    return [Table("test", title, columns, rows, note, report_only=quiet)]
+
+
+def _weights(record: FitRecord) -> str:
+    weights = record.estimator.weights
+    stages = weights if isinstance(weights, list) and any(isinstance(x, str) for x in weights) else [weights]
+    return ", then ".join(stage if isinstance(stage, str) else "your own" for stage in stages)
 
 
 def moment_cell(value: float | None, row: Moment) -> Number:
@@ -79,6 +102,8 @@ def _note(record: DataRecord, moments: Sequence[Moment], errors: bool) -> str:
 
 def _model_side(record: FitRecord, moments: Sequence[Moment]) -> list[str]:
     settings = record.estimator
+    if settings.method == "smm" and settings.model_moments == "population":
+        return ["The model's moments are those of one long simulation, unfiltered."]
     if settings.method == "smm":
         return ["The model's moments are simulated in samples of the same length, filtered alike."]
     kind = "expected in samples of the same length, filtered alike"

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from data_pipeline.prose import listed
 from dsgefit.fit.parts.common import Words, exact_note, given_cell, objective_cell, percent, product_symbol
 from dsgefit.fit.record import Bootstrap, DataRecord, EstimateRecord, FitRecord, Minimum, Quantity
 from dsgefit.report.document import Cell, Group, Interval, Number, Symbol, Table, Text, optional_columns
@@ -54,10 +55,10 @@ def parameter_tables(record: DataRecord, tiers: Tiers = PLAIN) -> list[Table]:
     groups = {tiers.given: [] if apart else given, tiers.from_data: from_data}
     note: Words = [part for row in from_data for part in (row.symbol, f": {row.source}. ")]
     if isinstance(record, FitRecord):
-        groups[tiers.estimated] = list(_estimated(record))
+        groups["Given" if record.estimator.evaluate else tiers.estimated] = list(_estimated(record))
         groups["Derived"] = list(_derived(record))
         groups["Free of units"] = list(_scale_free(record))
-        note += [*_methods(record), *_products(record), *_rival_note(record)]
+        note += [*_methods(record), *_formulas(record), *_products(record), *_rival_note(record)]
     if not apart:
         return [_table(tiers.title, groups, note, record)]
     note.append(f" The {len(given)} fixed parameters are in a table of their own.")
@@ -141,14 +142,14 @@ def _estimated(record: FitRecord) -> Iterator[_Row]:
     for name, row in record.parameters.items():
         value = Number(row.estimate, at_bound=row.at_bound)
         rivals = [Number(each.parameters[name], at_bound=name in each.at_bound) for each in _rivals(record)]
-        yield _Row(Symbol(name), value, "estimated", row.se, interval_cell(row), rivals)
+        source = "first guess" if record.estimator.evaluate else "estimated"
+        yield _Row(Symbol(name), value, source, row.se, interval_cell(row), rivals)
 
 
 def _derived(record: FitRecord) -> Iterator[_Row]:
     for name, row in record.derived.items():
-        yield _Row(
-            Symbol(name), Number(row.estimate), "derived from the estimates", row.se, interval_cell(row)
-        )
+        rivals = [Number(each.derived.get(name)) for each in _rivals(record)]
+        yield _Row(Symbol(name), Number(row.estimate), "derived", row.se, interval_cell(row), rivals)
 
 
 def _scale_free(record: FitRecord) -> Iterator[_Row]:
@@ -163,6 +164,8 @@ def _scale_free(record: FitRecord) -> Iterator[_Row]:
 
 def _methods(record: FitRecord) -> Words:
     inference = record.inference
+    if record.estimator.evaluate:
+        return ["Nothing was estimated, so there are no standard errors."]
     if record.bootstrap and inference.se == "bootstrap":
         errors = f"Standard errors are from {bootstrap_name(record.bootstrap)}"
     else:
@@ -180,6 +183,13 @@ def bootstrap_name(bootstrap: Bootstrap) -> str:
         details.append(f"{failed} more failed")
     name = f"{bootstrap.draws - failed} {bootstrap.method}-bootstrap draws"
     return f"{name} ({'; '.join(details)})" if details else name
+
+
+def _formulas(record: FitRecord) -> Words:
+    settings = record.estimator
+    formulas = {**settings.dependent, **settings.derived}
+    words: Words = [part for name, text in formulas.items() for part in (" ", Symbol(name), f" = {text}.")]
+    return [*words, f" Subject to {listed(settings.constraints)}."] if settings.constraints else words
 
 
 def _products(record: FitRecord) -> Words:

@@ -23,6 +23,17 @@ def response_blocks(record: EstimateRecord) -> list[Block]:
     ]
 
 
+def level_tables(record: EstimateRecord) -> list[Table]:
+    if not record.levels:
+        return []
+    rows: list[list[Cell]] = [
+        [Symbol(name), Number(level.steady_state, 5), Number(level.mean, 5), Number(level.mean - level.steady_state)]
+        for name, level in record.levels.items()
+    ]
+    columns = ["series", "steady state", "mean", "difference"]
+    return [Table("levels", "The model's means beside its steady state", columns, rows)]
+
+
 def share_blocks(record: EstimateRecord) -> list[Block]:
     shares = {name: row for name, row in record.variance_shares.items() if all(map(isfinite, row.values()))}
     shocks = list(next(iter(shares.values()), ()))
@@ -55,7 +66,8 @@ def _one_shock(shock: str, responses: Mapping[str, Response], record: EstimateRe
     ]
     banded = {name: path for name, path in responses.items() if path.low is not None}
     band = f" Bands hold the central {level} of the bootstrap's responses at each horizon." if banded else ""
-    caption = [*title, f", as deviations from the steady state, unfiltered.{band}"]
+    origin = "the steady state" if record.estimator.order == 1 else "the expected path from the mean"
+    caption = [*title, f", as deviations from {origin}, unfiltered.{band}"]
     shown = [(series[name].label if name in series else name, path) for name, path in responses.items()]
     estimates = zip(*(path.estimate for path in responses.values()), strict=True)
     rows: list[list[Cell]] = [[t, *values] for t, values in enumerate(estimates)]
