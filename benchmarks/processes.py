@@ -7,7 +7,7 @@ import subprocess
 import sys
 import sysconfig
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -17,6 +17,7 @@ import pandas as pd
 
 import dsgefit
 from benchmarks import peer_dynare
+from benchmarks.baseline import RELEASE, baseline
 from benchmarks.table import BenchmarkError, Row, Unavailable, duration, rounded, speedup_row
 
 PROCESS_REPEATS = 3
@@ -53,7 +54,7 @@ def calibration_rows() -> Iterator[Row]:
         seconds, peer = _dynare_fit()
     except Unavailable as absent:
         seconds, peer = None, str(absent)
-    for words, most in ((ARGENTINA, 3), (WITH_REPORT, 6)):
+    for words, most in ((ARGENTINA, 1), (WITH_REPORT, 1.5)):
         ours = _best(*words).seconds
         ratio, met = (
             (f"{rounded(ours / seconds)}× the time", ours <= most * seconds) if seconds else ("", None)
@@ -61,6 +62,8 @@ def calibration_rows() -> Iterator[Row]:
         yield Row(
             f"`dsgefit {' '.join(words)}`", duration(ours), peer, ratio, f"at most {most}× the time", met
         )
+    work = f"`dsgefit {' '.join(ARGENTINA)}`"
+    yield _baseline_row(work, _best(*ARGENTINA).seconds, lambda old: _best(*ARGENTINA, **old).seconds, 1)
 
 
 def memory_rows() -> Iterator[Row]:
@@ -75,6 +78,7 @@ def atlas_rows() -> Iterator[Row]:
         raise BenchmarkError("The atlas on two cores differs from the atlas on one.")
     work = f"`dsgefit atlas --jobs 2`, {len(two.result['countries'])} countries"
     yield speedup_row(work, two.seconds, "`--jobs 1`", one.seconds, 1.7)
+    yield _baseline_row(work, two.seconds, lambda old: _run(["atlas", "--jobs", "2"], **old).seconds, 0.6)
 
 
 def scaling_rows() -> Iterator[Row]:
@@ -94,21 +98,32 @@ def help_rows() -> Iterator[Row]:
 
 
 def compilation_rows() -> Iterator[Row]:
-    """What an empty cache adds to the usual calibration."""
-    warm = _best(*ARGENTINA)
+    seconds, notice = _compilation()
+    ours = f"{duration(seconds)}, {'with a' if notice else 'with no'} notice"
+    yield Row("compilation on first use", ours, "", "", "under 20 s, with a notice", seconds < 20 and notice)
+    yield _baseline_row("compilation on first use", seconds, lambda old: _compilation(**old)[0], 0.4)
+
+
+def _compilation(**variables: str) -> tuple[float, bool]:
+    """What an empty cache adds to the usual calibration, and whether the user is told."""
+    warm = _best(*ARGENTINA, **variables)
     with tempfile.TemporaryDirectory() as empty:
-        cold = _run(ARGENTINA, DSGEFIT_CACHE=empty)
+        cold = _run(ARGENTINA, **{**variables, "DSGEFIT_CACHE": empty})
     if cold.result["parameters"] != warm.result["parameters"]:
         raise BenchmarkError("The estimates with an empty cache differ from those with a full one.")
-    seconds, notice = cold.seconds - warm.seconds, "Compiling" in cold.messages
-    yield Row(
-        "compilation on first use",
-        f"{duration(seconds)}, {'with a' if notice else 'with no'} notice",
-        f"first run {duration(cold.seconds)}, later runs {duration(warm.seconds)}",
-        "",
-        "under 20 s, with a notice",
-        seconds < 20 and notice,
-    )
+    return cold.seconds - warm.seconds, "Compiling" in cold.messages
+
+
+def _baseline_row(work: str, ours: float, timed: Callable[[dict[str, str]], float], most: float) -> Row:
+    """`timed` takes the environment of the earlier release, and gives its seconds."""
+    target = f"at most {most}× the time"
+    try:
+        _best(*ARGENTINA, **baseline())  # so that it has compiled
+        theirs = timed(baseline())
+    except Unavailable as absent:
+        return Row(work, duration(ours), str(absent), "", target, None)
+    cells = f"release {RELEASE} {duration(theirs)}", f"{rounded(ours / theirs)}× the time"
+    return Row(work, duration(ours), *cells, target, ours <= most * theirs)
 
 
 def _dynare_fit() -> tuple[float, str]:
@@ -165,9 +180,11 @@ def _fits(run: Run) -> bool | None:
 
 
 @cache
-def _best(*words: str) -> Run:
+def _best(*words: str, **variables: str) -> Run:
     """The quickest of several runs that follow a warm-up."""
-    return min([_run(words) for _ in range(1 + PROCESS_REPEATS)][1:], key=lambda run: run.seconds)
+    return min(
+        [_run(words, **variables) for _ in range(1 + PROCESS_REPEATS)][1:], key=lambda run: run.seconds
+    )
 
 
 def _run(words: Sequence[str], **variables: str) -> Run:
@@ -175,11 +192,12 @@ def _run(words: Sequence[str], **variables: str) -> Run:
     command = shutil.which("dsgefit", path=sysconfig.get_path("scripts"))
     if not command:
         raise BenchmarkError("The dsgefit command is not installed beside this Python: run `make bench`.")
+    inherited = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
     with tempfile.TemporaryDirectory() as folder:
         done = subprocess.run(
             [sys.executable, "-c", _STOPWATCH, command, *words],
             cwd=folder,
-            env={**os.environ, "DSGEFIT_HOME": str(Path(folder, "home")), **variables},
+            env={**inherited, "DSGEFIT_HOME": str(Path(folder, "home")), **variables},
             capture_output=True,
             encoding="utf-8",
             errors="replace",

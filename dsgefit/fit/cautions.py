@@ -86,7 +86,9 @@ def _search(fit: Fit) -> Iterator[Caution]:
 def _bounds(fit: Fit) -> Iterator[Caution]:
     space = fit.distance.space
     for j in np.flatnonzero(fit.bound_sides):
-        side, bound = ("upper", space.bounds[1, j]) if fit.bound_sides[j] > 0 else ("lower", space.bounds[0, j])
+        side, bound = (
+            ("upper", space.bounds[1, j]) if fit.bound_sides[j] > 0 else ("lower", space.bounds[0, j])
+        )
         exactly = np.isclose(fit.theta[j], bound, rtol=1e-4, atol=1e-10)
         where = "on" if exactly else f"at {fit.theta[j]:.6g}, as far as the search can go towards"
         yield Caution(
@@ -137,7 +139,9 @@ def _intervals(job: Job, fit: Fit, uncertainty: Uncertainty) -> Iterator[Caution
 def _derived(uncertainty: Uncertainty) -> Iterator[Caution]:
     for name, item in uncertainty.derived.items():
         if not np.isfinite(item.estimate):
-            yield Caution("undefined-quantity", f"{name} is undefined at these parameters. Check its formula.")
+            yield Caution(
+                "undefined-quantity", f"{name} is undefined at these parameters. Check its formula."
+            )
         elif item.failed:
             yield Caution(
                 "undefined-draws",

@@ -142,7 +142,9 @@ def search(job: Job, fit: Fit, others: Sequence[Targets]) -> Search:
         )
         for row in range(len(minima))
     ]
-    described = [_rival(job, fit, row, others, each) if each.rival else each for row, each in enumerate(found)]
+    described = [
+        _rival(job, fit, row, others, each) if each.rival else each for row, each in enumerate(found)
+    ]
     return Search(fit.study.estimator.starts, fit.infeasible, tuple(described), tuple(fit.ends.tolist()))
 
 

@@ -17,7 +17,12 @@ def estimate_page(record: EstimateRecord, tiers: Tiers = PLAIN, more: Sequence[S
     """A feature may name the `tiers` of the first table, and add `more` sections after the moments."""
     verdict, *reasons = sentences(record.assessment, record)
     answer: list[Block] = [Paragraph(verdict), Bullets(reasons), *parameter_tables(record, tiers)]
-    fit = [objective_sentence(record), *moment_tables(record), *driver_tables(record), *moment_figures(record)]
+    fit = [
+        objective_sentence(record),
+        *moment_tables(record),
+        *driver_tables(record),
+        *moment_figures(record),
+    ]
     return Document(
         record.title,
         _subtitle(record),

@@ -176,7 +176,9 @@ def _targets(
             kept.append(name)
     cautions = []
     if repeated:
-        cautions.append(Caution("repeated-moment", f"matched_moments repeats {listed(repeated)}; one is kept."))
+        cautions.append(
+            Caution("repeated-moment", f"matched_moments repeats {listed(repeated)}; one is kept.")
+        )
     if means:
         text = f"prefilter removes the means, so {listed(means)} cannot be matched, as in Dynare."
         cautions.append(Caution("centred-mean", text))

@@ -47,7 +47,8 @@ def driver_tables(record: FitRecord) -> list[Table]:
         return []
     parts = sorted(test.contributions.items(), key=lambda item: (item[1].p_value, -item[1].share))
     rows: list[list[Cell]] = [
-        [Symbol(name), Number(part.share, decimals=3), Number(part.p_value, decimals=3)] for name, part in parts
+        [Symbol(name), Number(part.share, decimals=3), Number(part.p_value, decimals=3)]
+        for name, part in parts
     ]
     note = "p is how often a true model misses any target as badly, given that target's sampling noise."
     title, columns = "Which targets drive the specification test", ["target", "share of the objective", "p"]

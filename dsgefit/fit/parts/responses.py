@@ -27,7 +27,12 @@ def level_tables(record: EstimateRecord) -> list[Table]:
     if not record.levels:
         return []
     rows: list[list[Cell]] = [
-        [Symbol(name), Number(level.steady_state, 5), Number(level.mean, 5), Number(level.mean - level.steady_state)]
+        [
+            Symbol(name),
+            Number(level.steady_state, 5),
+            Number(level.mean, 5),
+            Number(level.mean - level.steady_state),
+        ]
         for name, level in record.levels.items()
     ]
     columns = ["series", "steady state", "mean", "difference"]
