@@ -94,7 +94,6 @@ def study_of(
         estimator_of(options, targets.statistics),
         dependent=options.dependent,
         constraints=tuple(options.constraints),
-        derived=options.derived,
     )
     derived_functions(study)  # a mistake in one is refused before the search
     return study

@@ -1,7 +1,7 @@
 """The fields of a fit's result, under the names that its JSON has."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -88,6 +88,12 @@ class Moment(Record, frozen=True, kw_only=True, omit_defaults=True):
     def misfit(self) -> float:
         """The model's moment less the data's, in standard errors of the data's; NaN if there is none."""
         return (self.model - self.data) / self.data_se if self.has_error else math.nan
+
+
+def is_exact(objective: float, targets: Iterable[Moment]) -> bool:
+    """Whether an objective, under these targets and their weights, is what rounding leaves of zero."""
+    columns = np.array([(row.data, row.data_se, row.weight) for row in targets]).T
+    return bool(objective <= exact_threshold(*columns))
 
 
 class DataRecord(ResultRecord, frozen=True, kw_only=True):
@@ -219,9 +225,7 @@ class FitRecord(DataRecord, frozen=True, kw_only=True):
         return checked(as_builtins(self.settings), EstimatorSettings)
 
     def is_exact(self, objective: float) -> bool:
-        """Whether an objective, under this fit's targets and weights, is what rounding leaves of zero."""
-        columns = np.array([(row.data, row.data_se, row.weight) for row in self.targets]).T
-        return bool(objective <= exact_threshold(*columns))
+        return is_exact(objective, self.targets)
 
 
 class Convention(Record, frozen=True):

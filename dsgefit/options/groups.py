@@ -29,17 +29,9 @@ def choice(default: str | None, help: str, *choices: str) -> Any:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Series:
-    """Which data, and over which periods."""
+class Published:
+    """Which published data, over which periods, and how they are measured."""
 
-    data: Sequence[Any] | os.PathLike[str] | pd.DataFrame = option(
-        (), "Your own data: files, or in Python also DataFrames. Several are joined.", "FILE",
-        checks.data_files, typed="list",
-    )  # fmt: skip
-    columns: Mapping[str, str] = option(
-        {}, "The column of the data that holds a series.", "SERIES=NAME",
-        checks.named_texts, typed="pairs", flag="--column",
-    )  # fmt: skip
     source: str | None = option(None, "The published source or vintage to use.", "NAME", checks.text)
     start: int | str | None = option(None, "The first period: 1984 or 1984Q1.", "PERIOD", checks.period)
     end: int | str | None = option(None, "The last period.", "PERIOD", checks.period)
@@ -53,6 +45,20 @@ class Series:
     newey_west_lags: int | None = option(
         None, "Lags in the covariance of the targets, in place of Newey and West's rule.", "N",
         whole(0, 10**4), typed=int,
+    )  # fmt: skip
+
+
+@dataclass(frozen=True, kw_only=True)
+class Series(Published):
+    """The same, or the user's own data."""
+
+    data: Sequence[Any] | os.PathLike[str] | pd.DataFrame = option(
+        (), "Your own data: files, or in Python also DataFrames. Several are joined.", "FILE",
+        checks.data_files, typed="list",
+    )  # fmt: skip
+    columns: Mapping[str, str] = option(
+        {}, "The column of the data that holds a series.", "SERIES=NAME",
+        checks.named_texts, typed="pairs", flag="--column",
     )  # fmt: skip
 
 
