@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from data_pipeline.cautions import Caution
+from data_pipeline.moments.statistics import Statistics
 from data_pipeline.moments.targets import Targets
 from data_pipeline.prose import listed
 from dsgefit.fit.choices import choice_warnings
@@ -14,7 +15,6 @@ from estimation.inference.uncertainty import Uncertainty
 from estimation.search.multistart import Fit
 
 _FEW_DRAWS = 99
-_MOST_REMEDIES = 2
 
 
 def fit_warnings(job: Job, fit: Fit) -> list[Caution]:
@@ -153,16 +153,19 @@ def _noise(fit: Fit) -> Iterator[Caution]:
     """The series with the most noise comes first, and its remedy is spelt out."""
     if not (noises := unexplained(fit)):
         return
-    shares = listed(f"{item.series} ({item.share:.0%} of its variance)" for item in noises)
-    remedies = []
-    for item in noises[:_MOST_REMEDIES]:
-        target = f" --target default --target 'corr({item.series},{item.partner})'" if item.partner else ""
-        remedies.append(f"--free 'stderr({item.series})'{target}")
+    first, known = noises[0], fit.study.targets.statistics
+    remedy = f"--free 'stderr({first.series})'"
+    correlation = f"corr({first.series},{first.partner})"
+    if first.partner and Statistics([correlation]).formulas[0] not in known.formulas:
+        remedy += f", with one more target to identify it (--target default --target '{correlation}')"
+    others = [f"--free 'stderr({item.series})'" for item in noises[1:]]
+    shares = listed(f"{item.series} ({item.share:.0%})" for item in noises)
     yield Caution(
         "unexplained-noise",
-        f"Part of {shares} moves with nothing that the model or the other series explain. If that is "
-        "measurement error, it biases the estimates, and their intervals cover too seldom. To allow for it, "
-        f"add {', or '.join(remedies)}.",
+        f"Neither the model nor the other series explain part of the variance of {shares}. "
+        "If that is measurement error, it biases the estimates, and their intervals "
+        f"cover too seldom. To allow for it, add {remedy}."
+        + (f" Likewise {listed(others)}." if others else ""),
     )
 
 
