@@ -8,6 +8,10 @@ Composing that relation with itself doubles the periods that it spans, and H ten
 The model's roots are then the eigenvalues of the transition T and the inverse eigenvalues of the
 matrix L that discounts deviations from the rule, so two spectral radii give the verdict of QZ.
 A row with a large residual, or without such a proof, stays UNDECIDED.
+
+This is the structure-preserving doubling algorithm (Chiang et al. 2009; for DSGE models, Huber, Meyer-Gohde
+and Saecker 2023). Sizes: n variables, ns states, nf forward-looking variables, ne shocks. Every `matrix`
+holds one matrix for each of LANES values of θ; see `lanes`.
 """
 
 import math
@@ -140,7 +144,10 @@ def _equilibrate(entries: Floats, pattern: Ints, row_size: Floats, scale: Floats
 
 @subroutine
 def _reduce(system: Floats, entries: Floats, pattern: Ints, states: Ints, guess: Floats) -> None:
-    """Solve for today's variables, given the states, tomorrow's distance from the guess, and the shocks."""
+    """Solve for today's variables, given the states, tomorrow's distance from the guess, and the shocks.
+
+    Afterwards x[t] = system[:, n:] (s[t-1], f[t+1] - guess s[t], e[t]), with n = len(system).
+    """
     n, ns = len(system), len(states)
     fill(system, 0.0)
     for e in range(len(pattern)):
@@ -154,7 +161,12 @@ def _reduce(system: Floats, entries: Floats, pattern: Ints, states: Ints, guess:
 
 @subroutine
 def _double(X: Floats, Y: Floats, tall: Floats, joint: Floats, middle: Floats, step: Floats) -> None:
-    """Iterate on X = [H | K] and Y = [E | G] until H stops changing."""
+    """Iterate on X = [H | K] and Y = [E | G] until H stops changing. With M = (I - G H)⁻¹, one step is
+
+        E <- E M E        G <- G + E M G K        H <- H + K H M E        K <- K (K + H M G K)
+
+    E and K shrink like the 2^j-th powers of the stable roots. The other arguments are scratch.
+    """
     nf, ns = len(X), len(Y)
     for _ in range(40):
         running = norm(Y, ZERO) * norm(X, ns) > 1e-17
@@ -215,7 +227,10 @@ def _error(residual: Floats, entries: Floats, pattern: Ints, F: Floats, ahead: F
 
 @subroutine
 def _radius(M: Floats, square: Floats) -> Any:
-    """Place the spectral radius ρ against the unit circle, by |tr M^N| / n <= ρ^N <= ‖M^N‖; 0 if unproven."""
+    """Place the spectral radius ρ against the unit circle, by |tr M^N| / n <= ρ^N <= ‖M^N‖; 0 if unproven.
+
+    M is squared until a bound decides, so N = 1, 2, 4, ... The answer is _INSIDE, _ON or _OUTSIDE.
+    """
     n = len(M)
     # Scaled so that the inner edge of the band of unit roots is at one, and its powers cannot underflow.
     for i in range(n):
@@ -240,6 +255,7 @@ def _radius(M: Floats, square: Floats) -> Any:
 
 @subroutine
 def _unscale(result: Floats, F: Floats, scale: Floats, root: Floats, states: Ints, outputs: Ints) -> None:
+    """Undo `_equilibrate` in the `outputs` rows of F, and multiply the shocks' columns by their `root`."""
     ns, ne = len(states), len(root)
     for i in range(len(outputs)):
         row = outputs[i]

@@ -3,6 +3,12 @@
 The matrices of a macroeconomic model are too small for BLAS, so the kernels vectorise across θ instead.
 They read like scalar code: a matrix is an array [rows, columns, LANES], `get` loads an entry, and
 arithmetic acts on every lane. LLVM splits the vectors to fit any processor. No lane affects another.
+
+Lanes cannot branch, so `if` gives way to a mask: a comparison gives one truth for each lane, and
+`where(mask, yes, no)` chooses lane by lane. A loop ends when `any_lane(mask)` is false.
+
+Each `@intrinsic` below follows Numba's interface for extensions. It is called with the *types* of the
+arguments, and returns a signature and a function `emit` that writes the LLVM instructions.
 """
 
 import operator
@@ -11,7 +17,6 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 LANES = 8
@@ -45,6 +50,8 @@ def _spread(context: Any, builder: Any, value: Any, kind: Any) -> Any:
 
 
 def _binary(function: Any, result: _Lanes, emit: Callable[[Any, Any, Any], Any]) -> None:
+    """Teach Numba an operator on two lanes, or on lanes and a scalar."""
+
     def typer(a: Any, b: Any) -> Any:
         return result if isinstance(a, _Lanes) or isinstance(b, _Lanes) else None
 
@@ -57,7 +64,7 @@ def _binary(function: Any, result: _Lanes, emit: Callable[[Any, Any, Any], Any])
         lower_builtin(function, *pair)(lower)
 
 
-_FUSE = ("contract",)
+_FUSE = ("contract",)  # a product and a sum may be one instruction
 for _add in (operator.add, operator.iadd):
     _binary(_add, _numbers, lambda builder, a, b: builder.fadd(a, b, flags=_FUSE))
 _binary(operator.sub, _numbers, lambda builder, a, b: builder.fsub(a, b, flags=_FUSE))
@@ -72,6 +79,7 @@ _binary(operator.or_, _truths, lambda builder, a, b: builder.or_(a, b))
 
 
 def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    """Of matrix[row, column, 0], in a contiguous array. Indices are not checked, and must not be negative."""
     matrix = context.make_array(signature.args[0])(context, builder, values[0])
     row, column = (context.cast(builder, values[i], signature.args[i], types.intp) for i in (1, 2))
     entry = builder.add(builder.mul(row, builder.extract_value(matrix.shape, 1)), column)
@@ -108,6 +116,8 @@ def spread(_: Any, value: Any) -> Any:
 
 @intrinsic  # type: ignore[untyped-decorator]
 def where(_: Any, mask: Any, yes: Any, no: Any) -> Any:
+    """`yes` in the lanes where the mask is true, and `no` in the others."""
+
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         choices = (_spread(context, builder, values[i], signature.args[i]) for i in (1, 2))
         return builder.select(values[0], *choices)
@@ -117,6 +127,8 @@ def where(_: Any, mask: Any, yes: Any, no: Any) -> Any:
 
 @intrinsic  # type: ignore[untyped-decorator]
 def any_lane(_: Any, mask: Any) -> Any:
+    """Whether the mask is true in some lane."""
+
     def emit(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
         bits = builder.bitcast(values[0], ir.IntType(LANES))
         return builder.icmp_unsigned("!=", bits, bits.type(0))
@@ -126,9 +138,11 @@ def any_lane(_: Any, mask: Any) -> Any:
 
 @intrinsic  # type: ignore[untyped-decorator]
 def magnitude(_: Any, value: Any) -> Any:
+    """The absolute value."""
+
     def emit(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        kind = ir.FunctionType(_NUMBERS, [_NUMBERS])
-        fabs = cgutils.get_or_insert_function(builder.module, kind, f"llvm.fabs.v{LANES}f64")
+        kind, name = ir.FunctionType(_NUMBERS, [_NUMBERS]), f"llvm.fabs.v{LANES}f64"
+        fabs = builder.module.globals.get(name) or ir.Function(builder.module, kind, name)
         return builder.call(fabs, values)
 
     return _numbers(value), emit

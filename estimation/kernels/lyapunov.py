@@ -19,6 +19,11 @@ def covariance_rows(
 
     For (x, y) = pairs[c], the sum runs over j of weights[c, j, 0] Cov(x[t], y[t-j]) and, from j = 1,
     weights[c, j, 1] Cov(y[t], x[t-j]).
+
+    With ns states, no series x and ne shocks, `solution` is [B, ns + no, ns + ne], `variance` [B, ns, ns],
+    `pairs` [c, 2], `weights` [c, lags, 2] and `sums` [B, 1, c]. Each lag follows from the one before:
+
+        Cov((s[t], x[t]), x[t-j]) = [T; P] Cov(s[t-1], x[t-j])
     """
     ns = variance.shape[1]
     no, wide = solution.shape[1] - ns, solution.shape[2]
@@ -55,7 +60,12 @@ def covariance_rows(
 
 @subroutine
 def _lyapunov(V: Floats, S: Floats, power: Floats, flipped: Floats, half: Floats, change: Floats) -> None:
-    """Sum T^j R R' T'^j, doubling the number of terms at each step."""
+    """Fill V with Σ T^j R R' T'^j, doubling the number of terms at each step (Smith 1968):
+
+        V <- V + A V A'        A <- A A        from V = R R' and A = T
+
+    S is the solution. The other arguments are scratch, [ns, ns].
+    """
     ns = len(V)
     for i in range(ns):
         for j in range(ns):

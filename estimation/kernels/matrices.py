@@ -1,4 +1,8 @@
-"""Dense linear algebra on matrices [rows, columns, LANES], one parameter value to a lane."""
+"""Dense linear algebra on matrices [rows, columns, LANES], one parameter value to a lane.
+
+Nothing here allocates but `matrix`: the first argument receives the result, and its shape says how much of
+the other arguments is used. So a block of a larger matrix needs no copy.
+"""
 
 from typing import Any, cast
 
@@ -95,7 +99,11 @@ def norm(A: Floats, column: int) -> Any:
 
 @subroutine
 def eliminate(M: Floats) -> None:
-    """For M = [A | B] with A square, overwrite B by A⁻¹ B. Each lane chooses its own pivots."""
+    """For M = [A | B] with A square, overwrite B by A⁻¹ B; A is destroyed.
+
+    This is Gaussian elimination with partial pivoting. Each lane chooses its own pivots, and swaps rows
+    through a mask. A singular A gives infinities or NaN in its lane alone.
+    """
     n, columns = M.shape[0], M.shape[1]
     for k in range(n):
         best, pivot = magnitude(get(M, k, k)), spread(k)

@@ -16,10 +16,14 @@ __all__ = ["FINE", "QUICK", "ROUGH", "Effort", "bounded_step", "minimise", "mini
 
 
 class Effort(NamedTuple):
-    """A search stops when steps gain less than `tolerance` of the distance, or after `iterations`."""
+    """A search stops when steps gain less than `tolerance` of the distance, or after `iterations`.
+
+    Unless it `slides`, it never measures the edge of where the model solves: a step over it just fails.
+    """
 
     tolerance: float
     iterations: int
+    slides: bool = True
 
 
 # For a quantile of a few hundred fits, for any one of many starts, and for the estimate itself.
@@ -49,7 +53,7 @@ def minimise(
     give those `slopes` [B, k, p]; the points' own moments are then trusted too.
     """
     starts = _feasible_starts(distance, points) if slopes is None else _measured(points)
-    descent = _Descent(distance, starts, effort.tolerance, enough)
+    descent = _Descent(distance, starts, effort, enough)
     if slopes is not None:
         descent.linearise(slopes[descent.moved])
     for _ in range(effort.iterations):
@@ -77,8 +81,9 @@ def piece_size(distance: Distance) -> int:
 class _Descent:
     """The state of B searches. It updates `points` in place; `rows` are the searches still under way."""
 
-    def __init__(self, distance: Distance, points: Points, tolerance: float, enough: Floats | float) -> None:
-        self.distance, self.points, self.tolerance = distance, points, tolerance
+    def __init__(self, distance: Distance, points: Points, effort: Effort, enough: Floats | float) -> None:
+        tolerance = effort.tolerance
+        self.distance, self.points, self.tolerance, self.slides = distance, points, tolerance, effort.slides
         (count, p), k = points.u.shape, points.targets.shape[1]
         self.size = np.sqrt(squared_norm(weighted(points.roots, points.targets)))
         self.negligible = np.maximum(enough, tolerance**2 * np.minimum(1e-2 * self.size**2, points.distance))
@@ -180,7 +185,7 @@ class _Descent:
     def _try(self, here: Surroundings, step: Floats) -> tuple[Floats, Floats, Floats, Bools]:
         """Where each step ends: u, params and moments, and whether it was cut short at the edge."""
         u, params, moments = self._after(here, step)
-        fell = np.isnan(moments[:, 0])
+        fell = np.isnan(moments[:, 0]) & self.slides
         if not fell.any():
             return u, params, moments, fell
         self.falls[self.rows] += fell

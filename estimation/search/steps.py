@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from data_pipeline.arrays import Floats
-from estimation.kernels.quadratic import minimise_quadratics
+from estimation.kernels.quadratic import SPARE_ROWS, minimise_quadratics
 from estimation.search.distance import weighted
 
 _STIFFNESS = 1e7  # of a wall, against the quadratic's own curvature and slope
@@ -27,7 +27,8 @@ def bounded_step(H: Floats, g: Floats, below: Floats, above: Floats, damping: Fl
     diagonal = np.einsum("bii->bi", H)  # a view
     diagonal += np.asarray(damping)[..., None] + 1e-13 * np.abs(diagonal) + 1e-100
     g, below, above = (np.ascontiguousarray(array) for array in (g, below, above))
-    minimise_quadratics(H, g, below, above, step)
+    p = g.shape[1]
+    minimise_quadratics(H, g, below, above, step, np.empty((p + SPARE_ROWS, p)))
     return step
 
 
