@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from dsgefit.atlas.run import atlas as atlas
     from dsgefit.compare.result import Comparison as Comparison
     from dsgefit.compare.run import compare as compare
+    from dsgefit.contrast.result import Contrast as Contrast
+    from dsgefit.contrast.run import contrast as contrast
     from dsgefit.country.moments import moments as moments
     from dsgefit.country.result import Calibration as Calibration
     from dsgefit.country.result import DataMoments as DataMoments
@@ -46,6 +48,7 @@ _HOMES = {
     "estimate": "dsgefit.jobfile.run",
     "atlas": "dsgefit.atlas.run",
     "compare": "dsgefit.compare.run",
+    "contrast": "dsgefit.contrast.run",
     "learn": "dsgefit.learn.run",
     "load_model": "dsgefit.solve.model",
     "load_result": "dsgefit.stored.load",
@@ -57,6 +60,7 @@ _HOMES = {
     "Sensitivity": "dsgefit.sensitivity.result",
     "Atlas": "dsgefit.atlas.result",
     "Comparison": "dsgefit.compare.result",
+    "Contrast": "dsgefit.contrast.result",
     "Reproduction": "dsgefit.reproduce.result",
     "LearningResult": "dsgefit.learn.result",
     "DsgefitError": "data_pipeline.errors",

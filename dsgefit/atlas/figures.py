@@ -1,7 +1,7 @@
 """Figures that compare countries, and stay legible when there are well over a hundred."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -134,6 +134,34 @@ def _draw_consumption(countries: Sequence[Country], figure: "Canvas") -> None:
         axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
         axes.minorticks_off()
         axes.set_xlim(0, 1.15 * largest)
+    plots.legend(figure)
+
+
+def draw_groups(measures: Mapping[str, Mapping[str, Mapping[str, float]]], figure: "Canvas") -> None:
+    """By measure, group and country: each group's values from the lowest to the highest, with its median."""
+    from dsgefit.report import plots
+
+    shape = plots.Grid(columns=1, height=2.2)
+    grid = plots.panels(figure, list(measures), x="rank within the group, percent", grid=shape)
+    for axes, groups in zip(grid, measures.values(), strict=True):
+        everyone = []
+        for index, (label, values) in enumerate(groups.items()):
+            ranked = sorted(values, key=values.__getitem__)
+            points = [
+                _Point(code, 100 * (n + 0.5) / len(ranked), values[code]) for n, code in enumerate(ranked)
+            ]
+            _scatter(axes, points, index, label)
+            if points:
+                middle = float(np.median(list(values.values())))
+                axes.axhline(middle, color=plots.COLOURS[index], linestyle="--", linewidth=0.7)
+            everyone += points
+        if (largest := max(point.y for point in everyone)) > 3:
+            axes.set_yscale("symlog", linthresh=1)
+            ticks = [tick for tick in (0, 0.5, 1, 3, 10, 30, 100) if tick <= largest]
+            axes.set_yticks(ticks, [f"{tick:g}" for tick in ticks])
+            axes.minorticks_off()
+            axes.set_ylabel("log scale above 1")
+        _name_points(axes, everyone)
     plots.legend(figure)
 
 

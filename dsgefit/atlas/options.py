@@ -10,7 +10,7 @@ from typing import Any
 from data_pipeline.errors import SettingsError
 from dsgefit.country.options import CountryModel, CountryRules
 from dsgefit.options import checks
-from dsgefit.options.groups import Display, Fitting, Intervals, Machine, Series
+from dsgefit.options.groups import Display, Fitting, Intervals, Machine, Published
 from dsgefit.options.spec import option
 
 
@@ -36,5 +36,5 @@ class Coverage:
 
 
 @dataclass(frozen=True, kw_only=True)
-class AtlasOptions(Coverage, CountryRules, Series, CountryModel, Fitting, Intervals, Display, Machine):
+class AtlasOptions(Coverage, CountryRules, Published, CountryModel, Fitting, Intervals, Display, Machine):
     """All the options of `atlas`."""

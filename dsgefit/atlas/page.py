@@ -8,6 +8,7 @@ from statistics import median
 from dsgefit.atlas.figures import consumption_figures, fit_figures, parameter_figure
 from dsgefit.atlas.record import AtlasRecord
 from dsgefit.atlas.rows import FLAGS, Country
+from dsgefit.atlas.trend import trend_blocks, trend_findings
 from dsgefit.country.verdicts import CONSUMPTION
 from dsgefit.report.document import (
     Block,
@@ -32,12 +33,14 @@ _SHARED = ("alpha", "rstar")  # the fixed parameters that the table shows
 def atlas_page(record: AtlasRecord) -> Document:
     countries = [Country(code, result) for code, result in record.countries.items()]
     first, settings = countries[0].result, record.settings
-    findings = [*_fit(countries), *_bounds(countries), *_consumption(countries), *_doubts(countries)]
+    sources = (trend_findings, _fit, _bounds, _consumption, _doubts)
+    findings = [finding for source in sources for finding in source(countries)]
     return Document(
         f"Atlas of {_countries(len(countries))}",
         f"Model {first.model}; labour measured by {settings['labour']}; filter {settings['filter']}",
         [
             Section("Findings", [Bullets(findings), Warnings(record.warnings)]),
+            Section("Shocks to the trend", trend_blocks(countries)),
             Section("Countries", [_table(countries)]),
             Section("Parameters", [parameter_figure(countries)]),
             Section("Fit", fit_figures(countries)),
@@ -55,6 +58,10 @@ def _countries(count: int) -> str:
 def _fit(countries: Sequence[Country]) -> Iterator[Text]:
     exact = sum(country.exact for country in countries)
     yield f"The model matches every target exactly in {exact} of {_countries(len(countries))}."
+    tests = (country.result.specification_test for country in countries)
+    if p_values := [test.p_value for test in tests if test and isfinite(test.p_value)]:
+        rejected = sum(p_value <= 0.05 for p_value in p_values)
+        yield f"At the 5% level, the specification test rejects it in {rejected} of {len(p_values)}."
 
 
 def _bounds(countries: Sequence[Country]) -> Iterator[Text]:
@@ -99,6 +106,8 @@ def _table(countries: Sequence[Country]) -> Table:
     fixed = [name for name in _SHARED if name in first.result.fixed]
     free = list(first.result.parameters)
     columns: list[Text] = ["code", "country", "start", "end", *map(Symbol, fixed), *map(first.heading, free)]
+    derived = list(first.result.derived)
+    columns += map(Symbol, derived)
     columns += ["objective", [Symbol(CONSUMPTION), ", data"], [Symbol(CONSUMPTION), ", model"], "flags"]
 
     def row(country: Country) -> list[Cell]:
@@ -110,6 +119,7 @@ def _table(countries: Sequence[Country]) -> Table:
             result.sample.end,
             *(Number(result.fixed[name], decimals=3) for name in fixed),
             *map(country.estimate, free),
+            *(Number(result.derived[name].estimate) for name in derived),
             Number(result.objective, decimals=2),
             Number(country.consumption.data, decimals=2),
             Number(country.consumption.model, decimals=2),

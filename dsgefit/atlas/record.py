@@ -3,16 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from dsgefit.country.record import CalibrationRecord
-from dsgefit.stored.record import FORMAT_VERSION
+from dsgefit.country.record import Entry
 from dsgefit.stored.result import ResultRecord
-
-
-class Entry(CalibrationRecord, frozen=True, kw_only=True):
-    """One country, with all that `calibrate` saves, so that it opens as a result of its own."""
-
-    format_version: int = FORMAT_VERSION
-    kind: str = "estimate"
 
 
 class AtlasRecord(ResultRecord, frozen=True, kw_only=True):

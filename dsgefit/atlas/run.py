@@ -11,11 +11,12 @@ from data_pipeline.sources.names import find_code
 from data_pipeline.sources.panels import load_panel
 from dsgefit.atlas.checkpoints import Checkpoints
 from dsgefit.atlas.options import AtlasOptions, Coverage
-from dsgefit.atlas.record import AtlasRecord, Entry
+from dsgefit.atlas.record import AtlasRecord
 from dsgefit.atlas.result import Atlas
 from dsgefit.atlas.task import Task, attempt, prepare, reason, rehearse
 from dsgefit.country.job import pins
 from dsgefit.country.options import CountryData, CountryModel
+from dsgefit.country.record import Entry
 from dsgefit.country.result import Calibration
 from dsgefit.options.echo import as_flags
 from dsgefit.options.groups import Display, Fitting, Intervals, Machine
@@ -33,10 +34,6 @@ def atlas(options: dict[str, Any]) -> Atlas:
 
     A country that fails is listed in `skipped` with its reason.
     """
-    if own := _OF_ONE_COUNTRY & set(options):
-        raise SettingsError(
-            f"The atlas has no option '{min(own)}'. Choose among the published countries with countries=."
-        )
     coverage, machine = chosen(Coverage, options), chosen(Machine, options)
     data = chosen(CountryData, options)
     flags = as_flags(data, *(chosen(group, options) for group in (CountryModel, Fitting, Intervals, Display)))

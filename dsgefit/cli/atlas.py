@@ -8,7 +8,7 @@ from dsgefit.cli.flags import flags_of
 from dsgefit.cli.output import Output, progress_display
 
 
-@flags_of(AtlasOptions, without=("data", "columns"))
+@flags_of(AtlasOptions)
 def atlas(given: dict[str, Any], output: Output) -> None:
     """Calibrate every country with enough data. Run it again to resume."""
     from dsgefit.atlas.run import atlas as calibrate_all

@@ -18,6 +18,7 @@ from data_pipeline.errors import DsgefitError
 from dsgefit.cli.atlas import atlas
 from dsgefit.cli.calibrate import calibrate, moments
 from dsgefit.cli.compare import compare
+from dsgefit.cli.contrast import contrast
 from dsgefit.cli.data import data
 from dsgefit.cli.estimate import estimate
 from dsgefit.cli.learn import learn
@@ -40,6 +41,7 @@ app = typer.Typer(
 )
 
 app.command()(calibrate)
+app.command()(contrast)
 app.command()(moments)
 app.command()(reproduce)
 app.command()(atlas)

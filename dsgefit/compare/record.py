@@ -3,16 +3,13 @@
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
-from dsgefit.fit.record import Methods, Moment, Parameter, Quantity, ScaleFree, Span
+from dsgefit.fit.record import FitRecord, Methods, Moment, Parameter, Quantity, ScaleFree, Span, is_exact
 from dsgefit.stored.record import Real
 from dsgefit.stored.result import ResultRecord
-from estimation.search.exact import exact_threshold
 
 
 class Run(ResultRecord, frozen=True, kw_only=True):
-    """What is kept of each fit. `dsgefit.fit.record.FitRecord` has the same fields."""
+    """What is kept of each fit."""
 
     title: str
     model: str
@@ -27,14 +24,17 @@ class Run(ResultRecord, frozen=True, kw_only=True):
     citations: tuple[str, ...]
     settings: Mapping[str, Any]
 
+    @classmethod
+    def of(cls, fit: FitRecord) -> "Run":
+        return cls(**{name: getattr(fit, name) for name in cls.__struct_fields__})
+
     @property
     def targets(self) -> list[Moment]:
         return [moment for moment in self.moments if moment.targeted]
 
     @property
     def exact(self) -> bool:
-        columns = np.array([(row.data, row.data_se, row.weight) for row in self.targets]).T
-        return bool(self.objective <= exact_threshold(*columns))
+        return is_exact(self.objective, self.targets)
 
 
 class ComparisonRecord(ResultRecord, frozen=True, kw_only=True):

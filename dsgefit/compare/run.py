@@ -42,7 +42,7 @@ def compare(*runs: Given, names: Sequence[str] | None = None) -> Comparison:
     paths = [os.fspath(run) for run in runs if not isinstance(run, Result)]
     words = ["compare", *paths, *(word for name in names for word in ("--name", name))]
     record = ComparisonRecord(
-        runs={name: _kept(fit) for name, fit in named.items()},
+        runs={name: Run.of(fit) for name, fit in named.items()},
         differences=differences(named),
         warnings=tuple(warnings),
         provenance=provenance(words if len(paths) == len(runs) else []),
@@ -65,10 +65,6 @@ def _fit(run: object) -> FitRecord:
             "Give results of `calibrate` or `estimate`."
         )
     return result.record
-
-
-def _kept(fit: FitRecord) -> Run:
-    return Run(**{name: getattr(fit, name) for name in Run.__struct_fields__})
 
 
 def _name(run: Given, fit: FitRecord) -> str:

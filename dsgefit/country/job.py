@@ -8,9 +8,9 @@ from data_pipeline.arithmetic import Arithmetic
 from dsgefit.country.declared import Declared
 from dsgefit.country.options import CalibrateOptions, CountryData, CountryModel
 from dsgefit.country.setup import Setup, country_setup
-from dsgefit.fit.job import Job, inference_of, study_of
+from dsgefit.fit.job import Job, inference_of, settings_of, study_of
 from dsgefit.options import spec
-from dsgefit.options.echo import as_flags, as_json, pinned_source
+from dsgefit.options.echo import as_flags, pinned_source
 from dsgefit.options.groups import Display, Fitting, Intervals, Machine
 
 
@@ -26,7 +26,7 @@ def country_job(options: Mapping[str, Any]) -> tuple[CountryJob, Machine]:
     data, chosen = spec.chosen(CountryData, options), spec.chosen(CountryModel, options)
     fitting, intervals = spec.chosen(Fitting, options), spec.chosen(Intervals, options)
     display, machine = spec.chosen(Display, options), spec.chosen(Machine, options)
-    setup = country_setup(data, chosen, fitting)
+    setup = setup_of(options)
     declared = setup.declared
     with_derived = replace(fitting, derived={**declared.declaration.derived, **fitting.derived})
     study = study_of(declared.model, setup.params, setup.free, setup.targets, declared.links, with_derived)
@@ -38,7 +38,7 @@ def country_job(options: Mapping[str, Any]) -> tuple[CountryJob, Machine]:
         setup.untargeted,
         inference_of(intervals),
         display.horizon,
-        as_json(data, chosen, fitting, intervals, display) | {"weights": study.estimator.weights},
+        settings_of(study, data, chosen, fitting, intervals, display),
         None if flags is None else flags + pins(data, setup.origin.source),
         declared,
         setup.shares,
@@ -46,6 +46,11 @@ def country_job(options: Mapping[str, Any]) -> tuple[CountryJob, Machine]:
         if_infeasible=_if_little_consumption(setup),
     )
     return job, machine
+
+
+def setup_of(options: Mapping[str, Any]) -> Setup:
+    data, chosen = spec.chosen(CountryData, options), spec.chosen(CountryModel, options)
+    return country_setup(data, chosen, spec.chosen(Fitting, options))
 
 
 def pins(data: CountryData, source: str) -> list[str]:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from dsgefit.fit.record import DataRecord, EstimateRecord
-from dsgefit.stored.record import Real, Reals, Record, same_length
+from dsgefit.stored.record import FORMAT_VERSION, Real, Reals, Record, same_length
 
 
 class Ratio(Record, frozen=True, omit_defaults=True):
@@ -33,3 +33,10 @@ class CalibrationRecord(EstimateRecord, frozen=True, kw_only=True):
     other_alpha: OtherAlpha | None
     first_moments: Mapping[str, Ratio]
     consumption: tuple[str, ...]
+
+
+class Entry(CalibrationRecord, frozen=True, kw_only=True):
+    """A calibration inside a larger result, with all that it needs to open as a result of its own."""
+
+    format_version: int = FORMAT_VERSION
+    kind: str = "estimate"

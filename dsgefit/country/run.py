@@ -12,7 +12,7 @@ from dsgefit.country.job import CountryJob, alpha_from_investment, country_job
 from dsgefit.country.options import CalibrateOptions
 from dsgefit.country.record import CalibrationRecord, OtherAlpha, Ratio
 from dsgefit.country.result import Calibration
-from dsgefit.country.verdicts import cause_sentences, consumption_sentences
+from dsgefit.country.verdicts import cause_sentences, consumption_sentences, trend_sentences
 from dsgefit.fit.run import run_job
 from dsgefit.options.groups import Machine
 from dsgefit.options.spec import keywords_of
@@ -30,16 +30,18 @@ def calibrate(options: dict[str, Any]) -> Calibration:
 
 def calibrate_job(job: CountryJob, machine: Machine) -> Calibration:
     with working(machine) as workers:
-        found, estimate = run_job(job, "calibrate", workers)
-        other = None if estimate.is_exact(estimate.objective) else _with_investment_share(job, workers)
+        return Calibration(calibrated(job, workers)[1])
+
+
+def calibrated(job: CountryJob, workers: Workers) -> tuple[Fit, CalibrationRecord]:
+    found, estimate = run_job(job, "calibrate", workers)
+    other = None if estimate.is_exact(estimate.objective) else _with_investment_share(job, workers)
     record = CalibrationRecord(
         **fields_of(estimate), other_alpha=other, first_moments=_first_moments(job, found), consumption=()
     )
     verdict, *reasons = record.assessment
-    assessment = (verdict, *cause_sentences(record), *reasons)
-    return Calibration(
-        replace(record, assessment=assessment, consumption=tuple(consumption_sentences(record)))
-    )
+    assessment = (verdict, *cause_sentences(record), *reasons, *trend_sentences(record))
+    return found, replace(record, assessment=assessment, consumption=tuple(consumption_sentences(record)))
 
 
 def _with_investment_share(job: CountryJob, workers: Workers) -> OtherAlpha | None:

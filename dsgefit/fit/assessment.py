@@ -40,16 +40,16 @@ def agreement(record: EstimateRecord, differs: Callable[[Minimum], str]) -> str:
     return f" {which}, which fits about as well, disagrees: there, {dissent[0]}."
 
 
-def _outside(rows: Sequence[Moment]) -> list[str]:
+def outside(rows: Sequence[Moment]) -> list[str]:
     """The moments that the model misses by more than sampling error, the worst first."""
     missed = [row for row in rows if abs(row.misfit) > BAND_REACH]
     return [row.name for row in sorted(missed, key=lambda row: -abs(row.misfit))]
 
 
-def _misses_agree(record: EstimateRecord, rows: Sequence[Moment]) -> str:
+def misses_agree(record: EstimateRecord, rows: Sequence[Moment]) -> str:
     def differs(rival: Minimum) -> str:
-        theirs = _outside(at_rival(rows, rival))
-        if set(theirs) == set(_outside(rows)):
+        theirs = outside(at_rival(rows, rival))
+        if set(theirs) == set(outside(rows)):
             return ""
         return f"the model misses {listed(theirs)}" if theirs else "the model misses none of them"
 
@@ -67,13 +67,13 @@ def _targets(record: EstimateRecord) -> str:
     if np.isnan(gaps).any():
         worst = max(rows, key=lambda row: abs(row.model - row.data))
         return f"{opening}. The largest miss: {against(worst)}."
-    missed = len(_outside(rows))
+    missed = len(outside(rows))
     verdict = {0: "all lie within", 1: "one lies outside"}.get(missed, f"{missed} of {len(rows)} lie outside")
     size = f"{gaps.max():.1f}" if gaps.max() >= 0.1 else "less than 0.1"
     return (
         f"{opening}; {verdict} {_BAND}. "
         f"The largest miss: {against(rows[int(gaps.argmax())])}, {size} standard errors away."
-        f"{_misses_agree(record, rows)}"
+        f"{misses_agree(record, rows)}"
     )
 
 
@@ -86,13 +86,13 @@ def _test(record: EstimateRecord) -> Iterator[str]:
 
 def _untargeted(record: EstimateRecord) -> Iterator[str]:
     known = [row for row in record.moments if not row.targeted and np.isfinite(row.misfit)]
-    if missed := _outside(known):
+    if missed := outside(known):
         yield (
             f"The model is outside {_BAND} for {len(missed)} of the {len(known)} moments that were not "
-            f"targeted, and furthest off for {listed(missed[:3])}.{_misses_agree(record, known)}"
+            f"targeted, and furthest off for {listed(missed[:3])}.{misses_agree(record, known)}"
         )
     elif known:
-        yield f"Every moment that was not targeted lies within {_BAND}.{_misses_agree(record, known)}"
+        yield f"Every moment that was not targeted lies within {_BAND}.{misses_agree(record, known)}"
 
 
 def _shocks(record: EstimateRecord) -> Iterator[str]:

@@ -22,6 +22,7 @@ KINDS = {
     "sensitivity": "dsgefit.sensitivity.result.Sensitivity",
     "atlas": "dsgefit.atlas.result.Atlas",
     "learning": "dsgefit.learn.result.LearningResult",
+    "contrast": "dsgefit.contrast.result.Contrast",
     "comparison": "dsgefit.compare.result.Comparison",
 }
 

@@ -117,7 +117,7 @@ def test_estimates_on_the_edge_of_feasibility_are_flagged(argentina):
     result = quickly("LUX", starts=32)
     shares, omega = result.content["first_moments"], result.parameters.estimate["omega"]
     assert shares["c/y"]["model"] == pytest.approx(shares["labour share"]["model"] / omega, rel=0.01)
-    assert "just beyond it: no steady state" in said(result) and "flat" not in said(result)
+    assert "edge-of-feasibility" in result.warning_codes and "flat" not in said(result)
     assert "edge" not in said(argentina)
 
 

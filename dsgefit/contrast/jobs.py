@@ -1,0 +1,77 @@
+"""One job for each model, all with the same data, targets and weights."""
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+
+from data_pipeline.errors import SettingsError
+from data_pipeline.moments.statistics import Statistics
+from dsgefit.country.declared import load_declared
+from dsgefit.country.job import CountryJob, country_job, setup_of
+from dsgefit.options.groups import Changes, Fitting
+from dsgefit.options.spec import chosen
+
+
+def model_jobs(models: Sequence[str], options: Mapping[str, Any]) -> dict[str, CountryJob]:
+    """By the model's name. `options` are those of `calibrate`.
+
+    The usual targets are those of all the models together. An option that names a parameter applies to the
+    models that have it.
+    """
+    changes, fitting = chosen(Changes, options), chosen(Fitting, options)
+    _check(models, fitting)
+    loaded = [load_declared(model, changes.defines).model for model in models]
+    known = {name for model in loaded for name in model.parameters}
+    own = [dict(options) | _without(known - set(model.parameters), changes, fitting) for model in loaded]
+    if "default" in changes.targets or not changes.targets:
+        targets = _usual_targets(models, own, list(changes.targets))
+        own = [each | {"targets": targets} for each in own]
+    names = [model.name for model in loaded]
+    if len(set(names)) < len(names):  # two files of one name, in different folders
+        names = list(models)
+    return {
+        name: country_job(each | {"model": model})[0]
+        for name, model, each in zip(names, models, own, strict=True)
+    }
+
+
+def _check(models: Sequence[str], fitting: Fitting) -> None:
+    if len(models) < 2 or len(set(models)) < len(models):
+        raise SettingsError("Give two or more different models, such as --model soe --model soe-trend.")
+    if fitting.evaluate:
+        raise SettingsError("Models are contrasted at their best fits, so --evaluate does not apply.")
+    if isinstance(fitting.weights, str) and fitting.weights == "iterated":
+        raise SettingsError(
+            "Iterated weights follow each model's own fit, so the objectives could not be compared. Use "
+            "diagonal or optimal ones."
+        )
+
+
+def _without(lacking: Collection[str], changes: Changes, fitting: Fitting) -> dict[str, Any]:
+    """The options that name parameters, less the items that name one of those `lacking`."""
+
+    def applies(text: str) -> bool:
+        return not any(word in lacking for word in re.findall(r"\w+", text))
+
+    return {
+        "set": {name: value for name, value in changes.set.items() if applies(name)},
+        "free": [item for item in changes.free if applies(item)],
+        "dependent": {name: text for name, text in fitting.dependent.items() if applies(f"{name} {text}")},
+        "constraints": [text for text in fitting.constraints if applies(text)],
+        "derived": {name: text for name, text in fitting.derived.items() if applies(text)},
+    }
+
+
+def _usual_targets(models: Sequence[str], own: Sequence[Mapping[str, Any]], asked: list[str]) -> list[str]:
+    """Every target that `calibrate` would give any of the models, each once."""
+    others = [name for name in asked if name != "default"]
+    found: dict[object, str] = {}  # by formula, since corr(c,y) is corr(y,c)
+    for model, options in zip(models, own, strict=True):
+        alone = dict(options) | {"model": model, "targets": ["default"] if asked else []}
+        statistics = setup_of(alone).targets.statistics
+        found |= dict(zip(statistics.formulas, statistics.names, strict=True))
+    extra = Statistics(others).formulas if others else ()
+    return [
+        *found.values(),
+        *(name for name, formula in zip(others, extra, strict=True) if formula not in found),
+    ]
