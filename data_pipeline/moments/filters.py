@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from data_pipeline.arrays import Floats
 from data_pipeline.errors import SettingsError, suggest
+from data_pipeline.moments.regressions import residuals
 
 FILTERS = ("quadratic", "linear", "demean", "difference", "hp", "bk", "hamilton", "none")
 
@@ -51,6 +52,20 @@ class Filter:
         if self.kind == "hamilton":
             return int(sum(self.options)) - 1, 0
         return int(self.kind == "difference"), 0
+
+    @property
+    def removes_trends(self) -> bool:
+        """Whether it makes a random walk stationary, or at least takes out its drift."""
+        return self.kind not in ("none", "demean")
+
+    def coarser(self, factor: int) -> "Filter":
+        """The filter that does the same to data with `factor` times fewer observations a year."""
+        if self.kind == "hp":  # Ravn and Uhlig (2002)
+            return Filter("hp", (self.options[0] / factor**4,))
+        scaled = [option / factor for option in self.options]
+        if self.kind == "bk":
+            return Filter("bk", (max(2.0, scaled[0]), max(3.0, scaled[1]), float(np.ceil(scaled[2]))))
+        return Filter(self.kind, tuple(np.ceil(scaled).tolist()))
 
     def apply(self, series: Floats) -> Floats:
         """The cycle of series[..., T], as [..., T less the lost observations]."""
@@ -140,18 +155,3 @@ def _hamilton(series: Floats, horizon: int, lags: int) -> Floats:
     periods = series.shape[-1] - horizon - lags + 1
     regressors = np.stack([series[..., lag : lag + periods] for lag in range(lags)], axis=-2)
     return residuals(series[..., None, -periods:], regressors)[..., 0, :]
-
-
-def residuals(targets: Floats, regressors: Floats) -> Floats:
-    """What a constant and regressors[..., r, T] leave of targets[..., m, T]. Collinearity is harmless."""
-    left = targets - targets.mean(axis=-1, keepdims=True)
-    basis: list[Floats] = []
-    for column in np.moveaxis(regressors - regressors.mean(axis=-1, keepdims=True), -2, 0):
-        size = np.linalg.norm(column, axis=-1, keepdims=True)
-        for known in basis:
-            column = column - known * np.vecdot(known, column)[..., None]
-        rest = np.linalg.norm(column, axis=-1, keepdims=True)
-        unit = column / np.where(rest > 1e-9 * size, rest, np.inf)
-        left = left - unit[..., None, :] * np.vecdot(unit[..., None, :], left)[..., None]
-        basis.append(unit)
-    return np.asarray(left)

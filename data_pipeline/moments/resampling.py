@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from data_pipeline.arrays import Floats
-from data_pipeline.moments.measurement import Measured
+from data_pipeline.errors import SettingsError
 from data_pipeline.moments.sieve import Sieve
 from data_pipeline.moments.targets import Targets
 
@@ -45,39 +45,62 @@ class Resampler:
         self._deviations = kept - kept.mean(axis=1, keepdims=True)
         cycles = targets.sample.cycles(self._measurement)
         self._terms = self._measurement.terms(cycles)
+        self._row_means, self._shift = cycles.mean(axis=1, keepdims=True), np.zeros(len(targets.values))
         if method == "sieve":
-            self._sieve = Sieve(np.vstack([cycles, self._deviations]), rng)
-            # The autoregression's moments are not quite the sample's: draws are centred on the latter.
-            pilot = np.concatenate([self._from_sieve(self._sieve, rng, 100)[0].values for _ in range(10)])
-            self._shift = targets.values - np.nanmean(pilot, axis=0)
+            check_sieve(targets)
+            self._sieve = Sieve(np.vstack([cycles - self._row_means, self._deviations]), rng)
+        if self._sieve or self._measurement.functions:
+            # The autoregression's moments are not quite the sample's, nor are a function's across joints.
+            pilot = [self._measurement.term_means(self._resampled(rng, 100)[0]) for _ in range(10)]
+            values = self._measurement.statistics.evaluate(np.concatenate(pilot))
+            self._shift = targets.values - np.nanmean(values, axis=0)
 
     def draw(self, rng: np.random.Generator, count: int) -> Draws:
         if self._targets.sample is None:
             known = np.asarray(self._targets.covariance)
             values = rng.multivariate_normal(self._targets.values, known, count, method="eigh")
             return Draws(values, np.broadcast_to(known, (count, *known.shape)), {})
-        if self._sieve is None:
-            (values, covariance), deviations = self._from_blocks(rng, count)
-        else:
-            (values, covariance), deviations = self._from_sieve(self._sieve, rng, count)
-            values = values + self._shift
+        terms, deviations = self._resampled(rng, count)
+        values, covariance = self._measurement.from_terms(terms)
+        values = values + self._shift
         if self._first is None:
             return Draws(values, covariance, {})
         means = dict(zip(self._first.series, (self._means + deviations).T, strict=True))
         fixed = self._first.rule(means)
         return Draws(values, covariance, {name: fixed[name] for name in self._first.parameters})
 
-    def _from_blocks(self, rng: np.random.Generator, count: int) -> tuple[Measured, Floats]:
+    def _resampled(self, rng: np.random.Generator, count: int) -> tuple[Floats, Floats]:
+        """Terms [count, primitives, periods], and how far the first moments' means move [count, series]."""
+        return self._from_sieve(self._sieve, rng, count) if self._sieve else self._from_blocks(rng, count)
+
+    def _from_blocks(self, rng: np.random.Generator, count: int) -> tuple[Floats, Floats]:
         n = self._terms.shape[1]
         length = block_length(n)
         starts = rng.integers(n, size=(count, -(-n // length), 1))
         dates = ((starts + np.arange(length)) % n).reshape(count, -1)[:, :n]
-        terms = np.swapaxes(self._terms[:, dates], 0, 1)
-        return self._measurement.from_terms(terms), self._deviations[:, dates].mean(axis=2).T
+        return np.swapaxes(self._terms[:, dates], 0, 1), self._deviations[:, dates].mean(axis=2).T
 
-    def _from_sieve(self, sieve: Sieve, rng: np.random.Generator, count: int) -> tuple[Measured, Floats]:
+    def _from_sieve(self, sieve: Sieve, rng: np.random.Generator, count: int) -> tuple[Floats, Floats]:
         paths = sieve.simulate(rng, count)
         means = paths.mean(axis=2)
-        own = len(self._measurement.names)
-        terms = self._measurement.terms(paths[:, :own] - means[:, :own, None])
-        return self._measurement.from_terms(terms), means[:, own:]
+        # Cycles come first and have mean zero in every sample. The products after them keep their means.
+        cycles, rows = len(self._measurement.names), len(self._row_means)
+        paths[:, :cycles] -= means[:, :cycles, None]
+        paths[:, cycles:rows] += self._row_means[cycles:]
+        return self._measurement.terms(paths[:, :rows]), means[:, rows:]
+
+
+def check_sieve(targets: Targets) -> None:
+    """Refuse targets that a fitted autoregression cannot stand in for."""
+    if targets.sample is None:
+        return
+    measurement = targets.sample.measurement(targets.statistics)
+    if measurement.functions:
+        raise SettingsError(
+            "The sieve draws from a linear autoregression, which lacks the kinks and limits that a Python "
+            "function may measure. Use the block bootstrap."
+        )
+    if max(measurement.statistics.spans) > measurement.span:
+        raise SettingsError(
+            "The sieve fits one autoregression, so it needs series of one frequency. Use the block bootstrap."
+        )

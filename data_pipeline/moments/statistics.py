@@ -1,67 +1,18 @@
-"""Statistics such as `std(c)/std(y)`, each defined once as a function of autocovariances and responses."""
+"""Statistics such as `std(c)/std(y)`, each defined once as a function of primitive moments."""
 
-import ast
-import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from data_pipeline.arrays import Floats
-from data_pipeline.errors import SettingsError, suggest
+from data_pipeline.moments.formulas import Formula, Operation, leaves, parse
+from data_pipeline.moments.primitives import Covariance, Custom, Primitive, Response, Shape, Var, VarResponse
+from data_pipeline.moments.quantity import LONGEST_LAG
 
-LONGEST_LAG = 400
-_LONGEST_TEXT = 300
-
-
-class Covariance(NamedTuple):
-    """Cov(x[t], y[t - lag]), with lag >= 0."""
-
-    x: str
-    y: str
-    lag: int
-
-
-@dataclass(frozen=True)
-class Response:
-    """The response of x to one standard deviation of a shock, `lag` periods after impact."""
-
-    x: str
-    shock: str
-    lag: int
-
-
-Primitive = Covariance | Response
-
-
-@dataclass(frozen=True)
-class _Operation:
-    function: Callable[..., Any]
-    arguments: tuple["_Formula", ...]
-
-
-_Formula = _Operation | Primitive | float
-
-_OPERATORS: dict[type, Callable[..., Any]] = {
-    ast.Add: np.add,
-    ast.Sub: np.subtract,
-    ast.Mult: np.multiply,
-    ast.Div: np.divide,
-    ast.Pow: np.power,
-    ast.USub: np.negative,
-    ast.UAdd: np.positive,
-}
-_FUNCTIONS: dict[str, Callable[..., Any]] = {"sqrt": np.sqrt, "log": np.log, "exp": np.exp}
-_USAGE = {
-    "std": "std(y)",
-    "var": "var(y)",
-    "cov": "cov(c,y), or cov(c,y(-1)) for a lag",
-    "corr": "corr(c,y), or corr(c,y(-1)) for a lag",
-    "autocorr": "autocorr(y,1)",
-    "irf": "irf(y,e,0): variable, shock, periods after impact",
-}
+__all__ = ["LONGEST_LAG", "Covariance", "Description", "Response", "Statistic", "Statistics"]
 
 
 @dataclass(frozen=True)
@@ -82,19 +33,62 @@ class Description:
     degree: int | None = None
 
 
-class Statistics:
-    """A list of statistics, and the autocovariances and responses that they need."""
+@dataclass(frozen=True)
+class Statistic:
+    """`name` is for display only. `span` is the number of model periods in each period that it counts."""
 
-    def __init__(self, texts: Sequence[str]) -> None:
-        self.names = tuple("".join(text.split()) for text in texts)
-        self.formulas = tuple(_parse(text) for text in texts)
-        self.primitives = tuple(dict.fromkeys(p for formula in self.formulas for p in _leaves(formula)))
-        self._position = {primitive: index for index, primitive in enumerate(self.primitives)}
+    name: str
+    formula: Formula
+    kind: str
+    span: int = 1
+
+    @property
+    def series(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(name for leaf in leaves(self.formula) for name in leaf.series))
+
+    @property
+    def description(self) -> Description:
+        first, series = leaves(self.formula)[0], self.series
+        shock = None
+        if isinstance(first, Response | VarResponse):
+            shock = first.shock
+            series = series if self.kind == "other" else (first.x,)
+        has_lag = self.kind in ("cov", "corr", "autocorr", "product", "irf", "var_irf")
+        lag = first.lag if has_lag else None
+        return Description(self.kind, series, shock, lag, _is_signed(self.formula), self._degree())
+
+    def _degree(self) -> int | None:
+        """Found by doubling every series and seeing what becomes of the statistic."""
+        alone = Statistics([self])
+        powers = np.array([p.degree for p in alone.primitives], dtype=float)
+        trial = np.linspace(1, 2, len(powers))
+        before, after = alone.evaluate(np.array([trial, trial * 2**powers]))[:, 0]
+        return next((power for power in range(9) if np.isclose(after, 2**power * before)), None)
+
+
+class Statistics:
+    """A list of statistics, and the primitive moments that they need.
+
+    `var` is the VAR that `var_irf` refers to. With `centred`, a product such as `mean(c*y(-1))` is one of
+    deviations from the means.
+    """
+
+    def __init__(
+        self, items: Sequence[str | Custom | Statistic], var: Var | None = None, centred: bool = False
+    ) -> None:
+        self.items = tuple(_statistic(item, var, centred) for item in items)
+        self.names = tuple(item.name for item in self.items)
+        self.formulas = tuple(item.formula for item in self.items)
+        # A primitive that is taken at two frequencies appears twice.
+        needed = dict.fromkeys((leaf, item.span) for item in self.items for leaf in leaves(item.formula))
+        self.primitives = tuple(primitive for primitive, _ in needed)
+        self.spans = tuple(span for _, span in needed)
+        position = {key: index for index, key in enumerate(needed)}
+        self._programs = [_numbered(item.formula, item.span, position) for item in self.items]
 
     @property
     def variables(self) -> tuple[str, ...]:
-        pairs = ((p.x, p.y) if isinstance(p, Covariance) else (p.x,) for p in self.primitives)
-        return tuple(dict.fromkeys(name for pair in pairs for name in pair))
+        return tuple(dict.fromkeys(name for p in self.primitives for name in p.series))
 
     @property
     def shocks(self) -> tuple[str, ...]:
@@ -102,29 +96,24 @@ class Statistics:
 
     @property
     def descriptions(self) -> tuple[Description, ...]:
-        return tuple(self.select([row])._description() for row in range(len(self.names)))
+        return tuple(item.description for item in self.items)
 
     def select(self, rows: Sequence[int]) -> "Statistics":
         """Some of these statistics, in the order given."""
-        return Statistics([self.names[row] for row in rows])
+        return Statistics([self.items[row] for row in rows])
 
-    def _description(self) -> Description:
-        whole = re.fullmatch(r"(\w+)\(([^()]|\([^()]*\))*\)", self.names[0])
-        kind = whole[1] if whole and whole[1] in _USAGE else "other"
-        powers = np.array([2 if isinstance(p, Covariance) else 1 for p in self.primitives])
-        trial = np.linspace(1, 2, len(powers))
-        before, after = self.evaluate(np.array([trial, trial * 2.0**powers]))[:, 0]
-        degree = next((power for power in range(5) if np.isclose(after, 2**power * before)), None)
-        lag = None if kind in ("other", "std", "var") else self.primitives[0].lag
-        signed = bool(re.search(r"(corr|cov|irf|log)\(|-", self.names[0]))
-        return Description(kind, self.variables, next(iter(self.shocks), None), lag, signed, degree)
+    def at(self, spans: Mapping[str, int]) -> "Statistics":
+        """These statistics, each taken at the lowest frequency among its series."""
+        return Statistics(
+            [replace(item, span=max(spans.get(name, 1) for name in item.series)) for item in self.items]
+        )
 
     def evaluate(self, primitives: NDArray[Any]) -> NDArray[Any]:
         """primitives[..., c] -> statistics[..., k]; NaN where one is undefined."""
         values = np.empty((*primitives.shape[:-1], len(self.formulas)), dtype=primitives.dtype)
         with np.errstate(all="ignore"):
-            for index, formula in enumerate(self.formulas):
-                values[..., index] = self._value(formula, primitives)
+            for index, program in enumerate(self._programs):
+                values[..., index] = _value(program, primitives)
         return values
 
     def gradient(self, primitives: Floats) -> Floats:
@@ -133,98 +122,35 @@ class Statistics:
         nudged = primitives[..., None, :] + 1j * step * np.eye(len(self.primitives))
         return np.asarray(np.swapaxes(self.evaluate(nudged).imag, -1, -2) / step)
 
-    def _value(self, formula: _Formula, primitives: NDArray[Any]) -> Any:
-        if isinstance(formula, _Operation):
-            return formula.function(*[self._value(argument, primitives) for argument in formula.arguments])
-        return formula if isinstance(formula, float) else primitives[..., self._position[formula]]
+
+def _statistic(item: str | Custom | Statistic, var: Var | None, centred: bool) -> Statistic:
+    if isinstance(item, Statistic):
+        return item
+    if isinstance(item, Custom):
+        return Statistic(item.name, item, "function")
+    return Statistic("".join(item.split()), *parse(item, var, centred))
 
 
-def _leaves(formula: _Formula) -> list[Primitive]:
-    if isinstance(formula, _Operation):
-        return [leaf for argument in formula.arguments for leaf in _leaves(argument)]
-    return [] if isinstance(formula, float) else [formula]
+def _numbered(formula: Formula, span: int, position: Mapping[tuple[Primitive, int], int]) -> Any:
+    """The formula as nested (function, arguments) pairs, with each primitive replaced by its column."""
+    if isinstance(formula, Operation):
+        return formula.function, [_numbered(argument, span, position) for argument in formula.arguments]
+    return formula if isinstance(formula, float) else position[formula, span]
 
 
-def _parse(text: str) -> _Formula:
-    # Python's parser only reads the text. The prefix lets a variable be called `lambda` or `in`.
-    prefixed = re.sub(r"(?<![\w.])(?=[^\W\d])", "_", " ".join(text.split())).replace("^", "**")
-    try:
-        if len(text) > _LONGEST_TEXT:
-            raise ValueError(f"It is longer than {_LONGEST_TEXT} characters.")
-        if re.search(r"[^\w\s(),.+*/^-]|(?<!\w)\d[\d.]*[a-df-z]", text):  # Python has uses for these
-            raise SyntaxError
-        formula = _formula(ast.parse(prefixed, mode="eval").body)
-        if not _leaves(formula):
-            raise ValueError("It names no variable. Write a statistic such as std(y).")
-    except (SyntaxError, OverflowError):
-        problem = "Check its brackets and commas; std(c)/std(y) is an example."
-    except ValueError as error:
-        problem = str(error)
-    else:
-        return formula
-    raise SettingsError(f"Cannot read the moment '{text[:_LONGEST_TEXT]}'. {problem}")
+def _value(program: Any, primitives: NDArray[Any]) -> Any:
+    if isinstance(program, tuple):
+        function, arguments = program
+        return function(*[_value(argument, primitives) for argument in arguments])
+    return program if isinstance(program, float) else primitives[..., program]
 
 
-def _formula(node: ast.expr) -> _Formula:
-    match node:
-        case ast.Constant(int() | float() as number):
-            return float(number)
-        case ast.BinOp(left, operator, right) if type(operator) in _OPERATORS:
-            return _Operation(_OPERATORS[type(operator)], (_formula(left), _formula(right)))
-        case ast.UnaryOp(sign, operand) if type(sign) in _OPERATORS:
-            return _Operation(_OPERATORS[type(sign)], (_formula(operand),))
-        case ast.Call(ast.Name(name), [argument], []) if name[1:] in _FUNCTIONS:
-            return _Operation(_FUNCTIONS[name[1:]], (_formula(argument),))
-        case ast.Call(ast.Name(name), arguments, []):
-            return _statistic(name[1:], arguments)
-        case ast.Name(name):
-            raise ValueError(f"A variable goes inside a statistic, as in std({name[1:]}).")
-    raise ValueError("Statistics and numbers combine with + - * / ^, sqrt, log and exp.")
-
-
-def _statistic(name: str, arguments: list[ast.expr]) -> _Formula:
-    if name not in _USAGE:
-        raise ValueError(f"There is no statistic '{name}'. {suggest(name, _USAGE)}")
-    match name, [_argument(argument) for argument in arguments]:
-        case "var", [(x, _)]:
-            return Covariance(x, x, 0)
-        case "std", [(x, _)]:
-            return _Operation(np.sqrt, (Covariance(x, x, 0),))
-        case "autocorr", [(x, _)]:
-            return _correlation(x, x, 1)
-        case "autocorr", [(x, _), int(lag)]:
-            return _correlation(x, x, lag)
-        case (("cov" | "corr"), [(x, x_date), (y, y_date)]):
-            return (_covariance if name == "cov" else _correlation)(x, y, x_date - y_date)
-        case (("cov" | "corr"), [(x, 0), (y, 0), int(lag)]):
-            return (_covariance if name == "cov" else _correlation)(x, y, lag)
-        case "irf", [(x, 0), (shock, 0), int(horizon)] if horizon >= 0:
-            return Response(x, shock, horizon)
-    raise ValueError(f"Write it as {_USAGE[name]}.")
-
-
-def _argument(node: ast.expr) -> Any:
-    """A whole number, a (variable, date) pair, or None for anything else."""
-    match node:
-        case ast.Constant(int() as number):
-            if number > LONGEST_LAG:
-                raise ValueError(f"Leads and lags go up to {LONGEST_LAG}.")
-            return number
-        case ast.UnaryOp(ast.USub() | ast.UAdd() as sign, ast.Constant(int()) as number):
-            return -_argument(number) if isinstance(sign, ast.USub) else _argument(number)
-        case ast.Name(name):
-            return name[1:], 0
-        case ast.Call(ast.Name(name), [date], []) if isinstance(_argument(date), int):
-            return name[1:], _argument(date)
-    return None
-
-
-def _covariance(x: str, y: str, lag: int) -> Covariance:
-    return Covariance(y, x, -lag) if lag < 0 or (lag == 0 and y < x) else Covariance(x, y, lag)
-
-
-def _correlation(x: str, y: str, lag: int) -> _Formula:
-    covariance = _covariance(x, y, lag)
-    variances = tuple(Covariance(name, name, 0) for name in (covariance.x, covariance.y))
-    scale = variances[0] if x == y else _Operation(np.sqrt, (_Operation(np.multiply, variances),))
-    return _Operation(np.divide, (covariance, scale))
+def _is_signed(formula: Formula) -> bool:
+    match formula:
+        case Operation(function, arguments):
+            return function in (np.subtract, np.negative, np.log) or any(map(_is_signed, arguments))
+        case Covariance(x, y, lag):
+            return x != y or lag > 0
+        case Shape(_, power):
+            return power == 3
+    return not isinstance(formula, float)

@@ -8,7 +8,7 @@ from statsmodels.tsa.stattools import acf, ccovf
 
 from data_pipeline.errors import DataError, SettingsError
 from data_pipeline.moments.filters import parse_filter
-from data_pipeline.moments.measurement import newey_west
+from data_pipeline.moments.long_run import newey_west
 from data_pipeline.moments.statistics import Statistics
 from data_pipeline.moments.targets import Sample
 

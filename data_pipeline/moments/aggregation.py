@@ -1,0 +1,54 @@
+"""Series that are observed less often than the model moves."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from data_pipeline.arrays import Floats
+from data_pipeline.moments.filters import Filter
+
+AGGREGATES = ("mean", "sum", "last")
+
+
+@dataclass(frozen=True)
+class Aggregation:
+    """One observation is the mean, the sum or the last of `span` periods."""
+
+    span: int = 1
+    how: str = "mean"
+
+    @property
+    def weights(self) -> Floats:
+        """[span]: the weight of each period in an observation, the earliest first."""
+        if self.how == "last":
+            return np.eye(self.span)[-1]
+        return np.full(self.span, 1 / self.span if self.how == "mean" else 1.0)
+
+    def apply(self, series: Floats) -> Floats:
+        """series[..., T] -> [..., T / span]."""
+        if self.span == 1:
+            return series
+        return series.reshape(*series.shape[:-1], -1, self.span) @ self.weights
+
+    def response(self, frequencies: Floats) -> NDArray[np.complex128]:
+        """The frequency response, with an observation dated at its last period."""
+        return np.asarray(np.exp(-1j * np.outer(frequencies, np.arange(self.span))) @ self.weights[::-1])
+
+
+def filter_at(
+    name: str, span: int, filters: Mapping[str, Filter], aggregations: Mapping[str, Aggregation]
+) -> Filter:
+    """The filter of a series that is taken once every `span` model periods.
+
+    Below its own frequency it takes the filter of the series that it meets there, if that is of the same
+    kind. Otherwise its own is rescaled.
+    """
+    own, own_span = filters[name], aggregations.get(name, Aggregation()).span
+    if span == own_span:
+        return own
+    for other, aggregation in aggregations.items():
+        if aggregation.span == span and other in filters and filters[other].kind == own.kind:
+            return filters[other]
+    return own.coarser(span // own_span)
