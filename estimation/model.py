@@ -1,6 +1,6 @@
 """What the estimator knows of a model: what it is made of, and what it can do.
 
-Nothing above this module asks what class a model is. There are four kinds: linear (`solver.compiled`),
+Nothing above this module asks what class a model is. There are four kinds: linear (`solver.linear`),
 pruned, learning, and a simulator written in Python. A model describes *quantities*, which are arithmetic
 on its variables such as `y` or `log(c/y)`. Trends, noise, aggregation, filters and statistics are added by
 `estimation.moments`, in the same way for every kind.
@@ -18,7 +18,10 @@ from data_pipeline.arrays import Floats, Ints
 from data_pipeline.cautions import Caution
 from data_pipeline.errors import ModelError, SettingsError, suggest
 from data_pipeline.moments.quantity import Quantity
-from estimation.language.definition import Estimated, Label, Requested
+from estimation.language.definition import Estimated, Label, Requested, Trend
+
+# What unit roots do to a quantity: nothing, or what one difference undoes, or worse.
+STATIONARY, SINGLE_ROOT, INTRACTABLE = 0, 1, 2
 
 
 class Ability(Enum):
@@ -32,22 +35,32 @@ class Ability(Enum):
 class Process(ABC):
     """Some quantities of a model that is solved at a batch of θ. A row that failed may hold anything."""
 
-    status: Ints  # [B]
+    status: Ints  # [B]; a unit root is no failure
+    unit_roots: Ints  # [B, Q]: STATIONARY, SINGLE_ROOT or INTRACTABLE
 
     @abstractmethod
     def means(self) -> Floats:
-        """[B, Q]."""
+        """[B, Q]. That of a quantity with a unit root means nothing."""
+
+    @abstractmethod
+    def drifts(self) -> Floats:
+        """[B, Q]: the mean change per period."""
 
     @abstractmethod
     def autocovariances(self, pairs: Ints, weights: Floats) -> Floats:
         """[B, c]: for (x, y) = pairs[c], Σ_j w[c, j, 0] Cov(x[t], y[t-j]) + w[c, j, 1] Cov(y[t], x[t-j]).
 
         x and y are places among the quantities. w = weights[c, lags, 2], and w[c, 0, 1] is zero.
+        For a quantity with a single unit root, the weights must be those of a filter that removes constants.
         """
 
     @abstractmethod
     def responses(self, periods: int) -> Floats:
         """[B, periods, Q, shocks], from impact, to one standard deviation of each shock."""
+
+    def of_shock(self, shock: int) -> "Process | None":
+        """The process with this shock alone, if covariances are the sums of such parts."""
+        return None
 
 
 class Model:
@@ -68,12 +81,20 @@ class Model:
     notices: tuple[str, ...]
     warnings: tuple[Caution, ...]
     steady_names: tuple[str, ...]  # what `steady_values` knows
+    trends: Mapping[str, Trend]  # of the variables that are declared with a deflator
+    constants: frozenset[str]  # variables that plainly never move, such as a fixed rate of growth
+    noisy: tuple[str, ...]  # the series that have a measurement error
+    batch: int  # the most values of θ to work on at once
 
     @property
     def declared_variables(self) -> tuple[str, ...]:
         return self.variables[: self.declared]
 
     def can(self, ability: Ability) -> bool:
+        return False
+
+    def is_gaussian(self) -> bool:
+        """Whether every series is normal at every θ."""
         return False
 
     def position(self, parameter: str) -> int:
@@ -83,6 +104,17 @@ class Model:
             raise SettingsError(f"{self.name} has no parameter {parameter}. {advice}")
         return self.parameters.index(parameter)
 
+    def shock_position(self, shock: str) -> int:
+        if shock not in self.shocks:
+            raise SettingsError(f"The model has no shock '{shock}'. {suggest(shock, self.shocks)}")
+        return self.shocks.index(shock)
+
+    def written(self, params: Floats) -> str:
+        """params[P] as a message gives them."""
+        return ", ".join(
+            f"{name} = {value:.10g}" for name, value in zip(self.parameters, params, strict=True)
+        )
+
     def parameters_read(self) -> list[int]:
         """The columns of the parameters whose given values matter."""
         return list(range(len(self.parameters)))
@@ -90,6 +122,10 @@ class Model:
     def steady_values(self, names: Sequence[str], params: Floats) -> Floats:
         """[B, names]: variables and parameters at the steady state."""
         raise ModelError(f"{self.name} has no steady state to take {', '.join(names)} from.")
+
+    def noise_root(self, params: Floats) -> Floats:
+        """R [B, noisy, noisy], such that R R' is the covariance of the measurement errors."""
+        return np.zeros((len(params), 0, 0))
 
     def process(self, params: Floats, quantities: Sequence[Quantity]) -> Process:
         """Solve at each row of params[B, P]."""
@@ -123,16 +159,21 @@ class SimulatedModel(Model):
         self.parameters, self.defaults = tuple(defaults), np.array(list(defaults.values()), dtype=float)
         self.shocks = self.estimated = self.notices = self.warnings = self.steady_names = ()
         self.derived, self.computed_from, self.labels = frozenset(), {}, {}
-        self.requested = Requested()
+        self.requested, self.trends, self.constants = Requested(), {}, frozenset()
+        self.noisy, self.batch = (), 2048
 
     def simulate(self, params: Floats, variables: Sequence[str], draws: Floats) -> tuple[Floats, Ints]:
         """paths[B, variables, samples, periods] and status[B]."""
         raise NotImplementedError
 
     def paths(self, params: Floats, quantities: Sequence[Quantity], draws: Floats) -> tuple[Floats, Ints]:
-        names = list(dict.fromkeys(name for quantity in quantities for name in quantity.names))
+        read = dict.fromkeys(name for quantity in quantities for name in quantity.names)
+        names = [name for name in read if name in self.variables]
         paths, status = self.simulate(params, names, draws)
         if list(quantities) == [Quantity(name) for name in names]:
             return paths, status
-        series = dict(zip(names, np.swapaxes(paths, 0, 1), strict=True))
+        shape = paths.shape[:1] + paths.shape[2:]
+        constant = (np.broadcast_to(column[:, None, None], shape) for column in params.T)
+        series = dict(zip(self.parameters, constant, strict=True))
+        series.update(zip(names, np.swapaxes(paths, 0, 1), strict=True))
         return np.stack([quantity.on_series(series) for quantity in quantities], axis=1), status

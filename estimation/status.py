@@ -21,6 +21,8 @@ class Status(IntEnum):
     UNIT_ROOT = 7
     EXPLOSIVE_PATH = 8
     UNDEFINED_MOMENT = 9
+    REPEATED_UNIT_ROOT = 10
+    NOT_SIMULATED = 11
 
     @property
     def reason(self) -> str:
@@ -43,4 +45,6 @@ _REASONS = {
     Status.UNIT_ROOT: "unit root",
     Status.EXPLOSIVE_PATH: "a simulated path explodes",
     Status.UNDEFINED_MOMENT: "a moment is undefined",
+    Status.REPEATED_UNIT_ROOT: "a unit root that one difference does not remove",
+    Status.NOT_SIMULATED: "the simulation returned NaN or infinity",
 }

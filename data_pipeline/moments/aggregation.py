@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from data_pipeline.arrays import Floats
+from data_pipeline.errors import SettingsError, suggest
 from data_pipeline.moments.filters import Filter
 
 AGGREGATES = ("mean", "sum", "last")
@@ -14,17 +15,36 @@ AGGREGATES = ("mean", "sum", "last")
 
 @dataclass(frozen=True)
 class Aggregation:
-    """One observation is the mean, the sum or the last of `span` periods."""
+    """One observation is the mean, the sum or the last of `span` periods.
+
+    A mean of logs stands for the log of a mean, to first order. So if the series is `in_logs`, the log of a
+    sum is that mean plus log(span). With `sampled`, it is the last period whatever `how` says.
+    """
 
     span: int = 1
     how: str = "mean"
+    in_logs: bool = False
+    sampled: bool = False
+
+    def __post_init__(self) -> None:
+        if self.how not in AGGREGATES:
+            raise SettingsError(f"There is no aggregate '{self.how}'. {suggest(self.how, AGGREGATES)}")
 
     @property
     def weights(self) -> Floats:
         """[span]: the weight of each period in an observation, the earliest first."""
-        if self.how == "last":
+        if self.how == "last" or self.sampled:
             return np.eye(self.span)[-1]
-        return np.full(self.span, 1 / self.span if self.how == "mean" else 1.0)
+        return np.full(self.span, 1.0 if self.how == "sum" and not self.in_logs else 1 / self.span)
+
+    @property
+    def offset(self) -> float:
+        """The constant that an observation has besides."""
+        return float(np.log(self.span)) if self.how == "sum" and self.in_logs else 0.0
+
+    def further(self, span: int) -> "Aggregation":
+        """From these observations to one every `span` periods of the model."""
+        return Aggregation(span // self.span, self.how, self.in_logs)
 
     def apply(self, series: Floats) -> Floats:
         """series[..., T] -> [..., T / span]."""

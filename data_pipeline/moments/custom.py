@@ -80,5 +80,6 @@ def _numbers(found: Any, name: str) -> Floats:
         return np.atleast_1d(np.asarray(found, dtype=float))
     except (TypeError, ValueError):
         raise FunctionError(
-            f"The function {name} returned {type(found).__name__}. It must return a number or a Series of numbers."
+            f"The function {name} returned {type(found).__name__}. It must return a number or a Series of "
+            "numbers."
         ) from None

@@ -79,6 +79,16 @@ class Measurement:
         cycle = self._after_filter(name, series, span)
         return np.asarray(cycle - cycle.mean(axis=-1, keepdims=True))
 
+    def unfiltered(self, name: str, series: Floats, span: int) -> Floats:
+        """series[..., periods] as means and products see it: differenced, from NaN, if that is its filter."""
+        level = self._level(name, series, span)
+        return np.diff(level, axis=-1, prepend=np.nan) if self.filters[name].kind == "difference" else level
+
+    def repeated(self, name: str, observations: Floats) -> Floats:
+        """A series' own observations[..., n] -> [..., periods]."""
+        step = self.aggregation(name).span // self.span
+        return observations if step == 1 else np.repeat(observations, step, axis=-1)
+
     def cycle(self, name: str, series: Floats) -> Floats:
         """series[..., periods] -> its cycle[..., observations], at its own frequency."""
         span = self.aggregation(name).span
@@ -172,7 +182,7 @@ class Measurement:
         observed = series[..., :: own.span // self.span]
         if name in self.seasons:
             observed = self.seasons[name].apply(observed)
-        return Aggregation(span // own.span, own.how).apply(observed)
+        return own.further(span).apply(observed)
 
     def _after_filter(self, name: str, series: Floats, span: int) -> Floats:
         filter, kept = filter_at(name, span, self.filters, self.aggregations), self._kept[span]
@@ -183,10 +193,8 @@ class Measurement:
         """Its values over the kept dates, shifted so that their mean is that of all periods that have it."""
         values, first = np.ones(1), 0
         for name, lag in product.factors:
-            level = self._level(name, series[name], span)
+            level = self.unfiltered(name, series[name], span)
             missing = int(self.filters[name].kind == "difference")
-            if missing:
-                level = np.diff(level, axis=-1, prepend=0)
             if product.centred:
                 level = level - level[..., missing:].mean(axis=-1, keepdims=True)
             values, first = values * np.roll(level, lag, axis=-1), max(first, lag + missing)

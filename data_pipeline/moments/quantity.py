@@ -14,7 +14,8 @@ from data_pipeline.errors import SettingsError
 
 LONGEST_LAG = 400
 
-_DATED = re.compile(r"(\w+)\(([-+]?\d{1,9})\)")
+_DATED = re.compile(r"([\w.]+)\(([-+]?\d{1,9})\)")
+_DATED_IN_TEXT = re.compile(r"(\w+)\s*\(\s*-\s*(\d+)\s*\)")
 _KINK = re.compile(r"\b(abs|min|max)\s*\(")
 
 
@@ -49,7 +50,7 @@ class Quantity:
                 )
         return terms
 
-    @property
+    @cached_property
     def terms(self) -> tuple[Term, ...]:
         return tuple(dict.fromkeys(self._terms.values()))
 
@@ -69,6 +70,11 @@ class Quantity:
             return leaves[0]
         return None
 
+    def substituted(self, texts: Mapping[Term, str]) -> "Quantity":
+        """This quantity, with other arithmetic in place of some lagged terms."""
+        text = _DATED_IN_TEXT.sub(lambda found: texts.get(Term(found[1], int(found[2])), found[0]), self.text)
+        return Quantity(text, self.log)
+
     def evaluate(self, values: Mapping[Term, Any]) -> Any:
         """Its value, given a number or an array for each term; NaN where it is undefined."""
         value = self._arithmetic.evaluate({leaf: values[term] for leaf, term in self._terms.items()})
@@ -83,8 +89,8 @@ class Quantity:
             values[term][..., : term.lag] = np.nan
         return np.asarray(self.evaluate(values))
 
-    def linearised(self, levels: Floats) -> tuple[Floats, Floats]:
-        """Its value [B] and its derivatives [B, terms], where its terms have the values levels[B, terms].
+    def linearised(self, levels: Mapping[str, Floats]) -> tuple[Floats, Floats]:
+        """Its value [B] and its derivatives [B, terms], where each series stays at levels[name][B].
 
         The derivatives are exact to rounding: f'(x) = Im f(x + ih) / h for a tiny h (a complex step).
         Both are NaN where the quantity is undefined.
@@ -94,9 +100,12 @@ class Quantity:
                 f"'{self.text}' has a kink, which an approximation around the steady state cannot show. "
                 "Leave out abs, min and max."
             )
-        step = 1e-100
-        nudged = levels[:, None, :] + 1j * step * np.eye(len(self.terms))
-        value = self.evaluate(dict(zip(self.terms, levels.T, strict=True)))
-        slopes = self.evaluate(dict(zip(self.terms, np.moveaxis(nudged, 2, 0), strict=True))).imag / step
+        at = {term: levels[term.name] for term in self.terms}
+        value, step = self.evaluate(at), 1e-100
+        if self.variable:
+            with np.errstate(divide="ignore"):
+                slopes = [1 / at[self.terms[0]] if self.log else np.ones(len(value))]
+        else:
+            slopes = [self.evaluate(at | {term: at[term] + 1j * step}).imag / step for term in self.terms]
         defined = np.isfinite(value)
-        return np.where(defined, value, np.nan), np.where(defined[:, None], slopes, np.nan)
+        return np.where(defined, value, np.nan), np.where(defined, slopes, np.nan).T

@@ -71,7 +71,8 @@ class Autoregression:
 
         With Ψ_h the responses to unit residuals, dΘ_h = Ψ_h dL + Σ_(j<h) Ψ_(h-1-j) dA Z_j, where Z_j stacks
         Θ_j, ..., Θ_(j-p+1). A period with residual u and regressors z adds dA = u z' (Σ z z')^-1, and
-        dL = L Φ(e e' - mean) / divisor, where e = L^-1 u and Φ keeps the lower triangle, halving the diagonal.
+        dL = L Φ(e e' - mean) / divisor, where e = L^-1 u and Φ keeps the lower triangle, halving the
+        diagonal.
         """
         unit = self._propagated(np.broadcast_to(np.eye(self._m), self._root.shape), horizon)
         theta = unit @ self._root

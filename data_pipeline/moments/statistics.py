@@ -98,6 +98,10 @@ class Statistics:
     def descriptions(self) -> tuple[Description, ...]:
         return tuple(item.description for item in self.items)
 
+    def first_needing(self, primitive: Primitive) -> str:
+        """The name of a statistic that is made of this primitive, for a message."""
+        return next(item.name for item in self.items if primitive in leaves(item.formula))
+
     def select(self, rows: Sequence[int]) -> "Statistics":
         """Some of these statistics, in the order given."""
         return Statistics([self.items[row] for row in rows])

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from data_pipeline.moments.measurement import Measurement
 from data_pipeline.moments.primitives import Custom, Primitive, Product, Response, VarResponse
 from data_pipeline.moments.seasons import Seasons
 from data_pipeline.moments.statistics import Statistics
+from data_pipeline.prose import listed
 
 FEWEST_OBSERVATIONS = 12
 
@@ -49,6 +51,16 @@ class Sample:
     seasons: Mapping[str, Seasons] = field(default_factory=dict)
     newey_west_lags: int | None = None  # None: by Newey and West's rule
 
+    def __post_init__(self) -> None:
+        spans = sorted(set(self.spans.values()))
+        if any(wider % narrower for narrower, wider in pairwise(spans)):
+            raise SettingsError(
+                f"Observations that cover {listed(map(str, spans))} periods of the model do not fit into one "
+                "another. Bring the series to one frequency."
+            )
+        if spans and self.periods % (spans[-1] // spans[0]):
+            raise DataError("The sample must cover whole observations of its least frequent series.")
+
     @property
     def periods(self) -> int:
         return len(next(iter(self.series.values())))
@@ -74,7 +86,7 @@ class Sample:
             if name not in self.series:
                 raise SettingsError(f"The data have no series '{name}'. {suggest(name, self.series)}")
         measurement = self._measurement(statistics.at(self.spans))
-        _check_frequencies(measurement)
+        check_responses(measurement.statistics, self.aggregations)
         _check_length(measurement)
         _check_projections(measurement)
         return measurement
@@ -165,9 +177,10 @@ class Targets:
         return newey_west(influence + (self.values - moments)[:, None], self.sample.newey_west_lags)
 
 
-def _check_frequencies(measurement: Measurement) -> None:
-    for p in measurement.statistics.primitives:
-        if isinstance(p, Response) and max(measurement.aggregation(x).span for x in (p.x, p.shock)) > 1:
+def check_responses(statistics: Statistics, aggregations: Mapping[str, Aggregation]) -> None:
+    spans = {name: aggregation.span for name, aggregation in aggregations.items()}
+    for p in statistics.primitives:
+        if isinstance(p, Response) and max(spans.get(p.x, 1), spans.get(p.shock, 1)) > 1:
             raise SettingsError(
                 f"The response of {p.x} to {p.shock} depends on when in a period of the data the shock "
                 "comes, so it cannot be matched with aggregated data. Match a VAR's responses (var_irf)."

@@ -11,7 +11,7 @@ from data_pipeline.moments.regressions import Autoregression, local_projection
 
 
 class Row(NamedTuple):
-    """What terms are made of, taken once every `span` model periods: a series' cycle, the values of a product,
+    """What terms are made of, once every `span` model periods: a series' cycle, the values of a product,
     or a series as Python functions see it."""
 
     source: str | Product

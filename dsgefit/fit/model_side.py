@@ -7,13 +7,11 @@ from msgspec.structs import replace
 
 from data_pipeline.arrays import Floats
 from data_pipeline.moments.resampling import block_length
-from data_pipeline.moments.statistics import Statistics
 from data_pipeline.moments.targets import Targets
 from dsgefit.fit.job import Job
 from dsgefit.fit.record import (
     Bootstrap,
     Contribution,
-    Level,
     Minimum,
     Moment,
     Parameter,
@@ -27,9 +25,6 @@ from dsgefit.fit.record import (
 from estimation.inference.functions import derived_functions
 from estimation.inference.uncertainty import Uncertainty
 from estimation.model import Ability
-from estimation.moments.analytic import AnalyticMoments
-from estimation.moments.observed import ObservedSystem, links_for
-from estimation.parallel import split
 from estimation.search.multistart import Fit
 from estimation.study import Study
 
@@ -170,11 +165,7 @@ def responses(job: Job, fit: Fit, uncertainty: Uncertainty) -> dict[str, dict[st
     if not model.can(Ability.RESPONSES):
         return {}
     names, rows = _shown_series(study), _estimate_then_draws(fit, uncertainty)
-    system = ObservedSystem(model, links_for(names, study.links, model.variables))
-    pieces = [
-        system.solve(rows[piece], stationary=False).responses(job.horizon) for piece in split(len(rows), 250)
-    ]
-    paths = np.concatenate(pieces)  # [1 + draws, horizon, series, shocks]
+    paths = study.responses(names, rows, job.horizon)  # [1 + draws, horizon, series, shocks]
     tail = (1 - job.inference.level) / 2
     band = np.quantile(paths[1:], [tail, 1 - tail], axis=0) if len(paths) > _FEWEST_DRAWS else None
     return {
@@ -193,18 +184,8 @@ def responses(job: Job, fit: Fit, uncertainty: Uncertainty) -> dict[str, dict[st
 
 def variance_shares(study: Study, params: Floats) -> dict[str, dict[str, float]]:
     """By series and shock: of the variance as the estimator sees it, or the population's under SMM."""
-    if not study.model.can(Ability.MOMENTS):
-        return {}
-    return {name: _shares(study, name, params) for name in _shown_series(study)}
-
-
-def _shares(study: Study, name: str, params: Floats) -> dict[str, float]:
-    variance = Statistics([f"var({name})"])
-    moments = study.moments(variance)
-    if not isinstance(moments, AnalyticMoments):
-        moments = AnalyticMoments(study.model, variance, study.links)
-    parts = moments.by_shock(params)[:, 0]
-    return dict(zip(study.model.shocks, parts / (parts.sum() or np.nan), strict=True))
+    shares = {name: study.variance_shares(name, params) for name in _shown_series(study)}
+    return {name: by_shock for name, by_shock in shares.items() if by_shock}
 
 
 def implied(fit: Fit) -> dict[str, float]:

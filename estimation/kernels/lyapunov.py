@@ -13,12 +13,12 @@ from estimation.kernels.matrices import ONE, ZERO, copy, fill, gather, matrix, m
 
 @kernel
 def covariance_rows(
-    todo: Ints, solution: Floats, pairs: Ints, weights: Floats, variance: Floats, sums: Floats
+    todo: Ints, solution: Floats, pairs: Ints, weights: Floats, added: Floats, variance: Floats, sums: Floats
 ) -> None:
     """Fill variance[todo] with V = T V T' + R R', and sums[todo, 0] with weighted autocovariances.
 
     For (x, y) = pairs[c], the sum runs over j of weights[c, j, 0] Cov(x[t], y[t-j]) and, from j = 1,
-    weights[c, j, 1] Cov(y[t], x[t-j]).
+    weights[c, j, 1] Cov(y[t], x[t-j]). added[B, ns, no], unless it is empty, is added to Cov(s[t], x[t]).
 
     With ns states, no series x and ne shocks, `solution` is [B, ns + no, ns + ne], `variance` [B, ns, ns],
     `pairs` [c, 2], `weights` [c, lags, 2] and `sums` [B, 1, c]. Each lag follows from the one before:
@@ -46,6 +46,11 @@ def covariance_rows(
             for i in range(ns, wide):
                 put(loads, i, y, get(S, ns + y, i))
         multiply(gamma, S, ZERO, loads, ZERO)
+        if len(added):
+            gather(N, added, todo, first)
+            for i in range(ns):
+                for y in range(no):
+                    put(gamma, i, y, get(gamma, i, y) + get(N, i, y))
         fill(total, 0.0)
         for lag in range(weights.shape[1]):
             if lag:

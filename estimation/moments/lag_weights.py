@@ -1,55 +1,140 @@
-"""Each model covariance is a weighted sum of autocovariances. These are the weights.
+"""The covariance of two filtered series, as a weighted sum of the model's autocovariances.
 
-All return [covariances, lags, 2]: the weights on Cov(x[t], y[t-j]) and on Cov(y[t], x[t-j]).
+Aggregation, seasonal adjustment and the linear filters are matrices in front of one another. If the data
+see M x and N y, with n rows each, their expected sample covariance at lag k is
+
+    Σ_(s,t) P[s, t] Cov(x[s], y[t]),        P = M[k:]' N[:n-k] / n.
+
+Cov(x[s], y[t]) depends only on d = s - t, so summing P along its diagonals gives one weight w(d) for each d.
+The weights do not depend on θ, and are computed once a run.
+
+Here they are arrays [covariances, 2 J + 1], for d = -J, ..., J in model periods. `folded` turns that into
+the layout that a model's `Process` takes.
 """
 
 from collections.abc import Mapping, Sequence
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from data_pipeline.arrays import Floats
+from data_pipeline.moments.aggregation import Aggregation, filter_at
 from data_pipeline.moments.filters import Filter
 from data_pipeline.moments.measurement import Measurement
-from data_pipeline.moments.statistics import Covariance
+from data_pipeline.moments.primitives import Covariance
 
 _FREQUENCIES = 2**14
 
 
-def population_weights(covariances: Sequence[Covariance]) -> Floats:
-    weights = np.zeros((len(covariances), 1 + max((c.lag for c in covariances), default=0), 2))
-    for row, covariance in zip(weights, covariances, strict=True):
-        row[covariance.lag, 0] = 1
+class Wanted(NamedTuple):
+    """Cov(x[t], y[t - lag]), where t moves by `span` model periods.
+
+    If `before_filter`, it is part of the mean of a product, which sees no filter but a difference.
+    """
+
+    x: str
+    y: str
+    lag: int
+    span: int = 1
+    before_filter: bool = False
+
+
+def in_sample(
+    wanted: Sequence[Wanted], measurement: Measurement, aggregations: Mapping[str, Aggregation]
+) -> Floats:
+    """The weights in a sample of the data's length: the diagonal sums of P."""
+    length = measurement.periods * measurement.span
+
+    @cache
+    def transposed(name: str, span: int, before_filter: bool) -> Floats:
+        """M' [length, n], found by treating each unit vector as the data are treated."""
+        observed = measurement.repeated(name, aggregations.get(name, Aggregation()).apply(np.eye(length)))
+        return (measurement.unfiltered if before_filter else measurement.filtered)(name, observed, span)
+
+    diagonal = np.subtract.outer(np.arange(length), np.arange(length)).ravel() + length - 1
+    weights = np.zeros((len(wanted), 2 * length - 1))
+    for row, (x, y, lag, span, before_filter) in zip(weights, wanted, strict=True):
+        M, N = transposed(x, span, before_filter), transposed(y, span, before_filter)
+        n = M.shape[1]
+        later, earlier = M[:, lag:], N[:, : n - lag]
+        if before_filter:  # a product is averaged over the periods that have it
+            known = ~np.isnan(later[0] + earlier[0])
+            later, earlier, n = later[:, known], earlier[:, known], known.sum()
+        row[:] = np.bincount(diagonal, (later @ earlier.T).ravel() / n)
     return weights
 
 
-def finite_sample_weights(covariances: Sequence[Covariance], measurement: Measurement) -> Floats:
-    """The expected sample covariance of filtered series: the diagonal sums of Mx[k:]' My[:n-k] / n."""
-    periods, n = measurement.periods, measurement.observations
-    transposed = {name: measurement.cycle(name, np.eye(periods)) for name in measurement.names}
-    distance = np.subtract.outer(np.arange(periods), np.arange(periods)).ravel() % (2 * periods)
-    weights = np.zeros((len(covariances), 2 * periods))
-    for row, (x, y, lag) in zip(weights, covariances, strict=True):
-        P = transposed[x][:, lag:] @ transposed[y][:, : n - lag].T / n
-        row[:] = np.bincount(distance, P.ravel(), 2 * periods)
-    return _fold(weights)
+def in_the_limit(
+    wanted: Sequence[Wanted],
+    filters: Mapping[str, Filter],
+    aggregations: Mapping[str, Aggregation],
+    population: bool = False,
+) -> Floats:
+    """The weights in an infinite sample. With `population`, a plain covariance sees no filter.
+
+    If H and G are the frequency responses of all that is done to x and to y, w(d) is the Fourier coefficient
+    of H(ω) G(ω)* at d - lag × span (Hamilton 1994, chapter 6).
+    """
+    frequencies = 2 * np.pi * np.arange(_FREQUENCIES) / _FREQUENCIES
+
+    @cache
+    def response(own: Aggregation, span: int, filter: Filter) -> NDArray[np.complex128]:
+        lowered = own.further(span).response(own.span * frequencies)
+        return own.response(frequencies) * lowered * filter.response(span * frequencies)
+
+    @cache
+    def coefficients(x: tuple[Aggregation, int, Filter], y: tuple[Aggregation, int, Filter]) -> Floats:
+        found = np.fft.fft(response(*x) * response(*y).conj()).real / _FREQUENCIES
+        return np.where(np.abs(found) < 1e-15 * max(1, np.abs(found).max()), 0, found)
+
+    def treatment(name: str, item: Wanted) -> tuple[Aggregation, int, Filter]:
+        filter = filter_at(name, item.span, filters, aggregations)
+        seen = filter.kind == "difference" if item.before_filter else not population
+        if not seen:
+            filter = Filter("none")
+        return aggregations.get(name, Aggregation()), item.span, filter
+
+    weights = np.zeros((len(wanted), _FREQUENCIES - 1))
+    for row, item in zip(weights, wanted, strict=True):
+        circular = coefficients(treatment(item.x, item), treatment(item.y, item))
+        row[:] = np.roll(circular, _FREQUENCIES // 2 + item.lag * item.span)[1:]
+    return _trimmed(weights)
 
 
 def infinite_sample_weights(covariances: Sequence[Covariance], filters: Mapping[str, Filter]) -> Floats:
-    """The covariance of series filtered over an infinite sample, from the filters' frequency responses."""
-    frequencies = 2 * np.pi * np.arange(_FREQUENCIES) / _FREQUENCIES
-    response = {name: filter.response(frequencies) for name, filter in filters.items()}
-    weights = np.zeros((len(covariances), _FREQUENCIES))
-    for row, (x, y, lag) in zip(weights, covariances, strict=True):
-        row[:] = np.roll(np.fft.fft(response[x] * response[y].conj()).real / _FREQUENCIES, lag)
-    weights[np.abs(weights) < 1e-15] = 0
-    return _fold(weights)
+    """The `folded` weights of series that are only filtered."""
+    return folded(in_the_limit([Wanted(c.x, c.y, c.lag) for c in covariances], filters, {}))
 
 
-def _fold(circular: Floats) -> Floats:
-    """From weights on lags 0, 1, ..., -2, -1 to the two-sided layout, less trailing zeros."""
-    half = circular.shape[1] // 2
-    weights = np.zeros((len(circular), half, 2))
-    weights[:, :, 0] = circular[:, :half]
-    weights[:, 1:, 1] = circular[:, :half:-1]
-    last = np.flatnonzero(weights.any(axis=(0, 2))).max(initial=0)
-    return np.ascontiguousarray(weights[:, : last + 1])
+def stacked(blocks: Sequence[Floats]) -> Floats:
+    """The rows of several arrays of weights, padded to the widest."""
+    width = max(block.shape[1] for block in blocks)
+    return np.vstack([np.pad(block, ((0, 0), ((width - block.shape[1]) // 2,) * 2)) for block in blocks])
+
+
+def cumulated(weights: Floats, first: bool, second: bool) -> Floats:
+    """The weights on growth rates, where the first series or the second is the running sum of its growth.
+
+    If x[t] = g[t] + g[t-1] + ..., the weight on Cov(g[t], y[t-k]) is the sum of w(d) over d >= k. If y is the
+    running sum, it is that over d <= k. These sums die out only if that series' filter removes constants.
+    """
+    if first:
+        weights = np.cumsum(weights[..., ::-1], axis=-1)[..., ::-1]
+    return np.cumsum(weights, axis=-1) if second else weights
+
+
+def folded(weights: Floats) -> Floats:
+    """[covariances, J + 1, 2]: the weights on Cov(x[t], y[t-j]), and on Cov(y[t], x[t-j]) from j = 1."""
+    weights = _trimmed(weights)
+    middle = weights.shape[1] // 2
+    both = np.stack([weights[:, middle:], weights[:, middle::-1]], axis=2)
+    both[:, 0, 1] = 0
+    return np.ascontiguousarray(both)
+
+
+def _trimmed(weights: Floats) -> Floats:
+    middle = weights.shape[1] // 2
+    reach = np.abs(np.flatnonzero(weights.any(axis=0)) - middle).max(initial=0)
+    return weights[:, middle - reach : middle + reach + 1]

@@ -1,91 +1,125 @@
-"""How observed series relate to a linear model, and that model's stationary solution for them."""
+"""What the data see of a model. For each series, in this order:
+
+    a quantity → plus its trend → aggregated → plus measurement error → scaled → adjusted and filtered
+
+The last step is that of `data_pipeline.moments`. This module holds what analytic and simulated moments
+share of the others.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from data_pipeline.arrays import Bools, Floats, Ints
+from data_pipeline.arrays import Floats, Ints
 from data_pipeline.errors import SettingsError, suggest
-from estimation.kernels.lyapunov import covariance_rows
-from estimation.solver.batch import StateSpace, solve_batch
-from estimation.solver.compiled import CompiledModel
-from estimation.solver.stationary import stationary_part
-from estimation.status import Status
+from data_pipeline.moments.aggregation import Aggregation
+from data_pipeline.moments.filters import Filter
+from data_pipeline.moments.quantity import Quantity
+from estimation.model import INTRACTABLE, Model, Process
+from estimation.moments.trends import with_trends
 
-_UNIT_ROOT = int(Status.UNIT_ROOT)
+NO_TREND = "0"
 
 
 @dataclass(frozen=True)
 class Link:
-    """The observed series is `scale` times the model's variable, or times its logarithm."""
+    """The observed series is `scale` times `variable`, or times its logarithm, plus a trend.
+
+    `variable` may be arithmetic on the model's variables, their lags and its parameters. So may `trend`,
+    which is the trend's log growth, such as "g(-1)". If it is empty, the trend is the one that the model
+    declares. `NO_TREND` asks for the detrended variable.
+    """
 
     variable: str
     scale: float = 1.0
     log: bool = False
+    trend: str = ""
 
 
-def links_for(names: Sequence[str], links: Mapping[str, Link], variables: Sequence[str]) -> list[Link]:
-    """The link of each named series; one without a link is the model's variable of that name."""
-    chosen = [links.get(name, Link(name)) for name in names]
-    for link in chosen:
-        if link.variable not in variables:
-            raise SettingsError(
-                f"The model has no variable '{link.variable}'. {suggest(link.variable, variables)}"
-            )
-    return chosen
+class Observed:
+    """The series `names`, as places among the `quantities` that the model is asked for.
+
+    A series without a link is the model's variable of that name. For each one, `cycles` has the place of its
+    own quantity, `growths` that of its trend's growth or None, and `errors` its place in `model.noisy` or
+    None.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        names: Sequence[str],
+        links: Mapping[str, Link],
+        filters: Mapping[str, Filter] | None = None,
+        aggregations: Mapping[str, Aggregation] | None = None,
+    ) -> None:
+        self.model, self.names = model, tuple(names)
+        self.links = [links.get(name, Link(name)) for name in names]
+        self.filters = dict.fromkeys(names, Filter("none")) | dict(filters or {})
+        self.aggregations = dict.fromkeys(names, Aggregation()) | dict(aggregations or {})
+        self.scales = np.array([link.scale for link in self.links])
+        parts = [self._parts(name, link) for name, link in zip(names, self.links, strict=True)]
+        cycles, growths = [part[0] for part in parts], [part[1] for part in parts]
+        self.quantities = tuple(dict.fromkeys([*cycles, *filter(None, growths)]))
+        self.cycles = np.array([self.quantities.index(cycle) for cycle in cycles], dtype=np.int64)
+        self.growths = [self.quantities.index(growth) if growth else None for growth in growths]
+        self.has_random_trend = np.array([bool(growth and self._is_random(growth)) for growth in growths])
+        sources = [error_of(model, name, link) for name, link in zip(names, self.links, strict=True)]
+        self.errors = [model.noisy.index(source) if source else None for source in sources]
+
+    @property
+    def is_noisy(self) -> bool:
+        return any(error is not None for error in self.errors)
+
+    def unit_roots(self, process: Process) -> Ints:
+        """[B, names]: as `Process.unit_roots`, for the series with their trends."""
+        found = np.maximum(process.unit_roots[:, self.cycles], self.has_random_trend)
+        for place, growth in enumerate(self.growths):
+            if growth is not None:
+                found[process.unit_roots[:, growth] > 0, place] = INTRACTABLE
+        return found
+
+    def responses(self, process: Process, periods: int) -> Floats:
+        """[B, periods, names, shocks]: of each series' level, in the data's units and in model periods."""
+        of_quantities = process.responses(periods)
+        levels = of_quantities[:, :, self.cycles]
+        for place, growth in enumerate(self.growths):
+            if growth is not None:
+                levels[:, :, place] += np.cumsum(of_quantities[:, :, growth], axis=1)
+        return np.asarray(levels * self.scales[:, None])
+
+    def _parts(self, name: str, link: Link) -> tuple[Quantity, Quantity | None]:
+        """The series' own quantity, and the growth of its trend."""
+        cycle, growth = checked(self.model, Quantity(link.variable, link.log)), None
+        if not link.trend:
+            cycle, growth = with_trends(cycle, self.model.trends) or (cycle, None)
+        elif link.trend != NO_TREND:
+            growth = checked(self.model, Quantity(link.trend))
+        if growth and not self._is_random(growth) and not self.filters[name].removes_trends:
+            growth = None  # the data can only have been detrended beforehand
+        return cycle, growth
+
+    def _is_random(self, growth: Quantity) -> bool:
+        return any(name in self.model.variables and name not in self.model.constants for name in growth.names)
 
 
-class ObservedSystem:
-    def __init__(self, model: CompiledModel, links: Sequence[Link]) -> None:
-        self.model = model
-        self._positions = np.array([model.variables.index(link.variable) for link in links], dtype=np.int64)
-        self._scales = np.array([link.scale for link in links])
-        self._logs = np.flatnonzero([link.log for link in links])
-
-    def solve(self, params: Floats, stationary: bool = True) -> StateSpace:
-        """Solutions in the units of the data.
-
-        A unit root is an obstacle only if `stationary` is asked for and an observed series loads on it.
-        """
-        space = solve_batch(self.model, params, self._positions)
-        observed = space.matrix[:, space.states :]
-        observed *= self._scales[:, None]
-        if len(self._logs):
-            levels = space.steady_state[:, self._logs, None]
-            observed[:, self._logs] /= np.where(levels > 0, levels, np.nan)
-            solved = (space.status == 0) | (space.status == _UNIT_ROOT)
-            space.status[solved & (levels <= 0).any(axis=(1, 2))] = Status.UNDEFINED_MOMENT
-        rows = (space.status == _UNIT_ROOT).nonzero()[0]
-        for row in rows[~_never_returns(space, rows)] if stationary and len(rows) else rows:
-            if not stationary or _remove_unit_roots(space, row):
-                space.status[row] = Status.OK
-        return space
+def checked(model: Model, quantity: Quantity) -> Quantity:
+    """The quantity, if it names only what the model has."""
+    for name in quantity.names:
+        if name not in model.declared_variables and name not in model.parameters:
+            where = "" if quantity.variable else f", which '{quantity.text}' names"
+            advice = suggest(name, model.declared_variables)
+            raise SettingsError(f"The model has no variable '{name}'{where}. {advice}")
+    if not quantity.names:
+        raise SettingsError(
+            f"'{quantity.text}' names nothing in the model. Write it in the model's variables."
+        )
+    return quantity
 
 
-def _never_returns(space: StateSpace, rows: Ints) -> Bools:
-    """Whether a shock plainly still shows a million periods on: a quick way to spare most Schur forms."""
-    P, R = space.P[rows], space.R[rows]
-    power = np.linalg.matrix_power(space.T[rows], 2**20)
-    late = np.abs(P @ power @ R).sum(axis=2)
-    early = (np.abs(P) @ np.abs(R) + np.abs(space.Z[rows])).sum(axis=2)
-    # Powers of a repeated root magnify rounding error.
-    single = np.abs(np.trace(power, axis1=1, axis2=2)) < 1.001
-    return np.asarray(single & (late > 1e-4 * early).any(axis=1))
-
-
-def _remove_unit_roots(space: StateSpace, row: int) -> bool:
-    """Whether every observed series is stationary."""
-    space.T[row], space.R[row], space.P[row], stationary = stationary_part(
-        space.T[row], space.R[row], space.P[row]
-    )
-    return bool(stationary.all())
-
-
-def second_moments(space: StateSpace, pairs: Ints, weights: Floats) -> tuple[Floats, Floats]:
-    """The states' variance [B, ns, ns], and the weighted autocovariances [B, pairs]; NaN where infeasible."""
-    count = len(space.status)
-    variance = np.full((count, space.states, space.states), np.nan)
-    sums = np.full((count, 1, len(pairs)), np.nan)
-    covariance_rows((space.status == 0).nonzero()[0], space.matrix, pairs, weights, variance, sums)
-    return variance, sums[:, 0]
+def error_of(model: Model, name: str, link: Link) -> str | None:
+    """The entry of `model.noisy` that is this series' measurement error: its own name, or its variable."""
+    variable = Quantity(link.variable).variable
+    if name in model.noisy and not (variable in model.noisy and name in model.variables):
+        return name
+    return variable if variable in model.noisy else None

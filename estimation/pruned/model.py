@@ -54,6 +54,9 @@ class PrunedModel(Model):
     def steady_values(self, names: Sequence[str], params: Floats) -> Floats:
         return self.linear.steady_values(names, params)
 
+    def noise_root(self, params: Floats) -> Floats:
+        return self.linear.noise_root(params)
+
     def process(self, params: Floats, quantities: Sequence[Quantity]) -> PrunedProcess:
         model, plan = self.linear, prepared(self.linear, self.order, tuple(quantities))
         inputs = model.tape_inputs(params)

@@ -8,7 +8,7 @@ import numpy as np
 
 from data_pipeline.arrays import Floats, Ints
 from estimation.kernels.doubling import UNDECIDED, solve_rows
-from estimation.solver.compiled import CompiledModel, Linearised
+from estimation.solver.linearised import Linearisable, Linearised
 from estimation.solver.qz import solve_qz
 from estimation.status import Status
 
@@ -54,12 +54,16 @@ class StateSpace:
         return np.stack(paths, axis=1)
 
 
-def solve_batch(model: CompiledModel, params: Floats, observed: Sequence[int] | Ints) -> StateSpace:
+def solve_batch(model: Linearisable, params: Floats, observed: Sequence[int] | Ints) -> StateSpace:
     """Solve at each row of params[B, P], for the variables at positions `observed`."""
-    linear = model.linearise(params)
+    return solve_linearised(model, model.linearise(params), observed)
+
+
+def solve_linearised(model: Linearisable, linear: Linearised, observed: Sequence[int] | Ints) -> StateSpace:
+    """The same, for a caller that has linearised the model already."""
     n, ns = len(model.variables), len(model.states)
     outputs = np.concatenate([model.states, observed]).astype(np.int64)
-    matrix = np.full((len(params), len(outputs), ns + len(model.shocks)), np.nan)
+    matrix = np.full((len(linear.status), len(outputs), ns + len(model.shocks)), np.nan)
     status = linear.status.astype(np.int64)
     todo = (status == 0).nonzero()[0]
     pattern, guesses = _layout(model)
@@ -77,7 +81,7 @@ def solve_batch(model: CompiledModel, params: Floats, observed: Sequence[int] | 
 
 
 @lru_cache(maxsize=16)
-def _layout(model: CompiledModel) -> tuple[Ints, tuple[Floats, Floats]]:
+def _layout(model: Linearisable) -> tuple[Ints, tuple[Floats, Floats]]:
     """Where the kernel puts each derivative, and its two first guesses of the policy rule."""
     n, ns, nf = len(model.variables), len(model.states), len(model.forward)
     slot = np.zeros(3 * n + len(model.shocks), dtype=np.int64)
@@ -91,6 +95,6 @@ def _layout(model: CompiledModel) -> tuple[Ints, tuple[Floats, Floats]]:
     return pattern, (np.zeros((nf, ns)), np.random.default_rng(0).uniform(-1, 1, (nf, ns)))
 
 
-def _by_qz(model: CompiledModel, linear: Linearised, row: int, outputs: Ints) -> tuple[Status, Floats]:
+def _by_qz(model: Linearisable, linear: Linearised, row: int, outputs: Ints) -> tuple[Status, Floats]:
     found = solve_qz(*model.matrices(linear.values[row]), model.states, model.forward)
     return found.status, np.hstack([found.F[:, model.states], found.Q @ linear.shock_root[row]])[outputs]

@@ -20,19 +20,10 @@ from estimation.language.definition import (
 )
 from estimation.language.expression import ZERO, Expression, map_leaves
 from estimation.language.packing import unpack
-from estimation.model import Ability, Model
+from estimation.solver.linear import LinearModel
+from estimation.solver.linearised import Linearised
 from estimation.solver.steady_state.numerical import NumericalSteadyState
 from estimation.solver.tape import Tape, record
-
-
-class Linearised(NamedTuple):
-    """The Jacobian's entries [B, nnz], the steady state [B, n], the shocks' lower Cholesky factor
-    [B, shocks, shocks] and a `Status` [B]. The numbers of a row that failed mean nothing."""
-
-    values: Floats
-    steady_state: Floats
-    shock_root: Floats
-    status: Ints
 
 
 class Place(NamedTuple):
@@ -52,7 +43,7 @@ class Formulas(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class CompiledModel(Model):
+class CompiledModel(LinearModel):
     """A E x(+1) + B x + C x(-1) + D e = 0 as a function of the parameters. Picklable and thread-safe.
 
     `variables` has the `declared` ones first, then auxiliaries. `states` and `forward` list those with a
@@ -95,9 +86,6 @@ class CompiledModel(Model):
     packed_formulas: bytes = field(repr=False)
     _selections: dict[tuple[str, ...], Tape] = field(default_factory=dict, repr=False)
 
-    def can(self, ability: Ability) -> bool:
-        return True
-
     def linearise(self, params: Floats) -> Linearised:
         """Linearise at each row of `params` [B, P]. A row's numbers do not depend on the other rows."""
         return self.linearise_at(self.tape_inputs(params))
@@ -125,13 +113,6 @@ class CompiledModel(Model):
         _, inputs, steady_state = _unpacked(self.packed_formulas)
         values = {**steady_state, **dict.fromkeys(self.shocks, ZERO)}
         return record(inputs, [map_leaves(group, lambda leaf: values[leaf.name]) for group in outputs])
-
-    def matrices(self, values: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-        """A, B, C and D from one row of the Jacobian's entries."""
-        n = len(self.variables)
-        dense = np.zeros((n, 3 * n + len(self.shocks)))
-        dense[self.rows, self.columns] = values
-        return dense[:, :n], dense[:, n : 2 * n], dense[:, 2 * n : 3 * n], dense[:, 3 * n :]
 
     def steady_values(self, names: Sequence[str], params: Floats) -> Floats:
         """Variables, parameters or `steady_state_model` temporaries at the steady state, [B, len(names)].

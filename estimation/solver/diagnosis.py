@@ -5,7 +5,8 @@ import numpy as np
 from data_pipeline.arrays import Floats
 from data_pipeline.errors import ModelError
 from data_pipeline.prose import listed
-from estimation.solver.compiled import CompiledModel, Linearised
+from estimation.solver.compiled import CompiledModel
+from estimation.solver.linearised import Linearised
 from estimation.solver.culprits import Culprit, dependent_parts, offending_roots
 from estimation.solver.qz import FirstOrder, is_stable, solve_qz
 from estimation.status import Status

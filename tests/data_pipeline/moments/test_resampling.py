@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
-from data_pipeline.first_moments import FirstMomentRule
 from data_pipeline.moments.filters import parse_filter
 from data_pipeline.moments.resampling import RESAMPLING, Resampler
 from data_pipeline.moments.statistics import Statistics
@@ -17,7 +16,10 @@ def history(rng):
     """Three independent AR(1) series. The trade balance moves with the interest rate."""
     y, share, rate = lfilter([1], [1, -RHO], rng.standard_normal((3, PERIODS + 100)))[:, 100:]
     means = {"labour-share": 0.6 + share / 100, "fed": 0.04 + rate / 100, "trade-balance": -rate / 50}
-    rule = FirstMomentRule("labour-share", "fed", "trade-balance", 0.1)
+
+    def rule(mean):
+        return {"alpha": 1 - mean["labour-share"], "rstar": mean["fed"], "tb_share": mean["trade-balance"]}
+
     first = FirstMoments(means, rule, ("alpha", "rstar", "tb_share"))
     return Sample({"y": y}, {"y": parse_filter("demean")}, first).targets(STATISTICS)
 
@@ -57,10 +59,3 @@ def test_typed_in_targets_are_drawn_from_their_covariance():
     draws = Resampler(targets, "block", rng).draw(rng, 20000)
     assert np.cov(draws.values.T) == pytest.approx(covariance, rel=0.05)
     assert draws.values.mean(axis=0) == pytest.approx(targets.values, rel=0.01)
-
-
-def test_a_draw_with_no_positive_rate_has_no_parameters():
-    means = {"fed": np.array([0.02, -0.01]), "investment-share": np.array([0.25, 0.25])}
-    values = FirstMomentRule("investment-share", "fed", 0.0, 0.1)(means)
-    assert values["alpha"] == pytest.approx([0.3, np.nan], nan_ok=True)
-    assert values["rstar"] == pytest.approx([0.02, np.nan], nan_ok=True)

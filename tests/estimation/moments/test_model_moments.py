@@ -4,10 +4,11 @@ import pytest
 from data_pipeline.errors import SettingsError
 from data_pipeline.moments.filters import parse_filter
 from data_pipeline.moments.measurement import Measurement
+from data_pipeline.moments.quantity import Quantity
 from data_pipeline.moments.statistics import Statistics
 from estimation.moments.analytic import AnalyticMoments
 from estimation.moments.observed import Link
-from estimation.moments.simulated import LinearSimulator, SimulatedMoments
+from estimation.moments.simulated import SimulatedMoments
 from estimation.moments.table import moment_table
 from estimation.solver.load import load
 from estimation.status import Status
@@ -95,9 +96,8 @@ def test_infinite_sample_filters_match_sums_of_filtered_responses(model, kinds):
 
 
 def test_simulations_start_from_the_stationary_distribution(model, histories):
-    simulator = LinearSimulator(model)
-    draws = simulator.draw(np.random.default_rng(7), SAMPLES, 2)
-    first = simulator.simulate(model.defaults[None], ["x", "y"], draws)[0][0, :, :, 0]
+    draws = model.draw(np.random.default_rng(7), SAMPLES, 2)
+    first = model.paths(model.defaults[None], [Quantity("x"), Quantity("y")], draws)[0][0, :, :, 0]
     assert np.cov(first) == pytest.approx(np.cov([histories[name][:, 0] for name in "xy"]), rel=0.06)
 
 
@@ -116,7 +116,7 @@ def test_a_unit_root_matters_only_where_it_is_observed(model):
     values, status = moment_table(model, ["var(x)", "irf(y,u,2)", "irf(y,v,1)"], model.defaults[None])
     assert values[0] == pytest.approx([1 / 0.19, 0.72 - 0.24, -0.6]) and status == Status.OK
     values, status = moment_table(model, ["var(x)", "var(w)"], model.defaults[None])
-    assert np.isnan(values).all() and status == Status.UNIT_ROOT
+    assert values[0] == pytest.approx([1 / 0.19, np.nan], nan_ok=True) and status == Status.UNIT_ROOT
     assert moment_table(model, ["irf(w,u,1)"], model.defaults[None])[0] == pytest.approx(1.9)
 
 
@@ -129,7 +129,7 @@ def test_links_scale_and_take_logs(model):
 
 def test_each_shock_has_its_own_part_of_a_variance(model):
     moments = AnalyticMoments(model, Statistics(["var(x)", "var(y)"]), {})
-    parts = moments.by_shock(model.defaults)
+    parts = np.array(list(moments.by_source(model.defaults).values()))
     assert parts[1] == pytest.approx([0, 4 / 0.91])
     assert parts.sum(axis=0) == pytest.approx(moments(model.defaults[None])[0][0])
 

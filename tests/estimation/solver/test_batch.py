@@ -11,7 +11,7 @@ from scipy.linalg import solve_discrete_lyapunov
 from scipy.optimize import lsq_linear
 
 from benchmarks.large_models import model_text
-from estimation.moments.observed import second_moments
+from estimation.kernels.lyapunov import covariance_rows
 from estimation.search.least_squares import bounded_step
 from estimation.solver import batch
 from estimation.solver.batch import StateSpace, solve_batch
@@ -131,10 +131,13 @@ def test_lyapunov_against_scipy(seed, ns, ne, radius):
     T, R, P, Z = space.T[0], space.R[0], space.P[0], space.Z[0]
     weights = np.zeros((1, 3, 2))
     weights[0, 2, 0] = 1
-    variance, sums = second_moments(space, np.array([[0, 1]]), weights)
+    variance, sums = np.empty((1, *T.shape)), np.empty((1, 1, 1))
+    covariance_rows(
+        np.arange(1), space.matrix, np.array([[0, 1]]), weights, np.empty((0, 0, 0)), variance, sums
+    )
     V = solve_discrete_lyapunov(T, R @ R.T)
     np.testing.assert_allclose(variance[0], V, atol=1e-9 * V.max())
-    assert sums[0, 0] == pytest.approx((P @ T @ (T @ V @ P.T + R @ Z.T))[0, 1], abs=1e-8 * V.max())
+    assert sums[0, 0, 0] == pytest.approx((P @ T @ (T @ V @ P.T + R @ Z.T))[0, 1], abs=1e-8 * V.max())
 
 
 @given(st.integers(0, 2**32), st.integers(1, 7))

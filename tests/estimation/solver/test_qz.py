@@ -6,7 +6,7 @@ from scipy.linalg import solve_discrete_lyapunov
 
 from estimation.solver.load import load
 from estimation.solver.qz import rule_error, solve_qz
-from estimation.solver.stationary import stationary_part
+from estimation.solver.stationary import split
 from estimation.status import Status
 from tests.estimation.solver.models import rows as parameter_rows
 
@@ -101,8 +101,9 @@ def test_a_cointegrating_combination_keeps_its_variance(units):
     units = np.array(units)
     T, R = np.array([[1, 0], [0.4, 0.6]]), np.array([[1.0, 0], [1, 1]])
     P = np.array([[1, 0], [0, 1], [-1, 1], [0, 0], [-1, 1.001]])
-    T, R, P, stationary = stationary_part(units[:, None] * T / units, units[:, None] * R, P / units)
-    assert list(stationary) == [False, False, True, True, False]
+    system = units[:, None] * T / units, units[:, None] * R, P / units, np.zeros((5, 2))
+    T, R, P, _, unit_roots = (part[0] for part in split(*(matrix[None] for matrix in system)))
+    assert list(unit_roots) == [1, 1, 0, 0, 1]
     T, R, P = T * units / units[:, None], R / units[:, None], P * units
     assert P[2] @ solve_discrete_lyapunov(T, R @ R.T) @ P[2] == pytest.approx(1 / (1 - 0.36))
 

@@ -1,0 +1,45 @@
+"""Warnings about how targets meet a model."""
+
+from collections.abc import Mapping
+
+from data_pipeline.cautions import Caution
+from data_pipeline.moments.primitives import Shape
+from data_pipeline.moments.quantity import Quantity
+from data_pipeline.moments.targets import Targets
+from data_pipeline.prose import listed
+from estimation.model import Model
+from estimation.moments.observed import Link, error_of
+from estimation.moments.trends import with_trends
+
+
+def moment_cautions(model: Model, targets: Targets, links: Mapping[str, Link]) -> list[Caution]:
+    statistics, cautions = targets.statistics, []
+    shapes = [statistics.first_needing(p) for p in statistics.primitives if isinstance(p, Shape)]
+    if shapes and model.is_gaussian():
+        text = (
+            "At first order every series is normal, with skewness 0 and kurtosis 3 whatever the parameters, "
+            f"so matching {listed(dict.fromkeys(shapes))} says nothing about them. Use --order 2 or 3."
+        )
+        cautions.append(Caution("shape-at-first-order", text))
+    for name in statistics.variables:
+        cautions += _link_cautions(model, name, links.get(name, Link(name)))
+    return cautions
+
+
+def _link_cautions(model: Model, name: str, link: Link) -> list[Caution]:
+    quantity, cautions = Quantity(link.variable, link.log), []
+    if not link.trend and with_trends(quantity, model.trends) is None:
+        text = (
+            f"{name} is compared with the detrended {link.variable}, so the trend's own movements are left "
+            "out of its moments. If the data have the trend, take logs on both sides. If they do not, say "
+            'so with trend = "0".'
+        )
+        cautions.append(Caution("trend-left-out", text))
+    noisy = [variable for variable in quantity.names if variable in model.noisy]
+    if noisy and error_of(model, name, link) is None:
+        text = (
+            f"The measurement error of {listed(noisy)} does not enter {name}, which is arithmetic on the "
+            f"model's exact variables. To give {name} an error of its own, set or free stderr({name})."
+        )
+        cautions.append(Caution("error-left-out", text))
+    return cautions

@@ -1,0 +1,120 @@
+"""What a batch of first-order solutions implies: means, autocovariances, responses and paths."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from data_pipeline.arrays import Floats, Ints
+from estimation.kernels.lyapunov import covariance_rows
+from estimation.model import Process
+from estimation.solver.batch import StateSpace
+from estimation.solver.stationary import split
+from estimation.status import Status
+
+_OK, _UNIT_ROOT = int(Status.OK), int(Status.UNIT_ROOT)
+
+
+class LinearProcess(Process):
+    """s[t] = T s[t-1] + R e[t] and x[t] = P s[t-1] + Z e[t] around a steady state, with Var e = I.
+
+    `drift` gives each output's change per period [B, Q], and what that adds to its value at date zero.
+    """
+
+    def __init__(self, space: StateSpace, drift: Callable[[], tuple[Floats, Floats]]) -> None:
+        self._space, self._find_drift = space, drift
+        self.status, self.unit_roots = space.status.copy(), np.zeros(space.steady_state.shape, np.int64)
+        self._cycles = space  # the same system, less its unit roots
+        self._walking = rows = (space.status == _UNIT_ROOT).nonzero()[0]
+        if len(rows):
+            self._split = split(space.T[rows], space.R[rows], space.P[rows], space.Z[rows])
+            self._cycles = replace(space, matrix=space.matrix.copy())
+            self._cycles.T[rows], self._cycles.R[rows], self._cycles.P[rows] = self._split[:3]
+            self.status[rows], self.unit_roots[rows] = _OK, self._split.unit_roots
+
+    def means(self) -> Floats:
+        return self._space.steady_state + self._drift[1]
+
+    def drifts(self) -> Floats:
+        return self._drift[0]
+
+    def autocovariances(self, pairs: Ints, weights: Floats) -> Floats:
+        """Let Γ(j) = Cov(x[t], x[t-j]). Without unit roots, Γ(0) = P V P' + Z Z' and Γ(j) = P T^(j-1) N,
+        where V = T V T' + R R' and N = T V P' + R Z'.
+
+        A random walk L Σe adds T D L' to N, with D = (I - T)⁻¹ R. It also adds P D L' + L D' P' to Γ(0), and
+        L (P D + Z)' - j L L' / 2 to Γ(j). That leaves out the walk's own variance, which is infinite, but the
+        same at every lag: weights that remove constants cancel it.
+        """
+        rows = self._walking
+        if not self.unit_roots[rows].any():
+            return self._second_moments(pairs, weights)[1]
+        (T, _, P, L, _), D = self._split, self._split.past_shocks()
+        added = np.zeros((len(self.status), T.shape[1], L.shape[1]))
+        added[rows] = T @ D @ L.mT
+        sums = self._second_moments(pairs, weights, added)[1]
+        x, y = pairs.T
+        at_once, walks = P @ D @ L.mT, L @ L.mT
+        later = at_once + self._space.Z[rows] @ L.mT
+        behind, ahead = weights[:, 1:].sum(axis=1).T
+        sums[rows] += (
+            weights[:, 0, 0] * (at_once[:, x, y] + at_once[:, y, x])
+            + behind * later[:, y, x]
+            + ahead * later[:, x, y]
+            - weights.sum(axis=2) @ np.arange(weights.shape[1]) / 2 * walks[:, x, y]
+        )
+        return sums
+
+    def responses(self, periods: int) -> Floats:
+        return self._space.responses(periods)
+
+    def of_shock(self, shock: int) -> "LinearProcess":
+        matrix = self._space.matrix.copy()
+        matrix[:, :, self._space.states :] *= np.arange(self._space.R.shape[2]) == shock
+        return LinearProcess(replace(self._space, matrix=matrix), self._find_drift)
+
+    def paths(self, start: Floats, shocks: Floats) -> Floats:
+        """[B, Q, samples, periods] under shocks[periods, shocks, samples].
+
+        The standard normal start[k, samples] puts the first k states at their stationary distribution, with
+        any random walk at zero.
+        """
+        failed, ns, (k, samples) = self.status != _OK, self._space.states, start.shape
+        variance, _ = self._second_moments(np.zeros((0, 2), dtype=np.int64), np.zeros((0, 1, 2)))
+        matrix = np.where(failed[:, None, None], 0, self._space.matrix)
+        variance[failed] = 0
+        inputs = np.zeros((len(matrix), matrix.shape[2], samples))
+        inputs[:, :k] = square_root(variance[:, :k, :k]) @ start
+        paths = np.empty((len(matrix), matrix.shape[1] - ns, len(shocks), samples))
+        for period, shock in enumerate(shocks):
+            inputs[:, ns:] = shock
+            outputs = matrix @ inputs
+            inputs[:, :ns], paths[:, :, period] = outputs[:, :ns], outputs[:, ns:]
+        without_shocks = self.means()[:, :, None] + self.drifts()[:, :, None] * np.arange(len(shocks))
+        return np.asarray(np.add(np.swapaxes(paths, 2, 3), without_shocks[:, :, None, :], order="C"))
+
+    @cached_property
+    def _drift(self) -> tuple[Floats, Floats]:
+        """Only a model with a unit root can drift."""
+        none = np.zeros(self.unit_roots.shape)
+        return self._find_drift() if len(self._walking) else (none, none)
+
+    def _second_moments(
+        self, pairs: Ints, weights: Floats, added: Floats | None = None
+    ) -> tuple[Floats, Floats]:
+        """The cycles' V [B, ns, ns] and weighted autocovariances [B, c], with added[B, ns, Q] in N."""
+        count, ns = len(self.status), self._space.states
+        variance, sums = np.full((count, ns, ns), np.nan), np.full((count, 1, len(pairs)), np.nan)
+        solved, added = (self.status == _OK).nonzero()[0], np.zeros((0, 0, 0)) if added is None else added
+        covariance_rows(solved, self._cycles.matrix, pairs, weights, added, variance, sums)
+        return variance, sums[:, 0]
+
+
+def square_root(variance: Floats) -> Floats:
+    """A root of each variance[B, n, n] that moves smoothly with θ: the symmetric one, of the correlations."""
+    size = np.sqrt(np.maximum(np.diagonal(variance, axis1=1, axis2=2), 0))[:, :, None]
+    safe = np.where(size > 0, size, 1)
+    values, vectors = np.linalg.eigh(variance / safe / np.swapaxes(safe, 1, 2))
+    roots = np.sqrt(np.maximum(values - 1e-12, 0))  # rounding error in a zero eigenvalue must not show
+    return np.asarray(size * (vectors * roots[:, None, :]) @ np.swapaxes(vectors, 1, 2))
