@@ -62,9 +62,9 @@ class Design:
         return replace(
             template,
             params=params,
-            targets=sample.targets(Statistics([*template.targets.statistics.items, *spare])),
+            targets=sample.targets(Statistics([*template.targets.statistics.names, *spare])),
             estimator=replace(template.estimator, seed=seed, starts=STARTS),
-            derived={**template.derived, **self.derived},
+            # derived={**template.derived, **self.derived},
         )
 
 

@@ -30,7 +30,10 @@ class Holding(Protocol):
     bounds: Floats  # [n, 2]: the values at the two ends of its ladder, where they are bounds; else NaN
 
     def ladder(self, owner: int) -> Floats:
-        """The positions that are tried first, in rising order. They include the centre."""
+        """The positions that may be tried, in rising order."""
+
+    def rivals(self, owner: int) -> Floats:
+        """The quantity's positions at the rival minima."""
 
     def problems(self, owners: Ints, positions: Floats) -> Points:
         """The fit's problem, once for each row, with that row's quantity held at its position."""
@@ -47,15 +50,16 @@ class HeldParameters:
         self.bounds = fit.distance.space.bounds.T
 
     def ladder(self, owner: int) -> Floats:
-        """Steps either way, and the values at the rival minima, which a coarse ladder could step over."""
+        steps = np.array(_SHORT_LADDER if self._fit.study.estimator.method == "smm" else _LADDER)
+        positions, space = self.centres[owner] + np.append(-steps, steps), self.distance.space
+        return np.unique(np.clip(positions, space.lower[owner], space.upper[owner]))
+
+    def rivals(self, owner: int) -> Floats:
         fit, space = self._fit, self.distance.space
-        steps = np.array(_SHORT_LADDER if fit.study.estimator.method == "smm" else _LADDER)
-        rivals = np.tile(fit.params, (len(fit.rivals), 1))
-        rivals[:, space.columns[owner]] = fit.minima.params[fit.rivals, space.columns[owner]]
-        positions = self.centres[owner] + np.concatenate([-steps, [0], steps])
-        if len(rivals):
-            positions = np.append(positions, space.encode(rivals)[:, owner])
-        return np.unique(np.clip(positions[~np.isnan(positions)], space.lower[owner], space.upper[owner]))
+        rows = np.tile(fit.params, (1 + len(fit.rivals), 1))
+        rows[1:, space.columns[owner]] = fit.minima.params[fit.rivals, space.columns[owner]]
+        positions = space.encode(rows)[1:, owner]
+        return np.asarray(positions[~np.isnan(positions)])
 
     def problems(self, owners: Ints, positions: Floats) -> Points:
         held = owners[:, None] == np.arange(len(self.centres))
@@ -76,6 +80,7 @@ class HeldFunction:
     def __init__(self, fit: Fit, function: Function, reach: Floats, rise: float) -> None:
         self._fit, self._reach, self._weights = fit, reach, _STIFFNESS * np.sqrt(rise) / reach
         self.distance = replace(fit.distance, moments=_WithFunction(fit.distance.moments, function))
+        self._function = function
         self.centres, self.bounds = function(fit.params[None]), np.full((1, 2), np.nan)
 
     def ladder(self, owner: int) -> Floats:
@@ -83,7 +88,11 @@ class HeldFunction:
             _SHORT_DERIVED_LADDER if self._fit.study.estimator.method == "smm" else _DERIVED_LADDER
         )
         below, above = self._reach
-        return np.asarray(self.centres[owner] + np.concatenate([-below * steps[::-1], [0], above * steps]))
+        return np.asarray(self.centres[owner] + np.concatenate([-below * steps[::-1], above * steps]))
+
+    def rivals(self, owner: int) -> Floats:
+        values = self._function(self._fit.minima.params)[self._fit.rivals]
+        return np.asarray(values[np.isfinite(values)])
 
     def problems(self, owners: Ints, positions: Floats) -> Points:
         fit, count, k = self._fit, len(owners), len(self._fit.weighting.root)

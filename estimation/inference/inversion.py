@@ -5,10 +5,14 @@ A value of a quantity is rejected if holding it there raises the least objective
     rise(v) = min {Q(θ) : g(θ) = v} - min Q(θ) > c(v)
 
 The interval spans every value that is not rejected. c(v) is simulated at the θ that fits best given v: see
-`null`. Typed-in targets have no sample to simulate, and take the cut-off of a long one.
+`null`. Typed-in targets have no sample to simulate, and take the cut-off of a long one, z² v. So does, as its
+least, a model that the data contradict: its samples are then no safe guide to the data's noise.
 
-A ladder of values finds each end roughly. Each round then adds a point where the rise should meet the
-cut-off, and simulates the cut-off there unless that was done nearby. Between such points it is interpolated.
+Values are tried on a ladder, outwards from the estimate and its rivals, until one is rejected. Each round
+then adds a point where the rise should meet the cut-off, and simulates the cut-off there unless that was done
+nearby. Between such points it is interpolated.
+
+Shapes: n quantities, p free parameters.
 """
 
 from dataclasses import dataclass
@@ -18,14 +22,17 @@ import numpy as np
 
 from data_pipeline.arrays import Bools, Floats, Ints
 from estimation.inference.holding import Holding
-from estimation.inference.null import Null, noise_along
-from estimation.inference.profile import solve_from, solve_grid
+from estimation.inference.null import Null
+from estimation.inference.profile import scattered_starts, solve_from
 from estimation.parallel import Workers
-from estimation.search.distance import Points
+from estimation.search.distance import Points, squared_norm, weighted
+from estimation.search.least_squares import Effort
 from estimation.search.multistart import Fit
 
 _SAMPLES = 199
-_ROUNDS, _SIMULATED_ROUNDS = 9, 6
+_ROUNDS, _SIMULATIONS = 12, 5
+_FIRST_RUNGS, _FURTHER_RUNGS = 5, 2
+_WARM_STARTS = 3
 _PRECISE = 0.02  # √(rise / cut-off) this near to one is left to interpolation
 _NEARBY = 0.3  # of the way from the estimate to the end
 _NEGLIGIBLE = 1e-3  # of the cut-off of a long sample
@@ -57,24 +64,38 @@ class Inversion:
 
 def invert(fit: Fit, holding: Holding, level: float, multiples: Floats, workers: Workers) -> Inversion:
     """`multiples` [n] are the normal quantiles z of a long sample, in which the cut-off is z² v."""
-    grid = _Grid(fit, holding, multiples, workers)
     own_distance = None if holding.distance is fit.distance else holding.distance
     null = Null(fit, _SAMPLES, own_distance) if fit.study.can_simulate else None
-    for number in range(_ROUNDS):
-        rough = [end for end in grid.ends() if not end.precise]
-        if rough:
-            grid.refine(rough)
-        wanted = grid.rows_to_simulate() if null and number < _SIMULATED_ROUNDS else []
+    grid = _Grid(fit, holding, multiples, null, workers)
+    simulations = 0
+    for _ in range(_ROUNDS):
+        added = grid.advance()
+        wanted = grid.rows_to_simulate() if null and simulations < _SIMULATIONS else []
         if null and wanted:
             grid.simulate(null, wanted, level)
-        elif not rough:
+            simulations += 1
+        elif not added:
             break
     return grid.result()
+
+
+def noise_along(moves: Floats, root: Floats, covariance: Floats) -> Floats:
+    """v = Δ'W Σ W Δ / Δ'W Δ [B]: the variance of the weighted targets in the direction of moves Δ[B, k].
+
+    W = root'root and Σ = covariance are [k, k]. If a restriction moves the fitted moments by Δ, the rise that
+    it causes is v χ²(1) in a long sample (Satorra and Bentler 1994). Optimal weights give v = 1. NaN where Δ
+    = 0.
+    """
+    direction = weighted(root, moves)
+    pull = direction @ root
+    with np.errstate(invalid="ignore", divide="ignore"):
+        return np.asarray(np.vecdot(pull, pull @ covariance) / squared_norm(direction))
 
 
 class _End(NamedTuple):
     """Where an interval ends: a `share` of the way from the outermost accepted row to the next row out."""
 
+    side: int  # -1 or 1
     inner: int
     outer: int  # the same as `inner` if there is none
     share: float
@@ -84,16 +105,41 @@ class _End(NamedTuple):
 class _Grid:
     """The solved points of n profiles, in order of owner and position. Every array has a row for each."""
 
-    def __init__(self, fit: Fit, holding: Holding, multiples: Floats, workers: Workers) -> None:
+    def __init__(
+        self, fit: Fit, holding: Holding, multiples: Floats, null: Null | None, workers: Workers
+    ) -> None:
         self._fit, self._holding, self._multiples, self._workers = fit, holding, multiples, workers
-        ladders = [holding.ladder(owner) for owner in range(len(holding.centres))]
-        owners = np.repeat(np.arange(len(ladders)), [len(ladder) for ladder in ladders])
-        positions, rows = np.concatenate(ladders), np.arange(len(owners))
-        beside = np.clip(rows[:, None] + [-1, 1], 0, len(rows) - 1)
-        beside = np.where(owners[beside] == owners[:, None], beside, rows[:, None])
-        problems = holding.problems(owners, positions)
-        points = solve_grid(fit, holding.distance, problems, beside, workers, "Intervals")
-        self._keep(owners, positions, points, np.full(len(rows), np.nan))
+        self._covariance = np.asarray(fit.study.targets.covariance) * fit.study.estimator.variance_factor
+        self._floor = _NEGLIGIBLE if null and not null.is_contradicted() else 1.0
+        if null:
+            self._covariance = self._covariance + null.first_moment_covariance()
+        self._rng, self._costly = fit.study.estimator.rng("profile"), fit.study.estimator.method == "smm"
+        # Simulated moments cost far more than analytic ones, and carry an error of their own.
+        self._effort = Effort(3e-3, 10) if self._costly else Effort(1e-3, 15)
+        self._ladders = [holding.ladder(owner) for owner in range(len(multiples))]
+
+        firsts = [self._first_positions(owner) for owner in range(len(multiples))]
+        owners, positions = np.repeat(np.arange(len(firsts)), list(map(len, firsts))), np.concatenate(firsts)
+        starts = np.tile(fit.warm_starts(1 if self._costly else _WARM_STARTS), (len(owners), 1, 1))
+        self._keep(owners, positions, self._solved(owners, positions, starts), np.full(len(owners), np.nan))
+
+    def _first_positions(self, owner: int) -> Floats:
+        """The rungs around the estimate, and the rivals' own positions, which a ladder could step over."""
+        ladder, centre = self._ladders[owner], self._holding.centres[owner]
+        count = _FURTHER_RUNGS if self._costly else _FIRST_RUNGS
+        rivals = self._holding.rivals(owner)
+        return np.unique(
+            [*ladder[ladder < centre][-count:], centre, *ladder[ladder > centre][:count], *rivals]
+        )
+
+    def _solved(self, owners: Ints, positions: Floats, starts: Floats) -> Points:
+        """From starts[B, m, p], and from a random place: far out, the lowest valley need not be the estimate's."""
+        if not self._costly:
+            starts = np.hstack([starts, scattered_starts(self._fit, self._rng, len(owners))])
+        problems = self._holding.problems(owners, positions)
+        return solve_from(
+            self._fit, self._holding.distance, problems, starts, self._workers, "Intervals", self._effort
+        )
 
     def _keep(self, owners: Ints, positions: Floats, points: Points, simulated: Floats) -> None:
         fit, order = self._fit, np.lexsort((positions, owners))
@@ -104,9 +150,8 @@ class _Grid:
         self.rises = np.where(self.offsets == 0, 0, np.maximum(objectives - fit.objective, 0))
 
         moves = self.points.moments[:, : len(fit.weighting.root)] - fit.best.moments
-        noise = noise_along(moves, fit.weighting.root, np.asarray(fit.study.targets.covariance))
-        noise = np.maximum(np.nan_to_num(noise, nan=fit.noise), 1e-12 * fit.noise)
-        self.asymptotic = self._multiples[self.owners] ** 2 * noise * fit.study.estimator.variance_factor
+        noise = np.nan_to_num(noise_along(moves, fit.weighting.root, self._covariance), nan=fit.noise)
+        self.asymptotic = self._multiples[self.owners] ** 2 * np.maximum(noise, 1e-12 * fit.noise)
 
     def cutoffs(self) -> Floats:
         cutoffs = self.asymptotic.copy()
@@ -114,60 +159,84 @@ class _Grid:
             own = self.owners == owner
             known = own & np.isfinite(self.simulated)
             cutoffs[own] = np.interp(self.positions[own], self.positions[known], self.simulated[known])
-        return cutoffs
+        return np.asarray(np.maximum(cutoffs, self._floor * self.asymptotic))
 
     def ends(self) -> list[_End]:
         """The lower and the upper end of each quantity in turn."""
         cutoffs, ends = self.cutoffs(), []
         for owner in range(len(self._multiples)):
             own = self.owners == owner
-            accepted = np.flatnonzero(own & (self.rises <= cutoffs))
-            for inner, outer in ((accepted[0], accepted[0] - 1), (accepted[-1], accepted[-1] + 1)):
-                if 0 <= outer < len(own) and own[outer]:
-                    ends.append(self._crossing(int(inner), int(outer), cutoffs))
+            accepted = np.flatnonzero(own & (self.rises <= cutoffs)).tolist()
+            for side, inner in ((-1, accepted[0]), (1, accepted[-1])):
+                if 0 <= inner + side < len(own) and own[inner + side]:
+                    ends.append(self._crossing(side, inner, cutoffs))
                 else:
-                    ends.append(_End(int(inner), int(inner), 0.0, precise=True))
+                    ends.append(_End(side, inner, inner, 0.0, precise=True))
         return ends
 
-    def _crossing(self, inner: int, outer: int, cutoffs: Floats) -> _End:
+    def _crossing(self, side: int, inner: int, cutoffs: Floats) -> _End:
         """The root of the rise is nearly linear in the position, so that is what is interpolated."""
-        pair = [inner, outer]
+        pair = [inner, inner + side]
         limits = np.sqrt(cutoffs[pair])
         excess = np.sqrt(self.rises[pair]) - limits
-        touching = abs(np.diff(self.positions[pair])[0]) < 1e-3 * abs(self.offsets[outer])
+        touching = abs(np.diff(self.positions[pair])[0]) < 0.01 * abs(self.offsets[inner])
         precise = touching or (np.abs(excess) < _PRECISE * limits).any()
-        return _End(inner, outer, float(-excess[0] / (excess[1] - excess[0])), bool(precise))
+        return _End(side, inner, inner + side, float(-excess[0] / (excess[1] - excess[0])), bool(precise))
 
-    def refine(self, ends: list[_End]) -> None:
-        """Solve one more point within each pair, starting from both of its points."""
-        pairs = np.array([(end.inner, end.outer) for end in ends])
-        shares = np.clip([end.share for end in ends], 0.1, 0.9)
-        shares[np.isinf(self.rises[pairs[:, 1]])] = 0.5
-        near, far = self.positions[pairs].T
-        owners, positions = self.owners[pairs[:, 0]], near + shares * (far - near)
-        problems = self._holding.problems(owners, positions)
-        found = solve_from(self._fit, self._holding.distance, problems, self.points.u[pairs], self._workers)
-        self._keep(
-            np.append(self.owners, owners),
-            np.append(self.positions, positions),
-            Points.join([self.points, found]),
-            np.append(self.simulated, np.full(len(found), np.nan)),
+    def advance(self) -> bool:
+        """Solve what each end needs next, starting from both of its rows. Returns whether any needed a point.
+
+        A rejected row beside an end is solved again too, since the accepted one may lie in a lower valley.
+        """
+        wanted = [(end, position) for end in self.ends() for position in self._next_positions(end)]
+        if not wanted:
+            return False
+        again = [] if self._costly else [end for end, _ in wanted if not end.precise]
+        wanted += [(end, self.positions[end.outer]) for end in again]
+        pairs = np.array([(end.inner, end.outer) for end, _ in wanted])
+        owners, positions = self.owners[pairs[:, 0]], np.array([position for _, position in wanted])
+        starts = self.points.u[pairs]
+        found = self._solved(owners, positions, starts[:, :1] if self._costly else starts)
+
+        new, rows = len(wanted) - len(again), np.array([end.outer for end in again], dtype=np.int64)
+        points = (
+            self.points.with_rows(rows, self.points[rows].or_better(found[new:])) if again else self.points
         )
+        self._keep(
+            np.append(self.owners, owners[:new]),
+            np.append(self.positions, positions[:new]),
+            Points.join([points, found[:new]]),
+            np.append(self.simulated, np.full(new, np.nan)),
+        )
+        return True
+
+    def _next_positions(self, end: _End) -> list[float]:
+        """A point where the end should be, if it is bracketed and not yet precise. Else the next rungs, if any."""
+        near, far = self.positions[[end.inner, end.outer]]
+        if end.inner == end.outer:
+            ladder = self._ladders[self.owners[end.inner]][:: end.side]
+            return list(ladder[end.side * (ladder - near) > 0][: 1 if self._costly else _FURTHER_RUNGS])
+        share = 0.5 if np.isinf(self.rises[end.outer]) else np.clip(end.share, 0.1, 0.9)
+        return [] if end.precise else [near + share * (far - near)]
 
     def rows_to_simulate(self) -> list[int]:
         """The point nearest to each end, unless a cut-off is known nearby or none could reject it."""
-        rows = []
-        for end in self.ends():
+        rows, ends = [], self.ends()
+        for end in ends:
             row = end.outer if end.share > 0.5 or self.offsets[end.inner] == 0 else end.inner
             known = (self.owners == self.owners[row]) & np.isfinite(self.simulated)
             nearby = np.abs(self.offsets[known] - self.offsets[row]) <= _NEARBY * abs(self.offsets[row])
-            if not nearby.any() and _NEGLIGIBLE * self.asymptotic[row] < self.rises[row] < np.inf:
+            climbing = end.inner == end.outer and self._next_positions(end)
+            if (
+                not (nearby.any() or climbing)
+                and _NEGLIGIBLE * self.asymptotic[row] < self.rises[row] < np.inf
+            ):
                 rows.append(row)
         return rows
 
     def simulate(self, null: Null, rows: list[int], level: float) -> None:
         asymptotic = self.asymptotic[rows]
-        cutoffs = null.cutoffs(self.points[rows], level, _NEGLIGIBLE * asymptotic, self._workers)
+        cutoffs = null.cutoffs(self.points[rows], level, self._floor * asymptotic, self._workers)
         self.simulated[rows] = np.where(np.isnan(cutoffs), asymptotic, cutoffs)
 
     def result(self) -> Inversion:
@@ -190,12 +259,7 @@ class _Grid:
         order = np.argsort(whole.values, kind="stable")
         rows = [order[owners[order] == owner] for owner in range(len(self._multiples))]
         curves = tuple(Curve(whole.values[own], whole.rise[own], whole.cutoff[own]) for own in rows)
-        values = np.where(at_bound, bounds, values)
+        values = np.where(at_bound, bounds, values).reshape(-1, 2)
         return Inversion(
-            values.reshape(-1, 2),
-            is_open.reshape(-1, 2),
-            curves,
-            self.points,
-            self.rises,
-            self.rises <= cutoffs,
+            values, is_open.reshape(-1, 2), curves, self.points, self.rises, self.rises <= cutoffs
         )

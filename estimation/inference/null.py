@@ -7,7 +7,6 @@ Write Q(θ) = |R (m* - m(θ))|² for the objective, where R'R = W. For one point
    first order, fitting to the targets m*ₛ - (dm/df) δₛ. The errors δₛ come from resampling the data.
 3. Each sample is fitted with θ₀'s restriction, and without it. Its *rise* is the difference of the two least
    objectives. A quantile of the S rises is the cut-off at θ₀, as in Hansen's (1999) grid bootstrap.
-4. The cut-off grows by any sampling noise that the data show and the model lacks: see `_missing_noise`.
 
 The fits use analytic moments wherever those exist, even under SMM. Otherwise they would take simulations
 within simulations, and m(θ) is linearised about θ₀ instead.
@@ -17,7 +16,6 @@ Shapes: B points, S samples, k targets, p free parameters. Problems are rows [B 
 
 from contextlib import suppress
 from dataclasses import replace
-from statistics import NormalDist
 
 import numpy as np
 
@@ -29,6 +27,7 @@ from estimation.search.distance import Distance, Points, squared_norm, weighted
 from estimation.search.least_squares import QUICK, bounded_step, minimise, piece_size
 from estimation.search.multistart import Fit
 
+_FAR = 2.5  # the root of a χ² variable passes the root of its mean by this about once in 2,000
 _LONGEST_STEP = 0.3  # in the search's coordinates: as far as a linearisation is tried on the model itself
 
 
@@ -44,6 +43,38 @@ class Null:
             with suppress(DsgefitError):
                 moments = replace(fit.study, estimator=analytic).moments(fit.study.targets.statistics)
                 self._distance, self._linear = replace(fit.distance, moments=moments), False
+
+    def is_contradicted(self) -> bool:
+        """Whether the data are plainly not a sample from the fitted model.
+
+        Either the objective is far beyond sampling error, or some combination of the targets is noisier in
+        the data than in every sample. With one shock, hours are output over ω, so the samples know
+        std(y)/std(h) without error; real data never do. A sample's excess is the largest eigenvalue of Σ̄⁻¹
+        Σ, where Σ is its targets' covariance and Σ̄ the mean of all those.
+        """
+        fit = self._fit
+        spare = max(len(fit.weighting.root) - len(fit.theta), 1)
+        if fit.objective > fit.noise * (np.sqrt(spare) + _FAR) ** 2:
+            return True
+        values, covariances = self._samples.at(fit.best.params, fit.best.moments)
+        usable = np.isfinite(values[0]).all(axis=1) & np.isfinite(covariances[0]).all(axis=(1, 2))
+        covariances = np.concatenate([np.asarray(fit.study.targets.covariance)[None], covariances[0, usable]])
+        sizes = np.sqrt(np.diagonal(covariances, axis1=1, axis2=2)) + 1e-300
+        # Correlations, since how large the errors are depends on the size of the sample's shocks.
+        correlations = covariances / sizes[:, :, None] / sizes[:, None, :]
+        whitening = np.linalg.inv(
+            np.linalg.cholesky(correlations.mean(axis=0) + 1e-9 * np.eye(len(sizes[0])))
+        )
+        excess = np.linalg.eigvalsh(whitening @ correlations @ whitening.T)[:, -1]
+        return bool(excess[0] >= excess.max())
+
+    def first_moment_covariance(self) -> Floats:
+        """[k, k]: what step 2 adds to the covariance of the targets, at the estimate."""
+        best, k = self._fit.best, len(self._fit.weighting.root)
+        if not len(self._fixed):
+            return np.zeros((k, k))
+        shifts = self._fixed_errors @ self._slopes_in_fixed(best.params)[0, :, :k]
+        return np.asarray(shifts.T @ shifts / len(shifts))
 
     def problems(self, point: Points) -> Points:
         """[S]: the estimation on each sample that is simulated at one point, with its targets and weights."""
@@ -67,7 +98,7 @@ class Null:
         return np.concatenate(workers.run(self._cutoffs, pieces))
 
     def _cutoffs(self, points: Points, level: float, floor: Floats) -> Floats:
-        problems, covariance, slopes = self._problems(points)
+        problems, _, slopes = self._problems(points)
         held = self._linear_fits(problems, slopes)
         if self._linear:
             free = self._linear_fits(self._released(problems), slopes)
@@ -75,9 +106,7 @@ class Null:
                 cutoffs = _quantiles((held.distance - free.distance).reshape(len(points), -1), level)
         else:
             cutoffs = self._quantile_of_rises(self._better_starts(problems, held), level, floor)
-        return np.asarray(
-            np.maximum(cutoffs + self._missing_noise(points, problems, covariance, level), floor)
-        )
+        return np.asarray(np.maximum(cutoffs, floor))
 
     def _problems(self, points: Points) -> tuple[Points, Floats, Floats]:
         """Steps 1 and 2: the problems [B * S], their covariances [B * S, k, k], and dm/du [B, k, p]."""
@@ -91,7 +120,7 @@ class Null:
             # Analytic moments that stand in for simulated ones differ from them by the simulation's error.
             centres = replace(centres, moments=distance.moments(points.params)[0])
             targets += (centres.moments - points.moments)[:, None]
-        targets -= self._fixed_errors @ self._slopes_in_fixed(centres)
+        targets -= self._fixed_errors @ self._slopes_in_fixed(points.params)
 
         problems = centres[np.repeat(np.arange(len(points)), count)]
         roots = np.array(problems.roots)
@@ -100,17 +129,17 @@ class Null:
         slopes = distance.jacobian(centres.u, centres.params, np.zeros_like(centres.held), centres.moments)
         return _with_moments(problems, problems.moments), covariance, slopes
 
-    def _slopes_in_fixed(self, points: Points) -> Floats:
-        """dm/df [B, f, k] over one standard error, on the side or sides where the model solves."""
-        count, f, k = len(points), len(self._fixed), points.moments.shape[1]
+    def _slopes_in_fixed(self, params: Floats) -> Floats:
+        """params[B, P] -> dm/df [B, f, k] over one standard error, on the side or sides where the model solves."""
+        count, f, distance = len(params), len(self._fixed), self._distance
         if not f:
-            return np.empty((count, 0, k))
+            return np.empty((count, 0, len(distance.moments.statistics.names)))
         sizes = np.maximum(self._fixed_errors.std(axis=0), 1e-6)
-        steps = np.zeros((2 * f, points.params.shape[1]))
-        steps[np.arange(2 * f), np.tile(self._fixed, 2)] = np.concatenate([sizes, -sizes])
-        moved = points[np.repeat(np.arange(count), 2 * f)]
-        moved = self._distance.evaluate(replace(moved, params=moved.params + np.tile(steps, (count, 1))))
-        changes = (moved.moments.reshape(count, 2 * f, k) - points.moments[:, None]).reshape(count, 2, f, k)
+        steps = np.zeros((1 + 2 * f, params.shape[1]))
+        steps[1 + np.arange(2 * f), np.tile(self._fixed, 2)] = np.concatenate([sizes, -sizes])
+        moved = distance.space.complete((params[:, None] + steps).reshape(-1, params.shape[1]))
+        moments = distance.moments(moved)[0].reshape(count, len(steps), -1)
+        changes = (moments[:, 1:] - moments[:, :1]).reshape(count, 2, f, -1)
         sides = np.maximum(np.isfinite(changes).sum(axis=1), 1)
         changes = np.nan_to_num(changes)
         return np.asarray((changes[:, 0] - changes[:, 1]) / sides / sizes[:, None])
@@ -163,34 +192,6 @@ class Null:
             free = minimise(self._distance, self._released(held[rows]), QUICK, limits[rows] / 100)
             rises[rows] -= np.minimum(free.distance, rises[rows])
         return rises
-
-    def _missing_noise(self, points: Points, problems: Points, covariance: Floats, level: float) -> Floats:
-        """Step 4, [B]: z² times the variance that the data have beyond nearly all of the model's samples.
-
-        In a long sample the cut-off is z² v, with v from `noise_along`. If the model is true, the data's v is
-        like the samples', and this adds next to nothing. But a model may leave no noise at all where the data
-        have some: with one shock, hours are output over ω, and the samples would give ω without error.
-        """
-        fit, k = self._fit, len(self._fit.weighting.root)
-        moves = points.moments[:, :k] - fit.best.moments
-        in_data = noise_along(moves, fit.weighting.root, np.asarray(fit.study.targets.covariance))
-        repeated = np.repeat(moves, self._samples.count, axis=0)
-        in_samples = noise_along(repeated, problems.roots[:, :k, :k], covariance).reshape(len(points), -1)
-        excess = np.fmax(in_data - _quantiles(in_samples, level), 0)
-        return np.asarray(NormalDist().inv_cdf((1 + level) / 2) ** 2 * excess)
-
-
-def noise_along(moves: Floats, roots: Floats, covariance: Floats) -> Floats:
-    """v = Δ'W Σ W Δ / Δ'W Δ: the variance of the weighted targets in the direction of moves Δ[B, k].
-
-    If a restriction moves the fitted moments by Δ, the rise that it causes is v χ²(1) in a long sample
-    (Satorra and Bentler 1994). Optimal weights give v = 1. roots and covariance are [k, k] or [B, k, k].
-    The result [B] is NaN where Δ = 0.
-    """
-    direction = weighted(roots, moves)
-    pull = weighted(np.swapaxes(roots, -1, -2), direction)
-    with np.errstate(invalid="ignore", divide="ignore"):
-        return np.asarray(np.vecdot(pull, weighted(covariance, pull)) / squared_norm(direction))
 
 
 def _with_moments(problems: Points, moments: Floats) -> Points:

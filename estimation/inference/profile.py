@@ -15,7 +15,6 @@ from estimation.search.multistart import Fit
 
 # Simulated moments cost a hundred times more than analytic ones, and carry an error of their own.
 _EFFORT = {"gmm": Effort(1e-4, 30), "smm": Effort(2e-3, 15)}
-_SCATTERED_STARTS = {"gmm": 1, "smm": 0}
 _WARM_STARTS = 3
 _ROUNDS = 8
 _WORTH_SPREADING = 0.02  # a gain of this share of the distance and its noise means another valley
@@ -36,22 +35,15 @@ def held_at(fit: Fit, held: Bools, u: Floats) -> Points:
 
 
 def profile(fit: Fit, held: Bools, u: Floats, neighbours: Ints, workers: Workers, label: str) -> Points:
-    """The least distance at each point of a grid, with the parameters held[B, p] at u[B, p]."""
-    return solve_grid(fit, fit.distance, held_at(fit, held, u), neighbours, workers, label)
-
-
-def solve_grid(
-    fit: Fit, distance: Distance, problems: Points, neighbours: Ints, workers: Workers, label: str
-) -> Points:
-    """The lowest end of each problem of a grid.
+    """The least distance at each point of a grid, with the parameters held[B, p] at u[B, p].
 
     Far from the estimate, the lowest valley need not be the estimate's. So each point also starts from the
     rivals and from a random place, and whatever it gains is tried at its neighbours[B, n], for a few rounds.
     """
-    space, estimator, (count, p) = distance.space, fit.study.estimator, problems.u.shape
-    draws = estimator.rng("profile").random((count, _SCATTERED_STARTS[estimator.method], p))
-    scattered = np.clip(space.first_start + draws, space.lower, space.upper)
-    starts = np.hstack([np.tile(fit.warm_starts(_WARM_STARTS), (count, 1, 1)), scattered])
+    distance, problems, count = fit.distance, held_at(fit, held, u), len(u)
+    starts = np.tile(fit.warm_starts(_WARM_STARTS), (count, 1, 1))
+    if fit.study.estimator.method != "smm":
+        starts = np.hstack([starts, scattered_starts(fit, fit.study.estimator.rng("profile"), count)])
     best, rows = solve_from(fit, distance, problems, starts, workers, label), np.arange(count)
     if problems.held.all():
         return best
@@ -67,12 +59,24 @@ def solve_grid(
     return best
 
 
+def scattered_starts(fit: Fit, rng: np.random.Generator, count: int) -> Floats:
+    """u[count, 1, p]: a random start for each problem, within the search's starting range."""
+    space = fit.distance.space
+    return np.clip(space.first_start + rng.random((count, 1, len(fit.theta))), space.lower, space.upper)
+
+
 def solve_from(
-    fit: Fit, distance: Distance, problems: Points, starts: Floats, workers: Workers, label: str = ""
+    fit: Fit,
+    distance: Distance,
+    problems: Points,
+    starts: Floats,
+    workers: Workers,
+    label: str = "",
+    effort: Effort | None = None,
 ) -> Points:
     """The best end of each problem over its starts[B, n, p]."""
     every = problems.restarted(np.where(problems.held[:, None], problems.u[:, None], starts))
-    effort, ranges = _EFFORT[fit.study.estimator.method], split(len(every), piece_size(distance))
+    effort, ranges = effort or _EFFORT[fit.study.estimator.method], split(len(every), piece_size(distance))
     pieces = [(distance, every[rows.start : rows.stop], effort) for rows in ranges]
     ends = workers.run(minimise, pieces, label, [len(rows) for rows in ranges])
     return Points.join(ends).best_of(starts.shape[1])

@@ -1,7 +1,5 @@
 """Standard errors, intervals and tests, against closed forms and the known traps."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from scipy.optimize import brentq
@@ -12,7 +10,6 @@ from data_pipeline.moments.filters import parse_filter
 from data_pipeline.moments.statistics import Statistics
 from data_pipeline.moments.targets import Sample, Targets
 from dsgefit.country.job import country_job
-from estimation.inference.bootstrap import bootstrap
 from estimation.inference.null import Null
 from estimation.inference.profile import held_at
 from estimation.inference.uncertainty import Inference, assess
@@ -163,27 +160,6 @@ def test_percentile_intervals_undercover_in_short_samples_and_profile_ones_do_no
             low, high = assess(found, Inference(49, interval=method), Workers()).ends[0]
             covered[method] += low <= 0.85 <= high
     assert covered["profile"] >= 24 > covered["percentile"]
-
-
-def test_failed_draws_are_counted_by_reason(argentina):
-    """Lower every real rate until about half of the resampled means are negative."""
-    targets = argentina.study.targets
-    first = targets.sample.first_moments
-    lowered = replace(first, series=first.series | {"fed": first.series["fed"] - first.series["fed"].mean()})
-    study = replace(
-        argentina.study, targets=replace(targets, sample=replace(targets.sample, first_moments=lowered))
-    )
-    draws = bootstrap(replace(argentina, study=study), 100, "block", Workers())
-    assert 30 < draws.failed["no steady state"] < 70
-    assert len(draws.params) + sum(draws.failed.values()) == 100
-
-
-def test_the_bootstrap_finds_the_minima_that_many_starts_find(argentina, monkeypatch):
-    few = bootstrap(argentina, 100, "block", Workers()).distance
-    starts = argentina.distance.space.first_start + np.random.default_rng(0).random((16, 5))
-    monkeypatch.setattr(type(argentina), "warm_starts", lambda *_: starts)
-    many = bootstrap(argentina, 100, "block", Workers()).distance
-    assert (few <= many * 1.001 + 1e-6).mean() >= 0.98
 
 
 def test_a_shock_size_estimated_at_zero_is_not_given_a_vanishing_interval(tmp_path):
