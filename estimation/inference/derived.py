@@ -9,7 +9,7 @@ from data_pipeline.arrays import Bools, Floats
 from estimation.inference.holding import Function, HeldFunction
 from estimation.inference.inversion import Inversion, invert
 from estimation.inference.local import Local, moment_slopes, propagated_errors
-from estimation.inference.samples import first_moment_errors
+from estimation.inference.resampled import Resampled
 from estimation.parallel import Workers
 from estimation.search.multistart import Fit
 
@@ -60,7 +60,8 @@ def profile_interval(
 
 def _first_moment_spread(fit: Fit, function: Function) -> float:
     """The standard deviation that the parameters set from sample means give g, with the others held."""
-    columns, errors = first_moment_errors(fit, 199)
+    resampled = Resampled(fit, 199)
+    columns, errors = resampled.columns, resampled.errors
     if not len(columns):
         return 0.0
     rows = np.tile(fit.params, (len(errors), 1))

@@ -4,9 +4,7 @@ A value of a quantity is rejected if holding it there raises the least objective
 
     rise(v) = min {Q(θ) : g(θ) = v} - min Q(θ) > c(v)
 
-The interval spans every value that is not rejected. c(v) is simulated at the θ that fits best given v: see
-`null`. Typed-in targets have no sample to simulate, and take the cut-off of a long one, z² v. So does, as its
-least, a model that the data contradict: its samples are then no safe guide to the data's noise.
+The interval spans every value that is not rejected. `cutoffs` defines c(v).
 
 Values are tried on a ladder, outwards from the estimate and its rivals, until one is rejected. Each round
 then adds a point where the rise should meet the cut-off, and simulates the cut-off there unless that was done
@@ -21,21 +19,19 @@ from typing import NamedTuple
 import numpy as np
 
 from data_pipeline.arrays import Bools, Floats, Ints
+from estimation.inference.cutoffs import Cutoffs
 from estimation.inference.holding import Holding
-from estimation.inference.null import Null
 from estimation.inference.profile import scattered_starts, solve_from
 from estimation.parallel import Workers
-from estimation.search.distance import Points, squared_norm, weighted
+from estimation.search.distance import Points
 from estimation.search.least_squares import Effort
 from estimation.search.multistart import Fit
 
-_SAMPLES = 199
 _ROUNDS, _SIMULATIONS = 12, 5
 _FIRST_RUNGS, _FURTHER_RUNGS = 5, 2
 _WARM_STARTS = 3
 _PRECISE = 0.02  # √(rise / cut-off) this near to one is left to interpolation
 _NEARBY = 0.3  # of the way from the estimate to the end
-_NEGLIGIBLE = 1e-3  # of the cut-off of a long sample
 
 
 @dataclass(frozen=True)
@@ -64,32 +60,18 @@ class Inversion:
 
 def invert(fit: Fit, holding: Holding, level: float, multiples: Floats, workers: Workers) -> Inversion:
     """`multiples` [n] are the normal quantiles z of a long sample, in which the cut-off is z² v."""
-    own_distance = None if holding.distance is fit.distance else holding.distance
-    null = Null(fit, _SAMPLES, own_distance) if fit.study.can_simulate else None
-    grid = _Grid(fit, holding, multiples, null, workers)
-    simulations = 0
+    rule = Cutoffs(fit, holding.distance, level, workers)
+    grid, simulations = (
+        _Grid(fit, holding, multiples, rule, workers),
+        _SIMULATIONS if rule.can_simulate else 0,
+    )
     for _ in range(_ROUNDS):
         added = grid.advance()
-        wanted = grid.rows_to_simulate() if null and simulations < _SIMULATIONS else []
-        if null and wanted:
-            grid.simulate(null, wanted, level)
-            simulations += 1
+        if simulations and grid.simulate():
+            simulations -= 1
         elif not added:
             break
     return grid.result()
-
-
-def noise_along(moves: Floats, root: Floats, covariance: Floats) -> Floats:
-    """v = Δ'W Σ W Δ / Δ'W Δ [B]: the variance of the weighted targets in the direction of moves Δ[B, k].
-
-    W = root'root and Σ = covariance are [k, k]. If a restriction moves the fitted moments by Δ, the rise that
-    it causes is v χ²(1) in a long sample (Satorra and Bentler 1994). Optimal weights give v = 1. NaN where Δ
-    = 0.
-    """
-    direction = weighted(root, moves)
-    pull = direction @ root
-    with np.errstate(invalid="ignore", divide="ignore"):
-        return np.asarray(np.vecdot(pull, pull @ covariance) / squared_norm(direction))
 
 
 class _End(NamedTuple):
@@ -106,13 +88,10 @@ class _Grid:
     """The solved points of n profiles, in order of owner and position. Every array has a row for each."""
 
     def __init__(
-        self, fit: Fit, holding: Holding, multiples: Floats, null: Null | None, workers: Workers
+        self, fit: Fit, holding: Holding, multiples: Floats, rule: Cutoffs, workers: Workers
     ) -> None:
         self._fit, self._holding, self._multiples, self._workers = fit, holding, multiples, workers
-        self._covariance = np.asarray(fit.study.targets.covariance) * fit.study.estimator.variance_factor
-        self._floor = _NEGLIGIBLE if null and not null.is_contradicted() else 1.0
-        if null:
-            self._covariance = self._covariance + null.first_moment_covariance()
+        self._rule = rule
         self._rng, self._costly = fit.study.estimator.rng("profile"), fit.study.estimator.method == "smm"
         # Simulated moments cost far more than analytic ones, and carry an error of their own.
         self._effort = Effort(3e-3, 10) if self._costly else Effort(1e-3, 15)
@@ -133,7 +112,7 @@ class _Grid:
         )
 
     def _solved(self, owners: Ints, positions: Floats, starts: Floats) -> Points:
-        """From starts[B, m, p], and from a random place: far out, the lowest valley need not be the estimate's."""
+        """From starts[B, m, p], and from a random place: far out, another valley may be lower."""
         if not self._costly:
             starts = np.hstack([starts, scattered_starts(self._fit, self._rng, len(owners))])
         problems = self._holding.problems(owners, positions)
@@ -148,18 +127,15 @@ class _Grid:
         self.values, objectives = self._holding.read(self.points, self.owners)
         self.offsets = self.positions - self._holding.centres[self.owners]
         self.rises = np.where(self.offsets == 0, 0, np.maximum(objectives - fit.objective, 0))
-
-        moves = self.points.moments[:, : len(fit.weighting.root)] - fit.best.moments
-        noise = np.nan_to_num(noise_along(moves, fit.weighting.root, self._covariance), nan=fit.noise)
-        self.asymptotic = self._multiples[self.owners] ** 2 * np.maximum(noise, 1e-12 * fit.noise)
+        self.guesses, self.floors = self._rule.at_first(self.points, self.rises, self._multiples[self.owners])
 
     def cutoffs(self) -> Floats:
-        cutoffs = self.asymptotic.copy()
+        cutoffs = self.guesses.copy()
         for owner in np.unique(self.owners[np.isfinite(self.simulated)]):
             own = self.owners == owner
             known = own & np.isfinite(self.simulated)
             cutoffs[own] = np.interp(self.positions[own], self.positions[known], self.simulated[known])
-        return np.asarray(np.maximum(cutoffs, self._floor * self.asymptotic))
+        return np.asarray(np.maximum(cutoffs, self.floors))
 
     def ends(self) -> list[_End]:
         """The lower and the upper end of each quantity in turn."""
@@ -211,7 +187,7 @@ class _Grid:
         return True
 
     def _next_positions(self, end: _End) -> list[float]:
-        """A point where the end should be, if it is bracketed and not yet precise. Else the next rungs, if any."""
+        """A point where the end should be, if it is bracketed but rough. Else the next rungs, if any."""
         near, far = self.positions[[end.inner, end.outer]]
         if end.inner == end.outer:
             ladder = self._ladders[self.owners[end.inner]][:: end.side]
@@ -219,25 +195,23 @@ class _Grid:
         share = 0.5 if np.isinf(self.rises[end.outer]) else np.clip(end.share, 0.1, 0.9)
         return [] if end.precise else [near + share * (far - near)]
 
-    def rows_to_simulate(self) -> list[int]:
-        """The point nearest to each end, unless a cut-off is known nearby or none could reject it."""
-        rows, ends = [], self.ends()
-        for end in ends:
+    def simulate(self) -> bool:
+        """Simulate the cut-off at the point nearest to each end, unless it is known nearby or no cut-off
+        could reject the end. Returns whether any was needed."""
+        rows = []
+        for end in self.ends():
             row = end.outer if end.share > 0.5 or self.offsets[end.inner] == 0 else end.inner
             known = (self.owners == self.owners[row]) & np.isfinite(self.simulated)
             nearby = np.abs(self.offsets[known] - self.offsets[row]) <= _NEARBY * abs(self.offsets[row])
-            climbing = end.inner == end.outer and self._next_positions(end)
-            if (
-                not (nearby.any() or climbing)
-                and _NEGLIGIBLE * self.asymptotic[row] < self.rises[row] < np.inf
-            ):
+            safe = end.inner == end.outer and (
+                self._next_positions(end) or self.rises[row] <= self.floors[row]
+            )
+            if not (nearby.any() or safe) and 0 < self.rises[row] < np.inf:
                 rows.append(row)
-        return rows
-
-    def simulate(self, null: Null, rows: list[int], level: float) -> None:
-        asymptotic = self.asymptotic[rows]
-        cutoffs = null.cutoffs(self.points[rows], level, self._floor * asymptotic, self._workers)
-        self.simulated[rows] = np.where(np.isnan(cutoffs), asymptotic, cutoffs)
+        if rows:
+            found = self._rule.simulated(self.points[rows], self.floors[rows])
+            self.simulated[rows] = np.where(np.isnan(found), self.guesses[rows], found)
+        return bool(rows)
 
     def result(self) -> Inversion:
         cutoffs, ends = self.cutoffs(), self.ends()

@@ -3,6 +3,11 @@
 Without an exact fit, G'WG is not that Hessian, and with as many targets as parameters it is singular
 (Hall and Inoue 2003). The Hessian is G'WG - Σ (W r)_i ∇²m_i, with r = m* - m. At an exact fit the
 results are the usual sandwich, and the sensitivity of Andrews, Gentzkow and Shapiro (2017).
+
+An estimate on a constraint slides along it: the constraint joins the moments as one more, with a great
+weight, and with its Lagrange multiplier in the place of W r.
+
+Shapes: p free parameters, k targets.
 """
 
 from collections.abc import Callable, Sequence
@@ -16,6 +21,7 @@ from estimation.search.multistart import Fit
 _STEP = 2e-4  # in the search's coordinates, or relative to a fixed parameter
 _FLAT = 1e-7  # curvature, where each parameter alone has about one
 _SHARE = 1e-3  # of a flat direction: less is rounding error
+_STIFFNESS = 1e3  # of a constraint, against the targets
 # Relative changes of a moment: one that is only rounding error, and one that rounding does not blur.
 _ROUNDING, _NOTICEABLE = 2e-14, 1e-7
 
@@ -50,20 +56,18 @@ class Local:
 
 
 def local_analysis(fit: Fit, fixed: Sequence[str] = ()) -> Local:
+    """dθ/dm* = H⁻¹ G'W, with H the full Hessian; and dθ/df = -H⁻¹ ∂²(Q/2)/∂θ∂f for the `fixed` parameters."""
     space, root, p = fit.distance.space, fit.weighting.root, len(fit.theta)
     others = [fit.study.model.parameters.index(name) for name in fixed]
     columns = np.array([*space.columns, *others])
     steps = np.concatenate([_steps(fit), [_fixed_step(fit, column) for column in others]])
     jacobian = moment_slopes(fit, lambda params: fit.distance.moments(params)[0])
-    at_edge = (fit.sides == 0) & np.isnan(jacobian).any(axis=0)
-    inside = np.flatnonzero((fit.sides == 0) & ~at_edge)
+    at_edge = (_stuck(fit) == 0) & np.isnan(jacobian).any(axis=0)
+    inside = np.flatnonzero((_stuck(fit) == 0) & ~at_edge)
     moving = np.concatenate([inside, np.arange(p, len(columns))])
 
     free = len(inside)
-    slopes, curvatures = _differences(fit, columns[moving], steps[moving], free)
-    G = root @ slopes
-    pull = root.T @ root @ (fit.study.targets.values - fit.best.moments[0])
-    hessian = G[:, :free].T @ G - curvatures @ pull
+    G, hessian = _curvature(fit, columns[moving], steps[moving], free)
     sizes = np.linalg.norm(G[:, :free], axis=0)
     sizes = np.where(sizes > 0, sizes, 1)
     inverse, flat_vectors = _inverse(hessian[:, :free], sizes)
@@ -122,23 +126,32 @@ def unbounded_errors(fit: Fit, local: Local) -> Floats:
 
 def moment_slopes(fit: Fit, moments: Callable[[Floats], Floats]) -> Floats:
     """dm/dθ [k, p] of any function from params[B, P] to values[B, k]; one-sided on a bound."""
-    p, sides = len(fit.theta), fit.sides
-    steps = _steps(fit) / np.where(sides == 0, 1, 100)
+    p, sides = len(fit.theta), _stuck(fit)
+    steps = _steps(fit) / np.where((sides == 0) | fit.distance.jumps, 1, 100)
     up, down = steps * (sides <= 0), steps * (sides >= 0)
     rows = np.tile(fit.params, (2, p, 1))
     rows[:, np.arange(p), fit.distance.space.columns] += [up, -down]
-    above, below = np.split(moments(rows.reshape(2 * p, -1)), 2)
+    above, below = np.split(moments(fit.distance.space.complete(rows.reshape(2 * p, -1))), 2)
     change = np.where(np.abs(above - below) < _ROUNDING * np.abs(above), 0, above - below)
     return np.asarray(change.T / (up + down))
+
+
+def _stuck(fit: Fit) -> Floats:
+    """[p]: the fit's `sides`, without those that come only from a constraint, beyond which the model solves."""
+    sides = fit.bound_sides
+    for edge in fit.edges:
+        if not edge.is_constraint:
+            sides = np.where((sides == 0) & edge.pressed, np.sign(edge.normal), sides)
+    return sides
 
 
 def _steps(fit: Fit) -> Floats:
     """A small change of each parameter that keeps an interior one inside its bounds."""
     space, p = fit.distance.space, len(fit.theta)
-    moves = np.concatenate([np.eye(p), -np.eye(p)]) * _STEP
+    moves = np.concatenate([np.eye(p), -np.eye(p)]) * max(_STEP, fit.distance.step)
     moved = space.decode(fit.best.u + moves, np.tile(fit.params, (2 * p, 1)))[:, space.columns]
     up, down = moved[:p].diagonal() - fit.theta, fit.theta - moved[p:].diagonal()
-    return np.where(fit.sides == 0, np.minimum(up, down), np.maximum(up, down))
+    return np.where(_stuck(fit) == 0, np.minimum(up, down), np.maximum(up, down))
 
 
 def _fixed_step(fit: Fit, column: int) -> float:
@@ -147,24 +160,50 @@ def _fixed_step(fit: Fit, column: int) -> float:
     usual = _STEP * max(value, 0.01)
     shorter = [step for step in (_STEP * value, value / 100, value / 2) if 0 < step < usual]
     for step in shorter:
-        nudged = fit.params + step * (np.arange(len(fit.params)) == column)
+        nudged = fit.distance.space.complete(fit.params + step * (np.arange(len(fit.params)) == column))
         if (np.abs(fit.distance.moments(nudged[None])[0][0] - moments) > _NOTICEABLE * np.abs(moments)).any():
             return step
     return usual
 
 
-def _differences(fit: Fit, columns: Ints, steps: Floats, free: int) -> tuple[Floats, Floats]:
-    """Central differences of the moments, per step: the first [k, n] and the second [free, n, k]."""
-    n, k = len(columns), len(fit.weighting.root)
+def _curvature(fit: Fit, columns: Ints, steps: Floats, free: int) -> tuple[Floats, Floats]:
+    """R dm [k, n] and the Hessian of half the objective [free, n], per step of n parameters, free ones first."""
+    root, restrictions, k = fit.weighting.root, fit.distance.space.restrictions, len(fit.weighting.root)
+    pressed = {edge.text for edge in fit.edges if edge.is_constraint}
+    active = [row for row, inequality in enumerate(restrictions.inequalities) if inequality.text in pressed]
+
+    def moments_and_slack(params: Floats) -> Floats:
+        params = restrictions.complete(params)
+        return np.hstack([fit.distance.moments(params)[0], restrictions.slack(params)[:, active]])
+
+    slopes, curvatures = _differences(moments_and_slack, fit.params, columns, steps, free)
+    G, walls = root @ slopes[:k], slopes[k:]
+    pull = root.T @ root @ (fit.study.targets.values - fit.best.moments[0])
+    multipliers = np.zeros(len(active))
+    if active and free and np.isfinite(slopes).all():
+        multipliers = np.linalg.lstsq(walls[:, :free].T, -pull @ slopes[:k, :free])[0]
+        scaled = walls[:, :free] / (np.linalg.norm(G[:, :free], axis=0) + 1e-30)
+        walls = _STIFFNESS * walls / (np.linalg.norm(scaled, axis=1, keepdims=True) + 1e-300)
+    hessian = G[:, :free].T @ G + walls[:, :free].T @ walls
+    if not fit.distance.jumps:  # second differences of rough moments are mostly noise
+        hessian -= curvatures @ np.append(pull, multipliers)
+    return G, hessian
+
+
+def _differences(
+    function: Callable[[Floats], Floats], params: Floats, columns: Ints, steps: Floats, free: int
+) -> tuple[Floats, Floats]:
+    """Central differences of a function's k values, per step: the first [k, n] and the second [free, n, k]."""
+    n, k = len(columns), function(params[None]).shape[1]
     if not n:
         return np.empty((k, 0)), np.empty((0, 0, k))
-    moves = np.zeros((n, len(fit.params)))
+    moves = np.zeros((n, len(params)))
     moves[np.arange(n), columns] = steps / 2
     i, j = np.triu_indices(n)
     needed = (i < free) | (i == j)
     i, j = i[needed], j[needed]
     both, apart = moves[i] + moves[j], moves[i] - moves[j]
-    values = fit.distance.moments(fit.params + np.concatenate([both, -both, apart, -apart]))[0]
+    values = function(params + np.concatenate([both, -both, apart, -apart]))
     up, down, left, right = values.reshape(4, len(i), k)
     second = np.empty((n, n, k))
     second[i, j] = second[j, i] = up + down - left - right

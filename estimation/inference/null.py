@@ -21,7 +21,8 @@ import numpy as np
 
 from data_pipeline.arrays import Floats
 from data_pipeline.errors import DsgefitError
-from estimation.inference.samples import Samples, first_moment_errors
+from estimation.inference.resampled import Resampled
+from estimation.inference.samples import Samples
 from estimation.parallel import Workers, split
 from estimation.search.distance import Distance, Points, squared_norm, weighted
 from estimation.search.least_squares import QUICK, bounded_step, minimise, piece_size
@@ -36,9 +37,9 @@ class Null:
 
     def __init__(self, fit: Fit, samples: int, distance: Distance | None = None) -> None:
         self._fit, self._samples = fit, Samples(fit, samples)
-        self._fixed, self._fixed_errors = first_moment_errors(fit, samples)
+        self._resampled = Resampled(fit, samples)
         self._distance, self._linear = distance or fit.distance, fit.study.estimator.method == "smm"
-        if self._linear and distance is None:
+        if self._linear and self._distance is fit.distance:
             analytic = replace(fit.study.estimator, method="gmm", model_moments="filtered")
             with suppress(DsgefitError):
                 moments = replace(fit.study, estimator=analytic).moments(fit.study.targets.statistics)
@@ -67,14 +68,6 @@ class Null:
         )
         excess = np.linalg.eigvalsh(whitening @ correlations @ whitening.T)[:, -1]
         return bool(excess[0] >= excess.max())
-
-    def first_moment_covariance(self) -> Floats:
-        """[k, k]: what step 2 adds to the covariance of the targets, at the estimate."""
-        best, k = self._fit.best, len(self._fit.weighting.root)
-        if not len(self._fixed):
-            return np.zeros((k, k))
-        shifts = self._fixed_errors @ self._slopes_in_fixed(best.params)[0, :, :k]
-        return np.asarray(shifts.T @ shifts / len(shifts))
 
     def problems(self, point: Points) -> Points:
         """[S]: the estimation on each sample that is simulated at one point, with its targets and weights."""
@@ -120,7 +113,7 @@ class Null:
             # Analytic moments that stand in for simulated ones differ from them by the simulation's error.
             centres = replace(centres, moments=distance.moments(points.params)[0])
             targets += (centres.moments - points.moments)[:, None]
-        targets -= self._fixed_errors @ self._slopes_in_fixed(points.params)
+        targets -= self._resampled.shifts(distance, points.params)
 
         problems = centres[np.repeat(np.arange(len(points)), count)]
         roots = np.array(problems.roots)
@@ -128,21 +121,6 @@ class Null:
         problems = replace(problems, targets=targets.reshape(len(problems), -1), roots=roots)
         slopes = distance.jacobian(centres.u, centres.params, np.zeros_like(centres.held), centres.moments)
         return _with_moments(problems, problems.moments), covariance, slopes
-
-    def _slopes_in_fixed(self, params: Floats) -> Floats:
-        """params[B, P] -> dm/df [B, f, k] over one standard error, on the side or sides where the model solves."""
-        count, f, distance = len(params), len(self._fixed), self._distance
-        if not f:
-            return np.empty((count, 0, len(distance.moments.statistics.names)))
-        sizes = np.maximum(self._fixed_errors.std(axis=0), 1e-6)
-        steps = np.zeros((1 + 2 * f, params.shape[1]))
-        steps[1 + np.arange(2 * f), np.tile(self._fixed, 2)] = np.concatenate([sizes, -sizes])
-        moved = distance.space.complete((params[:, None] + steps).reshape(-1, params.shape[1]))
-        moments = distance.moments(moved)[0].reshape(count, len(steps), -1)
-        changes = (moments[:, 1:] - moments[:, :1]).reshape(count, 2, f, -1)
-        sides = np.maximum(np.isfinite(changes).sum(axis=1), 1)
-        changes = np.nan_to_num(changes)
-        return np.asarray((changes[:, 0] - changes[:, 1]) / sides / sizes[:, None])
 
     def _released(self, problems: Points) -> Points:
         """The same problems with nothing held, starting from where they are."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from data_pipeline.arrays import Floats, Ints
+from data_pipeline.arrays import Floats
 from data_pipeline.moments.measurement import Measured
 from data_pipeline.moments.resampling import Resampler
 from estimation.search.multistart import Fit
@@ -51,18 +51,3 @@ class Samples:
         if not fixed.any():
             return covariance
         return np.where(fixed[..., None] | fixed[..., None, :], np.diag(in_data), covariance)
-
-
-def first_moment_errors(fit: Fit, count: int) -> tuple[Ints, Floats]:
-    """The columns [f] of the parameters that are set from sample means, and draws [count, f] of their errors.
-
-    A draw with no valid value, such as a negative real rate, is left out: such data would be refused.
-    """
-    study, sample = fit.study, fit.study.targets.sample
-    if sample is None or sample.first_moments is None:
-        return np.empty(0, dtype=np.int64), np.empty((count, 0))
-    rng = study.estimator.rng("first moments")
-    drawn = Resampler(study.targets, "block", rng).draw(rng, count).fixed
-    columns = np.array([study.model.parameters.index(name) for name in drawn])
-    errors = np.column_stack(list(drawn.values())) - fit.params[columns]
-    return columns, np.resize(errors[np.isfinite(errors).all(axis=1)], errors.shape)
