@@ -28,7 +28,7 @@ _NEGLIGIBLE = 1e-3  # of the cut-off of a long sample
 
 
 class Cutoffs:
-    """`distance` is the one that the profiles minimise: the fit's own, or one that holds a derived quantity."""
+    """`distance` is what the profiles minimise: the fit's own, or one that holds a derived quantity."""
 
     def __init__(self, fit: Fit, distance: Distance, level: float, workers: Workers) -> None:
         self._fit, self._level, self._workers = fit, level, workers

@@ -137,7 +137,7 @@ def moment_slopes(fit: Fit, moments: Callable[[Floats], Floats]) -> Floats:
 
 
 def _stuck(fit: Fit) -> Floats:
-    """[p]: the fit's `sides`, without those that come only from a constraint, beyond which the model solves."""
+    """[p]: the fit's `sides`, less those due only to a constraint, beyond which the model solves."""
     sides = fit.bound_sides
     for edge in fit.edges:
         if not edge.is_constraint:
@@ -167,7 +167,7 @@ def _fixed_step(fit: Fit, column: int) -> float:
 
 
 def _curvature(fit: Fit, columns: Ints, steps: Floats, free: int) -> tuple[Floats, Floats]:
-    """R dm [k, n] and the Hessian of half the objective [free, n], per step of n parameters, free ones first."""
+    """R dm [k, n] and the Hessian of Q/2 [free, n], per step of n parameters, the free ones first."""
     root, restrictions, k = fit.weighting.root, fit.distance.space.restrictions, len(fit.weighting.root)
     pressed = {edge.text for edge in fit.edges if edge.is_constraint}
     active = [row for row, inequality in enumerate(restrictions.inequalities) if inequality.text in pressed]
@@ -193,7 +193,7 @@ def _curvature(fit: Fit, columns: Ints, steps: Floats, free: int) -> tuple[Float
 def _differences(
     function: Callable[[Floats], Floats], params: Floats, columns: Ints, steps: Floats, free: int
 ) -> tuple[Floats, Floats]:
-    """Central differences of a function's k values, per step: the first [k, n] and the second [free, n, k]."""
+    """Central differences of a function's k values, per step: first [k, n] and second [free, n, k]."""
     n, k = len(columns), function(params[None]).shape[1]
     if not n:
         return np.empty((k, 0)), np.empty((0, 0, k))

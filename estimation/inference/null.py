@@ -25,7 +25,7 @@ from estimation.inference.resampled import Resampled
 from estimation.inference.samples import Samples
 from estimation.parallel import Workers, split
 from estimation.search.distance import Distance, Points, squared_norm, weighted
-from estimation.search.least_squares import QUICK, bounded_step, minimise, piece_size
+from estimation.search.least_squares import Effort, bounded_step, minimise, piece_size
 from estimation.search.multistart import Fit
 
 _FAR = 2.5  # the root of a χ² variable passes the root of its mean by this about once in 2,000
@@ -37,6 +37,8 @@ class Null:
 
     def __init__(self, fit: Fit, samples: int, distance: Distance | None = None) -> None:
         self._fit, self._samples = fit, Samples(fit, samples)
+        # A quantile needs only rough fits, and they follow the edge only if the estimate does.
+        self._effort = Effort(1e-2, 12, slides=bool(fit.obstacles))
         self._resampled = Resampled(fit, samples)
         self._distance, self._linear = distance or fit.distance, fit.study.estimator.method == "smm"
         if self._linear and self._distance is fit.distance:
@@ -78,7 +80,7 @@ class Null:
         problems, covariance, slopes = self._problems(point)
         ends = self._linear_fits(problems, slopes)
         if not self._linear:
-            ends = minimise(self._distance, self._better_starts(problems, ends), QUICK)
+            ends = minimise(self._distance, self._better_starts(problems, ends), self._effort)
         return np.asarray((ends.targets - ends.moments) / np.sqrt(np.diagonal(covariance, axis1=1, axis2=2)))
 
     def cutoffs(self, points: Points, level: float, floor: Floats, workers: Workers) -> Floats:
@@ -113,7 +115,7 @@ class Null:
             # Analytic moments that stand in for simulated ones differ from them by the simulation's error.
             centres = replace(centres, moments=distance.moments(points.params)[0])
             targets += (centres.moments - points.moments)[:, None]
-        targets -= self._resampled.shifts(distance, points.params)
+        targets -= self._resampled.shifts(distance, centres)
 
         problems = centres[np.repeat(np.arange(len(points)), count)]
         roots = np.array(problems.roots)
@@ -164,10 +166,10 @@ class Null:
 
     def _rises(self, starts: Points, limits: Floats) -> Floats:
         """Each problem's rise, or some number below its limit if the rise is."""
-        held = minimise(self._distance, starts, QUICK, limits)
+        held = minimise(self._distance, starts, self._effort, limits)
         rises, rows = held.distance.copy(), np.flatnonzero(held.distance > limits)
         if len(rows):
-            free = minimise(self._distance, self._released(held[rows]), QUICK, limits[rows] / 100)
+            free = minimise(self._distance, self._released(held[rows]), self._effort, limits[rows] / 100)
             rises[rows] -= np.minimum(free.distance, rises[rows])
         return rises
 

@@ -28,19 +28,21 @@ class Resampled:
         self._fit, self.errors = fit, errors[rows]  # δ [S, f]
         self._targets, self._roots = draws.values[rows], fit.weighting.roots(draws.covariance[rows])
 
-    def shifts(self, distance: Distance, params: Floats) -> Floats:
-        """params[B, P] -> (dm/df) δ [B, S, k]: how the errors of the first-moment parameters move the
-        moments.
+    def shifts(self, distance: Distance, points: Points) -> Floats:
+        """(dm/df) δ [B, S, k]: how the errors of the first-moment parameters move the moments at each point.
 
-        The slope is taken over one standard error, on the side or sides where the model solves.
+        The slope is taken over one standard error, on the side or sides where the model solves. Parameters
+        that are not held keep their coordinates, which are free of units, so the moments are more nearly
+        linear.
         """
-        count, f = len(params), len(self.columns)
+        count, f, space = len(points), len(self.columns), distance.space
         if not f:
-            return np.zeros((count, 1, 1))
+            return np.zeros((count, len(self.errors), len(distance.moments.statistics.names)))
         sizes = np.maximum(self.errors.std(axis=0), 1e-6)
-        steps = np.zeros((1 + 2 * f, params.shape[1]))
+        steps = np.zeros((1 + 2 * f, points.params.shape[1]))
         steps[1 + np.arange(2 * f), np.tile(self.columns, 2)] = np.concatenate([sizes, -sizes])
-        moved = distance.space.complete((params[:, None] + steps).reshape(-1, params.shape[1]))
+        each = points[np.repeat(np.arange(count), len(steps))]
+        moved = space.decode(each.u, each.params + np.tile(steps, (count, 1)), each.held)
         moments = distance.moments(moved)[0].reshape(count, len(steps), -1)
         changes = (moments[:, 1:] - moments[:, :1]).reshape(count, 2, f, -1)
         sides = np.maximum(np.isfinite(changes).sum(axis=1), 1)
@@ -48,18 +50,27 @@ class Resampled:
         return np.asarray(self.errors @ ((changes[:, 0] - changes[:, 1]) / sides / sizes[:, None]))
 
     def spread_of_rises(self, points: Points, level: float) -> Floats:
-        """[B]: how far Q(point) - Q(estimate) strays from its median, in a share `level` of the resamples.
+        """[B]: the sampling error of Q(point) - Q(estimate) that a share `level` of the resamples stay
+        within.
 
+        With r = m* - m(estimate) and Δ = m(point) - m(estimate), that rise is Δ'WΔ - 2 Δ'W r. The error is
+        the second term's, over how much the resample's weights scale the first: scaling both would not move
+        the estimate. The first-moment parameters add dQ/df δ at the point, less the same at the estimate.
         Nothing is estimated again. The result is NaN for an infeasible point.
         """
-        fit, k = self._fit, self._targets.shape[1]
-        params = np.vstack([fit.params, points.params])
-        moments = np.vstack([fit.best.moments, points.moments[:, :k]])[:, None]
-        gaps = self._targets - moments - self.shifts(fit.distance, params)
-        objectives = squared_norm(weighted(self._roots, gaps))
-        objectives = objectives[:, np.isfinite(objectives[0])]
-        with np.errstate(invalid="ignore"):
-            rises = objectives[1:] - objectives[0]
-            return np.asarray(
-                np.quantile(np.abs(rises - np.median(rises, axis=1, keepdims=True)), level, axis=1)
-            )
+        fit, root = self._fit, self._fit.weighting.root
+        moves = (points.moments[:, : len(root)] - fit.best.moments)[:, None]
+        residuals = weighted(self._roots, self._targets - fit.best.moments)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            weighted_moves = weighted(self._roots, moves)
+            scales = squared_norm(weighted_moves) / squared_norm(moves @ root.T)
+            errors = -2 * np.vecdot(weighted_moves, residuals) / scales
+            errors += self._changes_of_objective(points) - self._changes_of_objective(fit.best)
+            errors = errors[:, np.isfinite(residuals).all(axis=1)]
+            return np.asarray(np.quantile(np.abs(errors - np.median(errors, axis=1)[:, None]), level, axis=1))
+
+    def _changes_of_objective(self, points: Points) -> Floats:
+        """dQ/df δ [B, S]."""
+        fit, root = self._fit, self._fit.weighting.root
+        pull = (fit.study.targets.values - points.moments[:, : len(root)]) @ root.T @ root
+        return np.asarray(-2 * np.vecdot(self.shifts(fit.distance, points), pull[:, None]))
