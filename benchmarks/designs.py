@@ -15,10 +15,17 @@ from scipy.signal import lfilter
 
 import dsgefit
 from data_pipeline.arrays import Floats
+from data_pipeline.moments.filters import parse_filter
+from data_pipeline.moments.quantity import Quantity
 from data_pipeline.moments.statistics import Statistics
 from data_pipeline.moments.targets import FirstMoments, Sample
 from dsgefit.country.job import country_job
 from dsgefit.jobfile.job import file_job
+from estimation.orders import at_order
+from estimation.parallel import Workers
+from estimation.parameters import FreeParameter
+from estimation.search.multistart import fit
+from estimation.solver.load import load
 from estimation.study import Study
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
@@ -26,8 +33,6 @@ YEARS, MEMORY = 58, 1500  # a shock's effect is followed for MEMORY periods
 STARTS = 32
 
 SPARE = ("std(c)", "corr(tby,y)", "autocorr(tby,1)")
-ON_CONSUMPTION = ("std(c)/std(y)", "corr(tby,y)")
-ON_HOURS = ("corr(c,y)", "corr(h,y)", "std(c)/std(y)")
 
 
 @dataclass(frozen=True)
@@ -37,6 +42,7 @@ class Design:
     truth: Mapping[str, float]
     options: Mapping[str, Any] = field(default_factory=dict)  # of the command
     derived: Mapping[str, str] = field(default_factory=dict)
+    spare: tuple[str, ...] = ()  # targets to add for the test, if the design's own leave none spare
 
     @cached_property
     def template(self) -> Study:
@@ -55,16 +61,17 @@ class Design:
     def study(self, sample: Sample, seed: int, spare: Sequence[str] = ()) -> Study:
         """The estimation on one sample. Only the parameters that are not estimated are told the truth."""
         template, names = self.template, np.array(self.template.model.parameters)
-        params = np.where(np.isin(names, [free.name for free in template.free]), template.params, self.params)
+        estimated = np.isin(names, [free.name for free in template.free])
+        params = np.where(estimated, template.params, self.params)
         if first := sample.first_moments:
             for name, value in first.rule({key: x.mean() for key, x in first.series.items()}).items():
                 params[names == name] = value
         return replace(
             template,
             params=params,
-            targets=sample.targets(Statistics([*template.targets.statistics.names, *spare])),
+            targets=sample.targets(Statistics([*template.targets.statistics.items, *spare])),
             estimator=replace(template.estimator, seed=seed, starts=STARTS),
-            # derived={**template.derived, **self.derived},
+            derived=self.derived,
         )
 
 
@@ -103,6 +110,74 @@ class Country(Design):
             series={name: 100 * values for name, values in x.items()},
             first_moments=FirstMoments(means, _means_as_parameters, tuple(means)),
         )
+
+
+@dataclass(frozen=True)
+class Argentina(Design):
+    """A false model: samples come from a VAR(1) of Argentina's cycles, labour share, real rate and trade
+    balance.
+
+    No θ is true, so intervals are asked to cover the θ that fits the VAR's own moments best.
+    """
+
+    @cached_property
+    def template(self) -> Study:
+        return country_job({"country": "ARG"})[0].study
+
+    def sample(self, rng: np.random.Generator) -> Sample:
+        own = _sample_of(self.template)
+        assert own.first_moments is not None
+        cycles = [own.filters[name].apply(series) for name, series in own.series.items()]
+        levels = np.column_stack([*cycles, *own.first_moments.series.values()])
+        x = levels - levels.mean(axis=0)
+        F = np.linalg.lstsq(x[:-1], x[1:])[0]
+        shocks = rng.multivariate_normal(0 * x[0], np.cov((x[1:] - x[:-1] @ F).T), 200 + YEARS, method="eigh")
+        for t in range(1, len(shocks)):
+            shocks[t] += shocks[t - 1] @ F
+        paths = iter((shocks[-YEARS:] + levels.mean(axis=0)).T)
+        series = {name: next(paths) for name in own.series}
+        first = replace(own.first_moments, series={name: next(paths) for name in own.first_moments.series})
+        values = first.rule({name: x.mean() for name, x in first.series.items()})
+        # A sample with a negative mean real rate would be refused.
+        usable = np.isfinite(list(values.values())).all()
+        return replace(own, series=series, first_moments=first) if usable else self.sample(rng)
+
+    @cached_property
+    def params(self) -> Floats:
+        rng, targets = np.random.default_rng(0), self.template.targets
+        measurement = _sample_of(self.template).measurement(targets.statistics)
+        samples = [self.sample(rng) for _ in range(1000)]
+        series = np.array([[sample.series[name] for name in measurement.names] for sample in samples])
+        covariance = measurement.measure(series).covariance.mean(axis=0)
+        values = targets.statistics.evaluate(measurement.primitives(series).mean(axis=0))
+        expected = replace(
+            targets, values=values, errors=np.sqrt(covariance.diagonal()), covariance=covariance
+        )
+        return fit(replace(self.template, targets=expected), Workers()).params
+
+
+@dataclass(frozen=True)
+class Premium(Design):
+    """100 years of examples/risk/premium.mod at second order, from the model's own pruned simulation."""
+
+    @cached_property
+    def template(self) -> Study:
+        model, names = at_order(load(EXAMPLES / "risk" / "premium.mod"), 2), ("g", "rf", "premium")
+        free = (
+            FreeParameter("gamma", 0, 20),
+            FreeParameter("rho", -0.6, 0.8),
+            FreeParameter("stderr(e)", 0.005, 0.1),
+        )
+        statistics = Statistics(["mean(premium)", "mean(rf)", "std(g)", "autocorr(g,1)", "std(premium)"])
+        series = dict(zip(names, np.random.default_rng(0).random((3, 100)), strict=True))  # to be replaced
+        sample = Sample(series, dict.fromkeys(names, parse_filter("none")))
+        return Study(model, model.defaults, free, sample.targets(statistics))
+
+    def sample(self, rng: np.random.Generator) -> Sample:
+        model, own = self.template.model, _sample_of(self.template)
+        quantities = [Quantity(name) for name in own.series]
+        paths, _ = model.paths(self.params[None], quantities, model.draw(rng, 1, own.periods))
+        return replace(own, series=dict(zip(own.series, paths[0, :, 0], strict=True)))
 
 
 @dataclass(frozen=True)
@@ -158,16 +233,20 @@ MONETARY = {"habit": 0.6, "kappa": 0.05, "rho": 0.75}
 MONETARY |= {"stderr(e_m)": 0.002, "stderr(e_d)": 0.001, "stderr(e_u)": 0.001}
 
 DESIGNS: dict[str, Design] = {
-    "textbook": Country(TEXTBOOK),
-    "volatile": Country(VOLATILE, derived={"std of productivity": "eta/sqrt(1 - rho^2)"}),
-    "canada": Country(CANADA),
-    "noisy-means": Country(VOLATILE, noisy_means=True),
+    "textbook": Country(TEXTBOOK, spare=SPARE),
+    "volatile": Country(VOLATILE, derived={"std of productivity": "eta/sqrt(1 - rho^2)"}, spare=SPARE),
+    "canada": Country(CANADA, spare=SPARE),
+    "persistent": Country(PERSISTENT, spare=SPARE),
+    "noisy-means": Country(VOLATILE, spare=SPARE, noisy_means=True),
     "noisy-hours": Country(
         VOLATILE | {"stderr(h)": 0.01},
         {"free": ["stderr(h)"], "targets": ["default", "corr(h,y)"]},
+        spare=SPARE,
         hours_noise=0.01,
     ),
     "trend": Country(VOLATILE | {"rho_g": 0.3, "eta_g": 0.02, "gbar": 1.0}, {"model": "soe-trend"}),
-    "smm": Country(VOLATILE, {"method": "smm"}),
+    "smm": Country(VOLATILE, {"method": "smm", "simulations": 10}, spare=SPARE),
     "responses": Responses(MONETARY),
+    "order-2": Premium({}),
+    "argentina": Argentina({}),
 }

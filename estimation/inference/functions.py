@@ -26,7 +26,7 @@ def derived_functions(study: Study) -> dict[str, Function]:
     functions: dict[str, Function] = {
         name: partial(_column, model.parameters.index(name)) for name in study.dependent
     }
-    for name, text in getattr(study, "derived", {}).items():
+    for name, text in study.derived.items():
         if name in model.parameters:
             raise SettingsError(f"The derived quantity {name} has the name of a parameter. Rename it.")
         formula = Arithmetic(text, f"the derived quantity {name},")
@@ -59,7 +59,7 @@ def _leaf(study: Study, name: str, earlier: Mapping[str, Function]) -> Function:
         return earlier[name]
     if name in model.steady_names:
         return partial(_steady_value, study, name)
-    if name in getattr(study, "derived", {}):
+    if name in study.derived:
         raise SettingsError(f"{name} is not defined before it. Put each quantity after those that it uses.")
     if "(" not in name or name.startswith("stderr("):
         known = [*model.parameters, *model.steady_names, *earlier]
