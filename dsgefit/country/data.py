@@ -10,6 +10,7 @@ from data_pipeline.arrays import Floats
 from data_pipeline.country import CountrySeries
 from data_pipeline.errors import SettingsError
 from data_pipeline.moments.filters import parse_filter
+from data_pipeline.moments.seasons import Seasons
 from data_pipeline.moments.targets import FirstMoments, Sample
 from data_pipeline.smoothing import smoothing_doubts
 from data_pipeline.sources.countries import load_country
@@ -92,7 +93,10 @@ def sample_of(country: CountrySeries, options: CountryData, first: FirstMoments 
     """100 times the logarithm of each series, and the trade balance in percent of output."""
     frame = {name: country.frame[name].to_numpy() for name in LABELS if name in country.frame}
     series = {name: 100 * (values if name == "tby" else np.log(values)) for name, values in frame.items()}
-    return Sample(series, dict.fromkeys(series, parse_filter(options.filter, country.per_year)), first)
+    filters, seasons = dict.fromkeys(series, parse_filter(options.filter, country.per_year)), {}
+    if options.seasonal and options.seasonal != "none":
+        seasons = dict.fromkeys(series, Seasons(options.seasonal, country.per_year))
+    return Sample(series, filters, first, seasons=seasons, newey_west_lags=options.newey_west_lags)
 
 
 def origin_of(country: CountrySeries, sample: Sample) -> Origin:

@@ -5,7 +5,10 @@ from dataclasses import dataclass
 
 from data_pipeline.cautions import Caution
 from data_pipeline.errors import ModelError, SettingsError
+from data_pipeline.moments.quantity import Quantity
 from data_pipeline.moments.statistics import Statistics
+from data_pipeline.prose import listed
+from dsgefit.country.data import LABELS
 from estimation.model import Model
 from estimation.models.declaration import Country, Declaration, read_declaration
 from estimation.moments.observed import Link
@@ -24,8 +27,12 @@ class Declared:
     @property
     def links(self) -> dict[str, Link]:
         """From the model's variables to the data's series, which are in percent."""
-        series = self.country.series.items()
-        return {name: Link(text, _PERCENT) for name, text in series if text in self.model.variables}
+        known = {*self.model.variables, *self.model.parameters}
+        return {
+            name: Link(text, _PERCENT, trend=self.country.trends.get(name, ""))
+            for name, text in self.country.series.items()
+            if known.issuperset(Quantity(text).names)
+        }
 
     def targets(self, asked: Sequence[str], series: Collection[str], free: Container[str] = ()) -> Statistics:
         """The moments to match, given the data's `series` and the `free` parameters.
@@ -49,8 +56,7 @@ def load_declared(name: str, defines: Mapping[str, str]) -> Declared:
     """A file that declares no country is taken to be like the built-in model that it resembles."""
     model, declaration = load(name, defines), read_declaration(name, defines)
     if declaration.country:
-        _check_series(model, declaration.country)
-        return Declared(model, declaration, declaration.country)
+        return _checked(Declared(model, declaration, declaration.country))
     if lacking := [name for name in ("y", "delta") if name not in model.variables + model.parameters]:
         raise SettingsError(
             f"{model.name} is not a small open economy like soe: it has no {lacking[0]}. "
@@ -70,12 +76,19 @@ def load_declared(name: str, defines: Mapping[str, str]) -> Declared:
     return Declared(model, merged, assumed.country, (warning,))
 
 
-def _check_series(model: Model, country: Country) -> None:
-    if "y" not in country.series or country.series["y"] not in model.variables:
+def _checked(declared: Declared) -> Declared:
+    name, country = declared.model.name, declared.country
+    if unknown := [series for series in (*country.series, *country.trends) if series not in LABELS]:
         raise ModelError(
-            f"{model.name} has no variable for output. Name it in the comment `/* dsgefit`, as "
-            'country.series.y = "...".'
+            f"{name} declares a series {unknown[0]}, which a country's data lack. They have {listed(LABELS)}."
         )
+    needed = Statistics(country.targets).variables
+    if lacking := [series for series in ("y", *needed) if series in LABELS and series not in declared.links]:
+        raise ModelError(
+            f"{name} has no variable for {LABELS[lacking[0]]}. In its comment `/* dsgefit`, name one as "
+            f'country.series.{lacking[0]} = "...", or list other country.targets.'
+        )
+    return declared
 
 
 def _most_alike(model: Model) -> str:

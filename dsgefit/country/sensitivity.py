@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from data_pipeline.arrays import Floats
-from data_pipeline.moments.statistics import Statistics
 from data_pipeline.prose import listed
 from dsgefit.report.document import Block, Cell, Figure, Number, Section, Symbol, Table
 from dsgefit.report.numbers import format_number
@@ -46,8 +45,12 @@ class Impact(Record, frozen=True):
 def other_rules(job: "CountryJob") -> Iterator[tuple[str, dict[str, Any]]]:
     """Other ways to α and r* over the same years: a label for each, and the options that it changes."""
     fixed, values = {item.name for item in job.fixed}, job.settings["set"]
+    used = {name: values.get(name, job.settings[name]) for name in ("alpha", "rstar")}
+    no_labour_share = job.settings["data"] and "labour share" not in job.shares
+    if no_labour_share and used["alpha"] == "labour-share":
+        used["alpha"] = "investment-share"
     for name, rule, label in _RULES:
-        if name in fixed and values.get(name, job.settings[name]) != rule:
+        if name in fixed and used[name] != rule and not (no_labour_share and rule == "labour-share"):
             kept = {key: value for key, value in values.items() if key != name}
             yield label, {name: rule, "set": kept, "start": job.origin.dates[0], "end": job.origin.dates[-1]}
 
@@ -56,17 +59,15 @@ def trade_balance_impact(fit: "Fit") -> Impact | None:
     """None if the model lacks ρ, tb/y or the shock e."""
     from scipy.optimize import brentq
 
-    from estimation.moments.analytic import AnalyticMoments
-
     model, links = fit.study.model, fit.study.links
     if "rho" not in model.parameters or "tby" not in links or "e" not in model.shocks:
         return None
-    response, column = AnalyticMoments(model, Statistics(["irf(tby,e,0)"]), links), model.position("rho")
+    shock, column = model.shocks.index("e"), model.position("rho")
 
     def impact(rho: Floats | float) -> Floats:
         rows = np.tile(fit.params, (np.size(rho), 1))
         rows[:, column] = rho
-        return np.asarray(response(rows)[0][:, 0])
+        return fit.study.responses(["tby"], rows, 1)[:, 0, 0, shock]
 
     own = fit.params[column]
     rho = np.union1d(_PERSISTENCE, own)

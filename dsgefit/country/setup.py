@@ -107,6 +107,12 @@ def _check_targets(statistics: Statistics, sample: Sample, country: CountrySerie
     for name, about in zip(statistics.names, statistics.descriptions, strict=True):
         if "h" in about.series and country.labour == "none":
             raise SettingsError(f"The target {name} needs hours, and this run has none. Leave it out.")
+        levels = [series for series in about.series if series != "tby"]
+        if about.kind in ("mean", "product") and levels and sample.filters["y"].kind != "difference":
+            raise SettingsError(
+                f"{name} depends on the units of the data, which the model does not share. Match mean(tby), a "
+                "share such as 'mean(i) - mean(y)', or mean growth with --filter difference."
+            )
 
 
 def _if_left_out(declared: Declared, left: list[Fixed]) -> list[Caution]:
