@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from dsgefit.atlas.figures import draw_groups
 from dsgefit.atlas.rows import Country
-from dsgefit.country.verdicts import RANDOM_WALK, is_trend_established
+from dsgefit.country.verdicts import RANDOM_WALK, TREND_SHOCK, is_trend_established
 from dsgefit.report.document import Block, Cell, Figure, Number, Symbol, Table, Text
 from dsgefit.report.numbers import format_number
 
@@ -17,7 +17,6 @@ DEVELOPED = (
     "AUS", "AUT", "BEL", "CAN", "CHE", "DEU", "DNK", "ESP", "FIN", "FRA", "GBR", "GRC",
     "IRL", "ISL", "ITA", "JPN", "LUX", "NLD", "NOR", "NZL", "PRT", "SWE", "USA",
 )  # fmt: skip
-_TREND_SHOCK = "e_g"
 _FEWEST = 4  # in each group; with three and three, no ranking is significant at 5%
 
 
@@ -47,7 +46,7 @@ def random_walk_share(country: Country) -> float:
 
 
 def _output_share(country: Country) -> float:
-    return country.result.variance_shares.get("y", {}).get(_TREND_SHOCK, nan)
+    return country.result.variance_shares.get("y", {}).get(TREND_SHOCK, nan)
 
 
 def _split(countries: Sequence[Country], measure: Callable[[Country], float]) -> Split:

@@ -63,6 +63,7 @@ def free_parameters(declared: Declared, chosen: Mapping[str, Bounds | None]) -> 
 
 
 def check_ranges(declared: Declared, values: Mapping[str, float]) -> None:
+    """Where no range is declared `valid`, the bounds of the search stand in for it."""
     bounds = {item.name: (item.lower, item.upper) for item in declared.model.estimated}
     for name, value in values.items():
         declared.model.position(name)
@@ -73,7 +74,8 @@ def check_ranges(declared: Declared, values: Mapping[str, float]) -> None:
                 f"{known.valid[1]:g}. {known.advice}".strip()
             )
         lower, upper = bounds.get(name, (-inf, inf))
-        if not lower - 1e-10 <= value <= upper:  # a bound such as 1e-12 stands for zero
+        is_inside = lower - 1e-10 <= value <= upper  # a bound such as 1e-12 stands for zero
+        if known.valid == (-inf, inf) and not is_inside:
             raise SettingsError(
                 f"{name} = {value:g} is out of range: it must lie between {lower:g} and {upper:g}."
             )

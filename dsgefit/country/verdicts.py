@@ -9,11 +9,12 @@ from dsgefit.fit.assessment import against, agreement, at_rival
 from dsgefit.fit.record import BAND_REACH, Minimum, Moment, Quantity
 
 CONSUMPTION = "std(c)/std(y)"
-RANDOM_WALK = "random_walk_share"
+RANDOM_WALK, TREND_SHOCK = "random_walk_share", "e_g"
 
 _SHARE_GAP = 0.05
 _CLOSE, _LOOSE = 0.1, 0.2  # as shares of the data's ratio: a small gap, and a wide sampling band
 _TRIFLING_TREND, _LEADING_TREND = 0.01, 0.5  # random-walk shares
+_OTHER_SHARE = 0.2  # a gap between two shares of a variance that tells another story
 
 
 def cause_sentences(record: CalibrationRecord) -> Iterator[str]:
@@ -148,3 +149,16 @@ def trend_sentences(record: CalibrationRecord) -> Iterator[str]:
         return "" if agrees and not (theirs < low or theirs > high) else f"it is {theirs:.2f}"
 
     yield f"{text}.{agreement(record, differs)}"
+    persistence, in_output = record.parameters.get("rho_g"), record.variance_shares.get("y", {})
+    if persistence and persistence.at_bound and persistence.estimate > 0 and share.estimate > _TRIFLING_TREND:
+        yield (
+            f"That share grows without limit in rho_g, which is on its bound of {persistence.estimate:g}, so "
+            "the bound sets its size."
+        )
+    if np.isfinite(own := in_output.get(TREND_SHOCK, np.nan)):
+
+        def differs_in_output(rival: Minimum) -> str:
+            theirs = rival.variance_shares.get("y", {}).get(TREND_SHOCK, np.nan)
+            return f"they make {theirs:.0%}" if abs(theirs - own) > _OTHER_SHARE else ""
+
+        yield f"Trend shocks make {own:.0%} of the variance of output.{agreement(record, differs_in_output)}"

@@ -188,7 +188,8 @@ estimated_params;
     rho,   0.42,     0,     0.999;
     eta,   0.0129,   1e-4,  0.5;
 
-    rho_g, 0.3,  0, 0.99;
+    // Slower swings in growth vanish with the filter, so that output could not measure them.
+    rho_g, 0.3,  0, 0.9;
     eta_g, 0.01, 0, 0.5;
 
     rho_mu, 0.5,   0, 0.999;

@@ -150,7 +150,8 @@ estimated_params;
     rho,   0.42,     0,     0.999;
     eta,   0.0129,   1e-4,  0.5;
 
-    rho_g, 0.3,  0, 0.99;
+    // Slower swings in growth vanish with the filter, so that output could not measure them.
+    rho_g, 0.3,  0, 0.9;
     eta_g, 0.01, 0, 0.5;
 end;
 
@@ -162,6 +163,7 @@ like = "soe"
 
 [parameters]
 gbar  = { valid = [0.9, 1.2], bounds = [0.95, 1.1], advice = "It is gross growth: 1.02 means 2%." }
+rho_g = { valid = [-1, 1] }
 eta_g = { starts = [0.002, 0.1] }
 
 # The variance of the Solow residual's random-walk component, over that of its growth.

@@ -1,5 +1,7 @@
 """A country run follows what the model file declares, and never the file's name."""
 
+import math
+
 import pytest
 
 import dsgefit
@@ -50,7 +52,7 @@ def test_a_declared_rule_sets_a_parameter_from_the_data(tmp_path):
 def test_the_investment_share_allows_for_growth():
     job = job_of("soe-trend", alpha="investment-share", rstar=0.06, set={"gbar": 1.03})
     y, i = job.study.model.steady_values(["y", "i"], job.study.params[None])[0]
-    assert 2.718281828459 ** (i - y) == pytest.approx(job.shares["i/y"])
+    assert math.exp(i - y) == pytest.approx(job.shares["i/y"])
 
 
 @pytest.mark.parametrize(
