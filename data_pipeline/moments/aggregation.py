@@ -34,7 +34,7 @@ class Aggregation:
     def weights(self) -> Floats:
         """[span]: the weight of each period in an observation, the earliest first."""
         if self.how == "last" or self.sampled:
-            return np.eye(self.span)[-1]
+            return np.append(np.zeros(self.span - 1), 1.0)
         return np.full(self.span, 1.0 if self.how == "sum" and not self.in_logs else 1 / self.span)
 
     @property

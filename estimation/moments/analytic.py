@@ -49,7 +49,7 @@ class AnalyticMoments(MomentFunction):
         _require_closed_forms(model, statistics)
         self._sample = seen_through if isinstance(seen_through, Measurement) else None
         if isinstance(seen_through, Measurement):
-            seen_through, aggregations = seen_through.filters, seen_through.aggregations
+            aggregations, seen_through = seen_through.aggregations, seen_through.filters
         self._observed = observed = Observed(model, statistics.variables, links, seen_through, aggregations)
         self.statistics = statistics.at({name: each.span for name, each in observed.aggregations.items()})
         if self._sample and not population:

@@ -32,7 +32,8 @@ class Covariances:
 
         # Covariances share many parts, such as the variance of a common trend. Each is computed once.
         places: dict[tuple[int, int, bytes], int] = {}
-        pairs, rows, owners, parts = [], [], [], []
+        rows: list[Floats] = []
+        pairs, owners, parts = [], [], []
         for owner, own_weights in enumerate(weights):
             for first, first_is_growth in _components(observed, x[owner]):
                 for second, second_is_growth in _components(observed, y[owner]):

@@ -73,7 +73,7 @@ class Observed:
 
     def unit_roots(self, process: Process) -> Ints:
         """[B, names]: as `Process.unit_roots`, for the series with their trends."""
-        found = np.maximum(process.unit_roots[:, self.cycles], self.has_random_trend)
+        found: Ints = np.maximum(process.unit_roots[:, self.cycles], self.has_random_trend)
         for place, growth in enumerate(self.growths):
             if growth is not None:
                 found[process.unit_roots[:, growth] > 0, place] = INTRACTABLE

@@ -33,7 +33,7 @@ class Split(NamedTuple):
 
     def past_shocks(self) -> Floats:
         """D [B, s, e] = Cov(s[t], e[t] + e[t-1] + ...) = (I - T)⁻¹ R, for the stationary states."""
-        return np.linalg.solve(np.eye(self.T.shape[1]) - self.T, self.R)
+        return np.asarray(np.linalg.solve(np.eye(self.T.shape[1]) - self.T, self.R))
 
 
 @np.errstate(all="ignore")
