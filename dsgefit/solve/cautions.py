@@ -8,9 +8,9 @@ from data_pipeline.arrays import Floats
 from data_pipeline.cautions import Caution
 from data_pipeline.moments.filters import Filter, parse_filter
 from data_pipeline.prose import listed
+from dsgefit.solve.record import SolutionRecord
 from estimation.solver.compiled import CompiledModel
 from estimation.solver.dynamics import Dynamics
-from estimation.solver.variances import Variances
 from estimation.status import UNIT_TOLERANCE
 
 _RULE_ERROR = 1e-6
@@ -44,6 +44,16 @@ def order_warnings(model: CompiledModel, order: int) -> Iterator[Caution]:
         yield Caution("higher-order", f"The file asks for order {asked}, and this is order {order}. {advice}")
 
 
+def detrended_warning(deflated: Sequence[str], filter: Filter, advice: str) -> Iterator[Caution]:
+    """`deflated` are variables with a declared trend that is left out."""
+    if deflated and filter.removes_trends:
+        yield Caution(
+            "detrended-filtered",
+            f"The filter applies to the detrended {listed(deflated, 6)}, as in Dynare. Filtered data also "
+            f"hold the movements of the trend. {advice}",
+        )
+
+
 def rule_warnings(dynamics: Dynamics, error: float) -> Iterator[Caution]:
     """`error` is the relative error that rounding may leave in the decision rules."""
     if error > _RULE_ERROR:
@@ -61,16 +71,19 @@ def rule_warnings(dynamics: Dynamics, error: float) -> Iterator[Caution]:
         )
 
 
-def moment_warnings(declared: Sequence[str], moments: Variances) -> Iterator[Caution]:
+def moment_warnings(record: SolutionRecord) -> Iterator[Caution]:
     """Why some variables have no moments."""
-    missing = [j for j in range(len(declared)) if np.isnan(moments.covariance[j, j])]
-    if trending := [declared[j] for j in missing if not moments.stationary[j]]:
+    missing = [name for name, std in record.std.items() if np.isnan(std)]
+    has_root = record.determinacy.unit_roots > 0
+    if trending := [name for name in missing if has_root and np.isnan(record.mean[name])]:
+        unfiltered = not parse_filter(record.settings.filter).removes_trends
         yield Caution(
             "unit-root",
             f"The solution has a unit root (a modulus within {UNIT_TOLERANCE:g} of 1). Non-stationary, and "
-            f"so without moments: {listed(trending)}. The other moments and all responses are valid.",
+            f"so without moments: {listed(trending)}. The other moments and all responses are valid."
+            + (" A filter such as --filter hp:1600 removes a single unit root." if unfiltered else ""),
         )
-    if lost := [declared[j] for j in missing if moments.stationary[j]]:
+    if lost := [name for name in missing if name not in trending]:
         yield Caution(
             "overflow",
             f"The moments of {listed(lost)} are too large to compute. Check the shocks' sizes and units.",

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from dsgefit.options.checks import named_texts
 from dsgefit.options.groups import ORDER_HELP, Changes
 from dsgefit.options.spec import option
 
@@ -22,6 +23,10 @@ class View:
     logs: Sequence[str] | None = option(
         None, "Put a variable in logs, or several as in y,c,i.", "NAME",
         lambda _, given: " ".join(given).replace(",", " ").split(), typed="list", flag="--log",
+    )  # fmt: skip
+    trends: Mapping[str, str] = option(
+        {}, "Filter this variable's level too, given the log growth of its trend, as in 'y=g(-1)'.",
+        "NAME=GROWTH", named_texts, typed="pairs", flag="--trend",
     )  # fmt: skip
     horizon: int | None = option(
         None, "Periods of responses and forecasts. By default the file's, or 40.", "N", typed=int

@@ -25,7 +25,7 @@ from dsgefit.report.document import (
 from dsgefit.report.shares import draw_shares
 from dsgefit.solve import figures
 from dsgefit.solve.long_horizon_page import long_horizon_blocks
-from dsgefit.solve.record import Determinacy, Paths, PrunedRule, SolutionRecord
+from dsgefit.solve.record import Determinacy, Observed, Paths, PrunedRule, SolutionRecord, SolveSettings
 
 # Tables with a column for each variable or shock, and figures, stop here. result.json has everything.
 _MOST_VARIABLES = 12
@@ -49,6 +49,7 @@ def solution_page(record: SolutionRecord) -> Document:
         [
             Section("", opening),
             Section("Steady state and moments", [_moments(record, shown[0]), *_correlations(record, shown)]),
+            Section("Observed series", [_observed(record.observed, settings)] if record.observed else []),
             Section("Variance decomposition", _decomposition(record, shown, shocks[:_MOST_SHOCKS])),
             Section("Decision rules", _rules(record, shown)),
             Section("Long-horizon law of motion", long_horizon_blocks(record.long_horizon)),
@@ -115,6 +116,24 @@ def _moments(record: SolutionRecord, first: str) -> Table:
     title = f"Population moments, {record.settings.filter_label}"
     note = "In the model's units: 0.01 is 1% for a variable in logs. A dash means there is no such moment."
     return Table("moments", title, [*columns[:-1], ["corr with ", Symbol(first)]], kept, note)
+
+
+def _observed(observed: Observed, settings: SolveSettings) -> Table:
+    first = next(iter(observed.series))
+    rows: list[list[Cell]] = [
+        [
+            Symbol(name),
+            words,
+            Number(observed.std[name], digits=4),
+            _share(observed.autocorrelation[name][0]),
+            _share(observed.correlation[name][first]),
+        ]
+        for name, words in observed.series.items()
+    ]
+    columns: list[Text] = ["series", "made of", "std", "autocorr", ["corr with ", Symbol(first)]]
+    note = "Compare data with these. All other tables describe the model's own variables, without either."
+    title = f"With trends and measurement errors, {settings.filter_label}"
+    return Table("observed", title, columns, rows, note)
 
 
 def _correlations(record: SolutionRecord, shown: Sequence[str]) -> list[Block]:

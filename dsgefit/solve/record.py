@@ -59,6 +59,15 @@ class PrunedRule(Record, frozen=True):
         same_length("the pruned rule", self.terms, *self.variables.values(), *self.states.values())
 
 
+class Observed(Record, frozen=True):
+    """The moments of series with their trends and measurement errors, which `series` puts in words."""
+
+    series: Mapping[str, str]
+    std: Mapping[str, Real]
+    autocorrelation: Paths  # from lag 1
+    correlation: Mapping[str, Mapping[str, Real]]
+
+
 class Forecast(Record, frozen=True):
     state: Mapping[str, float]
     mean: Paths
@@ -99,6 +108,7 @@ class SolveSettings(Record, frozen=True):
     logs: tuple[str, ...]
     horizon: int
     shown: tuple[str, ...]  # the variables that the file lists after stoch_simul
+    trends: Mapping[str, str] = {}
 
 
 class SolutionRecord(ResultRecord, frozen=True, kw_only=True):
@@ -112,6 +122,7 @@ class SolutionRecord(ResultRecord, frozen=True, kw_only=True):
     autocorrelation: Paths  # from lag 1
     correlation: Mapping[str, Mapping[str, Real]]
     variance_decomposition: Mapping[str, Mapping[str, Real]]  # by variable, then by shock
+    observed: Observed | None = None
     irf: Mapping[str, Paths]  # by shock
     rule: Rule  # of first order, like the variance decomposition
     pruned_rule: PrunedRule | None = None

@@ -81,6 +81,21 @@ class Solution(Stored[SolutionRecord]):
         return _frame(self.record.variance_decomposition).T
 
     @property
+    def observed(self) -> "pd.DataFrame":
+        """`std`, `autocorr` and `corr(...)` of series (rows) with their trends and measurement errors.
+
+        It is empty if no variable has either.
+        """
+        if not (observed := self.record.observed):
+            return _frame({})
+        columns = {
+            name: {"std": std, "autocorr": observed.autocorrelation[name][0]}
+            | {f"corr({other})": value for other, value in observed.correlation[name].items()}
+            for name, std in observed.std.items()
+        }
+        return _frame(columns).T
+
+    @property
     def irf(self) -> "pd.DataFrame":
         """Responses to one standard deviation from impact, by shock and variable: `irf["e"]["y"]`."""
         import pandas as pd

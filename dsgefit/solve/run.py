@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+from msgspec.structs import replace
 
 from data_pipeline.arrays import Bools, Floats
 from data_pipeline.checks import require_finite
@@ -11,6 +12,7 @@ from data_pipeline.moments.filters import parse_filter
 from data_pipeline.prose import listed
 from dsgefit.fit.choices import choice_warnings
 from dsgefit.solve.cautions import (
+    detrended_warning,
     frequency_notice,
     moment_warnings,
     order_warnings,
@@ -18,11 +20,12 @@ from dsgefit.solve.cautions import (
     search_notice,
 )
 from dsgefit.solve.named import LAGS, by_name, by_shock, shares, statistics
+from dsgefit.solve.observed import measured_model, observed_moments
 from dsgefit.solve.options import View
 from dsgefit.solve.record import Determinacy, Root, Rule, SolutionRecord, SolveSettings
 from dsgefit.solve.result import Solution, checked_periods
 from dsgefit.stored.provenance import provenance
-from estimation.orders import at_order
+from estimation.model import Model
 from estimation.solver.compiled import CompiledModel
 from estimation.solver.diagnosis import solve_or_explain
 from estimation.solver.dynamics import Dynamics
@@ -31,18 +34,20 @@ from estimation.solver.variances import variances
 from estimation.status import Status
 
 _HORIZON = 40  # Dynare's
+_SEE_OBSERVED = "The moments of the levels are those of the observed series."
 
 
 def solve(model: CompiledModel, changes: Mapping[str, float], view: View) -> Solution:
     """Solve with `changes` to the file's parameter values. A ModelError says why if there is no solution."""
-    settings, params = _settings(model, changes, view), _parameter_row(model, changes)
-    approximation = at_order(model, view.order)
+    measured = measured_model(model, changes, view.order)
+    with_errors = _parameter_row(measured, changes)
+    params, settings = with_errors[: len(model.parameters)], _settings(model, changes, view)
     filter, declared = parse_filter(settings.filter), model.declared_variables
     linear, first_order = solve_or_explain(model, params)
     steady_state, F, Q = _in_logs(model, settings.logs, linear.steady_state[0], first_order)
     dynamics = Dynamics(F, Q @ linear.shock_root[0], model.states)
     moments = variances(dynamics, filter, LAGS, unit_roots=first_order.status == Status.UNIT_ROOT)
-    values = by_name(model.parameters, model.steady_values(model.parameters, params[None])[0])
+    values = by_name(measured.parameters, measured.steady_values(measured.parameters, with_errors[None])[0])
 
     law, changed = None, list(changes)
     if view.long_horizon or view.rule_unknown:
@@ -76,11 +81,11 @@ def solve(model: CompiledModel, changes: Mapping[str, float], view: View) -> Sol
             *frequency_notice(settings.filter, filter),
         ),
         warnings=(
-            *approximation.warnings,
+            *measured.warnings,
             *order_warnings(model, view.order),
-            *choice_warnings(approximation, changed, settings.logs),
+            *choice_warnings(measured, changed, settings.logs),
             *rule_warnings(dynamics, rule_error(first_order, model.states)),
-            *moment_warnings(declared, moments),
+            *detrended_warning(list(model.trends), filter, _SEE_OBSERVED),
         ),
         provenance=provenance(model_hash=model.digest),
     )
@@ -88,7 +93,8 @@ def solve(model: CompiledModel, changes: Mapping[str, float], view: View) -> Sol
         from dsgefit.solve.higher_order import at_higher_order  # first order must not pay for its imports
 
         record = at_higher_order(record, model, params, view.order)
-    return Solution(record)
+    record = replace(record, observed=observed_moments(measured, with_errors, record))
+    return Solution(record.warned(moment_warnings(record)))
 
 
 def chosen_logs(model: CompiledModel, logs: Sequence[str] | None) -> tuple[str, ...]:
@@ -105,9 +111,6 @@ def chosen_logs(model: CompiledModel, logs: Sequence[str] | None) -> tuple[str, 
 
 
 def _settings(model: CompiledModel, changes: Mapping[str, float], view: View) -> SolveSettings:
-    for name, value in changes.items():
-        model.position(name)
-        require_finite(name, value)
     filter = model.requested.filter if view.filter is None else view.filter
     horizon = (model.requested.horizon or _HORIZON) if view.horizon is None else view.horizon
     return SolveSettings(
@@ -117,13 +120,16 @@ def _settings(model: CompiledModel, changes: Mapping[str, float], view: View) ->
         logs=chosen_logs(model, view.logs),
         horizon=checked_periods("horizon", horizon, numbers_each=len(model.variables) * len(model.shocks)),
         shown=tuple(name for name in model.requested.variables if name in model.declared_variables),
+        trends=view.trends,
     )
 
 
-def _parameter_row(model: CompiledModel, changes: Mapping[str, float]) -> Floats:
+def _parameter_row(model: Model, changes: Mapping[str, float]) -> Floats:
     params = model.defaults.copy()
     for name, value in changes.items():
-        params[model.position(name)] = value
+        column = model.position(name)
+        require_finite(name, value)
+        params[column] = value
     return params
 
 

@@ -31,6 +31,8 @@ def test_moments_are_those_of_a_normal_variables_powers(cubic, order, mean, vari
     solution = cubic.solve(order=order)
     assert solution.to_dict()["order"] == order
     assert (solution.mean["y"], solution.std["y"] ** 2) == pytest.approx((mean, variance), rel=1e-10)
+    moments = cubic.moments(["mean(y)", "var(y)"], {"stderr(y)": [0, 2]}, order=order)
+    np.testing.assert_allclose(moments, [[mean, variance], [mean, variance + 4]])
     assert ("mean" in table(solution, "moments")) == (order > 1)
     assert solution.rules.loc["y", "e"] == pytest.approx(0.3)
     assert ("higher-order" in solution.warning_codes) == (order < 3)
