@@ -103,7 +103,7 @@ def _products(job: Job, fit: Fit, local: Local, record: FitRecord) -> dict[str, 
     slopes = moment_slopes(fit, products)
     steps = 1e-6 * np.maximum(np.abs(fit.params[others]), 0.01)
     moves = np.eye(len(fit.params))[others] * steps[:, None]
-    up, down = np.split(products(fit.params + np.vstack([moves, -moves])), 2)
+    up, down = np.split(products(space.complete(fit.params + np.vstack([moves, -moves]))), 2)
 
     def chained(derivatives: Floats) -> Floats:
         # A parameter without a derivative spoils only the products that depend on it.

@@ -18,4 +18,5 @@ class SensitivityOptions(CountryData, JobOptions):
         None, "A country such as ARG, a job file, or in Python also a mapping with a job's keys.",
         "COUNTRY|JOB.toml", positional=True,
     )  # fmt: skip
+    evaluate: Any = option(None, "Refused, because the analysis is that of an estimate.", typed=None)
     horizon: Any = option(None, "Refused, because the report has no impulse responses.", typed=None)

@@ -74,6 +74,7 @@ class Reestimate(Record, frozen=True, kw_only=True):
     failure: str | None = None
     estimates: Mapping[str, Real] = {}
     scale_free: Mapping[str, Real] = {}
+    derived: Mapping[str, Real] = {}
     at_bound: tuple[str, ...] = ()
     fixed: Mapping[str, Real] = {}
     objective: Real = nan

@@ -6,14 +6,17 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from data_pipeline.arrays import Floats
 from data_pipeline.errors import DsgefitError
 from data_pipeline.moments.filters import parse_filter
+from data_pipeline.moments.primitives import Product
+from data_pipeline.moments.statistics import Statistics
 from data_pipeline.moments.targets import Sample
 from dsgefit.country.job import CountryJob, country_job
 from dsgefit.country.sensitivity import other_rules
 from dsgefit.fit.job import Job
 from dsgefit.sensitivity.record import Reestimate
-from estimation.model import Ability
+from estimation.inference.functions import derived_functions
 from estimation.parallel import Workers
 from estimation.search.multistart import Fit
 from estimation.search.weights import WEIGHTS
@@ -41,7 +44,7 @@ class Variant(NamedTuple):
 
 def reestimates(job: Job, found: Fit, workers: Workers) -> tuple[Reestimate, ...]:
     """One record for each variant. One that fails has a `failure` and no estimates."""
-    variants = [*_filters(job), *_weights(job.study), *_conventions(job.study), *_rules(job)]
+    variants = [*_filters(job), *_weights(job.study), *_conventions(job.study, found.params), *_rules(job)]
     variants += [*_halves(job), *_left_out(job.study)]
     pieces = [(variant.study,) for variant in variants if isinstance(variant.study, Study)]
     outcomes, base = iter(workers.run(refit, pieces, "Re-estimating")), Refit.of(found)
@@ -59,26 +62,39 @@ def _variant(group: str, label: str, make: Callable[..., Study], *given: Any, **
 
 
 def _filters(job: Job) -> Iterator[Variant]:
-    """Series that were only demeaned, such as rates, stay so, unless all were."""
     study, sample = job.study, job.study.targets.sample
     if sample is None:
         return
-    used = {name: sample.filters[name] for name in study.targets.statistics.variables}
-    names = [name for name, own in used.items() if own.kind not in ("none", "demean")] or list(used)
-    same = [name for name, own in sample.filters.items() if own in [used[other] for other in names]]
+    estimator, statistics, spans = study.estimator, study.targets.statistics, sample.spans
+    per_year = _periods_per_year(job.origin.dates) * min(spans.values())  # periods of the model
     for kind in _FILTERS:
-        other, start = parse_filter(kind, _periods_per_year(job.origin.dates)), study
-        label = other.label
-        if (
-            not other.is_linear
-            and study.estimator.method == "gmm"
-            and study.estimator.model_moments == "filtered"
-        ):
-            start = with_estimator(study, method="smm", starts=min(study.estimator.starts, _SIMULATED_STARTS))
+        names = _refiltered(sample, statistics, kind)
+        changed = {name: parse_filter(kind, max(per_year // spans[name], 1)) for name in names}
+        if all(sample.filters[name] == changed[name] for name in statistics.variables if name in changed):
+            continue
+        finest, start = changed[min(names, key=lambda name: spans[name])], study
+        label = finest.label
+        if not finest.is_linear and (estimator.method, estimator.model_moments) == ("gmm", "filtered"):
+            start = with_estimator(study, method="smm", starts=min(estimator.starts, _SIMULATED_STARTS))
             label += ", by SMM"
-        if any(used[name] != other for name in names):
-            changed = dict.fromkeys(set(same) - set(study.targets.statistics.shocks), other)
-            yield _variant("filter", label, with_filters, start, sample, changed)
+        yield _variant("filter", label, with_filters, start, sample, changed)
+
+
+def _refiltered(sample: Sample, statistics: Statistics, kind: str) -> list[str]:
+    """The series that get the filter `kind`. Those only demeaned, such as rates, stay so, unless all are.
+
+    A series whose mean is a target is neither put in differences nor taken out of them: the mean of its
+    growth is another moment.
+    """
+    used = [sample.filters[name] for name in statistics.variables]
+    replaced = [own for own in used if own.kind not in ("none", "demean")] or used
+    with_mean = {name for each in statistics.primitives if isinstance(each, Product) for name in each.series}
+    return [
+        name
+        for name, own in sample.filters.items()
+        if own in replaced and name not in statistics.shocks
+        if name not in with_mean or "difference" not in (own.kind, kind)
+    ]
 
 
 def _periods_per_year(dates: Sequence[int | str]) -> int:
@@ -89,24 +105,32 @@ def _periods_per_year(dates: Sequence[int | str]) -> int:
 
 def _weights(study: Study) -> Iterator[Variant]:
     """Those that the targets allow: typed-in ones may lack a covariance, or standard errors too."""
-    needs = {"diagonal": study.targets.errors, "optimal": study.targets.covariance}
+    needs, own = {"diagonal": study.targets.errors, "optimal": study.targets.covariance}, study.estimator
     for name in WEIGHTS:
-        is_own = isinstance(study.estimator.weights, str) and study.estimator.weights == name
+        is_own = not own.stages and isinstance(own.weights, str) and own.weights == name
         if not is_own and needs.get(name, True) is not None:
-            yield Variant("weights", f"{name} weights", with_estimator(study, weights=name))
+            yield Variant("weights", f"{name} weights", with_estimator(study, weights=name, stages=()))
 
 
-def _conventions(study: Study) -> Iterator[Variant]:
-    """Population moments need analytic ones, and differ only if there is a sample or a filter."""
+def _conventions(study: Study, estimate: Floats) -> Iterator[Variant]:
+    """Filtered and population moments differ only if there is a sample or a filter."""
     estimator, filters = study.estimator, study.targets.filters.values()
     filtered = study.targets.sample or any(each.kind not in ("none", "demean") for each in filters)
-    if not (filtered and study.model.can(Ability.MOMENTS) and study.targets.statistics.variables):
+    if not (filtered and study.targets.statistics.variables):
         return
     for name in ("filtered", "population"):
-        possible = name == "population" or all(each.is_linear for each in filters)
-        if possible and (estimator.method, estimator.model_moments) != ("gmm", name):
+        other = with_estimator(study, method="gmm", model_moments=name)
+        if (estimator.method, estimator.model_moments) != ("gmm", name) and _has_moments(other, estimate):
             label = f"{name} moments, by GMM" if estimator.method == "smm" else f"{name} moments"
-            yield Variant("model moments", label, with_estimator(study, method="gmm", model_moments=name))
+            yield Variant("model moments", label, other)
+
+
+def _has_moments(study: Study, params: Floats) -> bool:
+    """A simulator has no analytic moments, nor has skewness, and a trend has no population ones."""
+    try:
+        return bool(np.isfinite(study.moments(study.targets.statistics)(params[None])[0]).all())
+    except DsgefitError:
+        return False
 
 
 def _rules(job: Job) -> Iterator[Variant]:
@@ -156,15 +180,16 @@ def _record(variant: Variant, outcome: Refit | str, job: Job, base: Refit) -> Re
     if isinstance(outcome, str):
         return Reestimate(group=variant.group, label=variant.label, failure=outcome)
     assert isinstance(variant.study, Study)
-    free, errors = job.study.free, outcome.targets.errors
-    values = dict(zip(variant.study.model.parameters, variant.study.params, strict=True))
+    free, errors = job.study.free, outcome.errors
+    values = dict(zip(variant.study.model.parameters, outcome.params, strict=True))
     with np.errstate(divide="ignore", invalid="ignore"):
-        misses = np.abs(outcome.moments - outcome.targets.values) / (np.nan if errors is None else errors)
+        misses = np.abs(outcome.moments - outcome.targets) / (np.nan if errors is None else errors)
     return Reestimate(
         group=variant.group,
         label=variant.label,
         estimates={each.name: value for each, value in zip(free, outcome.theta, strict=True)},
         scale_free={each.name: x for each, x in zip(free, outcome.products, strict=True) if each.scale},
+        derived={name: g(outcome.params[None])[0] for name, g in derived_functions(variant.study).items()},
         at_bound=tuple(each.name for each, side in zip(free, outcome.sides, strict=True) if side),
         fixed={item.name: values[item.parameter] for item in job.fixed},
         objective=outcome.objective,

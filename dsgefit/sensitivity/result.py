@@ -58,8 +58,8 @@ class Sensitivity(Result):
     @property
     def reestimates(self) -> "pd.DataFrame":
         """A row for each other way of estimating. One that failed has NaN estimates, and a `failure`."""
-        runs, names = self.record.reestimates, self.record.parameters
-        rows = {run.label: {name: run.estimates.get(name) for name in names} for run in runs}
+        runs, names = self.record.reestimates, [*self.record.parameters, *self.record.derived]
+        rows = {run.label: dict.fromkeys(names) | {**run.estimates, **run.derived} for run in runs}
         return _frame(rows, "variant").assign(failure=[run.failure for run in runs])
 
     def curves(self, parameter: str) -> "pd.DataFrame":

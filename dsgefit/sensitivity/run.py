@@ -53,6 +53,8 @@ def sensitivity_job(options: Mapping[str, Any]) -> tuple[Job, Machine]:
 
 
 def analyse(job: Job, machine: Machine) -> Sensitivity:
+    if job.study.estimator.evaluate:
+        raise SettingsError("evaluate does not apply, because sensitivity analyses an estimate. Remove it.")
     with working(machine) as workers:
         found, uncertainty, fitted = fit_job(job, "sensitivity", workers)
         responses = with_responses(job, found, uncertainty, fitted)

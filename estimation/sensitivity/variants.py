@@ -9,8 +9,7 @@ import numpy as np
 from data_pipeline.arrays import Floats
 from data_pipeline.errors import DsgefitError
 from data_pipeline.moments.filters import Filter
-from data_pipeline.moments.statistics import Statistics
-from data_pipeline.moments.targets import Sample, Targets
+from data_pipeline.moments.targets import Sample
 from estimation.inference.local import local_analysis
 from estimation.parallel import Workers
 from estimation.search.multistart import Fit, fit
@@ -22,10 +21,12 @@ class Refit:
     """What is kept of a fit: little, because it may come back from another machine."""
 
     theta: Floats
+    params: Floats  # all of the model's, dependent ones included
     products: Floats  # each parameter times its scale
     sides: Floats
     objective: float
-    targets: Targets
+    targets: Floats
+    errors: Floats | None  # of the targets
     moments: Floats
     root: Floats
     flat: tuple[str, ...]
@@ -37,23 +38,23 @@ class Refit:
     def of(cls, found: Fit) -> "Refit":
         return cls(
             found.theta,
+            found.params,
             found.theta * found.distance.space.scales(found.params[None])[0],
             found.sides,
             found.objective,
-            replace(found.study.targets, sample=None),
+            found.study.targets.values,
+            found.study.targets.errors,
             found.best.moments[0],
             found.weighting.root,
             local_analysis(found).flat,
             len(found.rivals),
             bool(found.minima.converged[0] and found.reached[0] > 1),
-            tuple(found.weighting.warnings),
+            tuple(found.warnings),
         )
 
     def shares_objective_with(self, other: "Refit") -> bool:
         """Objectives can be compared only if they weigh the same targets in the same way."""
-        return np.array_equal(self.targets.values, other.targets.values) and np.array_equal(
-            self.root, other.root
-        )
+        return np.array_equal(self.targets, other.targets) and np.array_equal(self.root, other.root)
 
 
 def refit(study: Study) -> Refit | str:
@@ -75,23 +76,18 @@ def with_filters(study: Study, sample: Sample, filters: Mapping[str, Filter]) ->
 
 def with_periods(study: Study, sample: Sample, periods: slice) -> Study:
     """Part of the sample, filtered on its own. Every fixed parameter keeps its value."""
-    series = {name: values[periods] for name, values in sample.series.items()}
-    return _measured_on(study, replace(sample, series=series, first_moments=None))
+    return _measured_on(study, replace(sample, first_moments=None).window(periods))
 
 
 def without_target(study: Study, position: int) -> Study:
-    targets, weights = study.targets, study.estimator.weights
-    kept = np.delete(np.arange(len(targets.values)), position)
-    square = np.ix_(kept, kept)
-    fewer = replace(
-        targets,
-        statistics=Statistics([targets.statistics.names[i] for i in kept]),
-        values=targets.values[kept],
-        errors=None if targets.errors is None else targets.errors[kept],
-        covariance=None if targets.covariance is None else targets.covariance[square],
-    )
-    estimator = replace(study.estimator, weights=weights if isinstance(weights, str) else weights[square])
-    return replace(study, targets=fewer, estimator=estimator)
+    """A weighting matrix that was given loses the target's row and column."""
+    kept, estimator = [row for row in range(len(study.targets.values)) if row != position], study.estimator
+
+    def cut(weights: str | Floats) -> str | Floats:
+        return weights if isinstance(weights, str) else weights[np.ix_(kept, kept)]
+
+    estimator = replace(estimator, weights=cut(estimator.weights), stages=tuple(map(cut, estimator.stages)))
+    return replace(study, targets=study.targets.select(kept), estimator=estimator)
 
 
 def _measured_on(study: Study, sample: Sample) -> Study:

@@ -32,6 +32,7 @@ def own_run(record: SensitivityRecord) -> Reestimate:
         label="this fit",
         estimates={name: row.estimate for name, row in record.parameters.items()},
         scale_free={name: row.estimate for name, row in record.scale_free.items()},
+        derived={name: row.estimate for name, row in record.derived.items()},
         at_bound=tuple(name for name, row in record.parameters.items() if row.at_bound),
         objective=record.objective,
         comparable=True,
@@ -54,7 +55,7 @@ def _table(record: SensitivityRecord, names: Sequence[str]) -> Table:
     runs, parameters = [own_run(record), *record.reestimates], list(record.parameters)
     products = [name for name in comparable_names(record) if name not in parameters]
     misses = isfinite(runs[0].largest_miss)
-    columns: list[Text] = ["variant", *map(Symbol, parameters + products), "objective"]
+    columns: list[Text] = ["variant", *map(Symbol, [*parameters, *products, *record.derived]), "objective"]
     if misses:
         columns.append("miss")
     rows: list[Sequence[Cell] | Group] = []
@@ -72,13 +73,14 @@ def _table(record: SensitivityRecord, names: Sequence[str]) -> Table:
     if any(run.failure for run in runs):
         note += " A row of dashes could not be estimated."
     extras = {"failure": [run.failure or "" for run in runs]}
-    large = len(parameters) > _TERMINAL_PARAMETERS
+    large = len(parameters) + len(record.derived) > _TERMINAL_PARAMETERS
     return Table("reestimates", "Re-estimates", columns, rows, note, report_only=large, extras=extras)
 
 
 def _cells(run: Reestimate, record: SensitivityRecord) -> Iterator[Cell]:
     for values in (run.estimates, run.scale_free):
         yield from (Number(value, at_bound=name in run.at_bound) for name, value in values.items())
+    yield from (Number(run.derived.get(name)) for name in record.derived)
     yield objective_cell(run.objective, record) if run.comparable else None
     yield Number(run.largest_miss, decimals=1)
 
