@@ -10,7 +10,10 @@ from dsgefit.cli.output import Output, progress_display
 from dsgefit.jobfile.options import JobOptions
 
 JobFile = Annotated[
-    Path, typer.Argument(metavar="JOB.toml", help="The model, the targets and the parameters.")
+    Path,
+    typer.Argument(
+        metavar="JOB", help="A job's .toml file, or a .mod file that has a method_of_moments command."
+    ),
 ]
 
 

@@ -5,11 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from data_pipeline.cautions import Caution
+from data_pipeline.moments.quantity import Quantity
 from data_pipeline.moments.statistics import Statistics
 from data_pipeline.moments.targets import Targets
 from data_pipeline.prose import listed
 from dsgefit.fit.choices import choice_warnings
 from dsgefit.fit.job import Job
+from dsgefit.fit.parameters import GIVEN
 from estimation.inference.noise import unexplained
 from estimation.inference.uncertainty import Uncertainty
 from estimation.search.multistart import Fit
@@ -30,7 +32,7 @@ def inference_warnings(job: Job, fit: Fit, uncertainty: Uncertainty) -> list[Cau
     return [
         *_intervals(job, fit, uncertainty),
         *_derived(uncertainty),
-        *_noise(fit),
+        *_noise(job, fit),
         *_bootstrap(job, uncertainty),
     ]
 
@@ -46,6 +48,8 @@ def _model(job: Job) -> Iterator[Caution]:
     own = dict(zip(model.parameters, model.defaults, strict=True))
     changed = [item.parameter for item in job.fixed if item.value != own[item.parameter]]
     yield from model.warnings
+    yield from study.cautions()
+    yield from _unseen_errors(job)
     yield from choice_warnings(model, [*(item.name for item in study.free), *study.dependent, *changed], ())
     if study.estimator.model_moments == "population" and (names := differenced(study.targets)):
         yield Caution(
@@ -53,6 +57,19 @@ def _model(job: Job) -> Iterator[Caution]:
             f"The data on {listed(names)} are differenced, but population moments are those of the model's "
             "levels, so the two are not comparable. Use filtered moments (--model-moments filtered).",
         )
+
+
+def _unseen_errors(job: Job) -> Iterator[Caution]:
+    """Measurement errors that the user sets or frees, for series that no moment uses."""
+    study = job.study
+    seen = {*study.targets.statistics.variables, *job.untargeted.variables}
+    seen |= {
+        name for series in seen & study.links.keys() for name in Quantity(study.links[series].variable).names
+    }
+    chosen = [*(item.name for item in study.free), *(item.name for item in job.fixed if item.rule == GIVEN)]
+    for name in study.model.noisy:
+        if name not in seen and f"stderr({name})" in chosen:
+            yield Caution("unused-parameter", f"stderr({name}) changes nothing: no moment uses {name}.")
 
 
 def _search(fit: Fit) -> Iterator[Caution]:
@@ -105,8 +122,8 @@ def _intervals(job: Job, fit: Fit, uncertainty: Uncertainty) -> Iterator[Caution
         yield Caution(
             "not-identified",
             f"The objective is flat along {direction}: the targets do not identify it, and other values fit "
-            f"as well, so {'they have' if len(flat) > 1 else 'it has'} no standard error. Fix a parameter, or "
-            "add a target.",
+            f"as well, so {'they have' if len(flat) > 1 else 'it has'} no standard error. "
+            "Fix a parameter, or add a target.",
         )
     if method == "none":
         yield Caution(
@@ -149,10 +166,11 @@ def _derived(uncertainty: Uncertainty) -> Iterator[Caution]:
             )
 
 
-def _noise(fit: Fit) -> Iterator[Caution]:
-    """The series with the most noise comes first, and its remedy is spelt out."""
+def _noise(job: Job, fit: Fit) -> Iterator[Caution]:
+    """The remedy is spelt out for the series that is most likely to be mismeasured."""
     if not (noises := unexplained(fit)):
         return
+    noises = tuple(sorted(noises, key=lambda item: item.series not in job.often_noisy))
     first, known = noises[0], fit.study.targets.statistics
     remedy = f"--free 'stderr({first.series})'"
     correlation = f"corr({first.series},{first.partner})"

@@ -1,7 +1,7 @@
 """A job: a study, with what its result must say about where it came from. Every estimation is one."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -59,6 +59,7 @@ class Job:
     settings: Mapping[str, Any]
     arguments: Sequence[str] | None  # what follows the subcommand in a command that runs this job again
     extra: Mapping[str, Function] = field(default_factory=dict, kw_only=True)  # more derived quantities
+    often_noisy: tuple[str, ...] = field(default=(), kw_only=True)  # series known for measurement error
     if_infeasible: str = field(default="", kw_only=True)  # the likely cause, should no start be feasible
 
 
@@ -83,6 +84,7 @@ def study_of(
     targets: Targets,
     links: Mapping[str, Link],
     options: Fitting,
+    periods: int | None = None,
 ) -> Study:
     """The problem that the options describe. `model` is the one that `model_for` returns."""
     study = Study(
@@ -91,9 +93,10 @@ def study_of(
         tuple(free),
         targets,
         links,
-        estimator_of(options, targets.statistics),
+        replace(estimator_of(options, targets.statistics), periods=periods),
         dependent=options.dependent,
         constraints=tuple(options.constraints),
+        derived=options.derived,
     )
     derived_functions(study)  # a mistake in one is refused before the search
     return study
@@ -105,8 +108,9 @@ def settings_of(study: Study, *groups: Any) -> dict[str, Any]:
 
 
 def estimator_of(options: Fitting, targets: Statistics) -> Estimator:
-    staged = isinstance(options.weights, tuple)
-    stages = [_in_order(stage, targets) for stage in (options.weights if staged else [options.weights])]
+    weights: Any = options.weights
+    staged = isinstance(weights, tuple)
+    stages = [_in_order(stage, targets) for stage in (weights if staged else [weights])]
     return Estimator(
         method=options.method,
         model_moments=options.model_moments,

@@ -9,9 +9,11 @@ from data_pipeline.arrays import Floats
 from data_pipeline.moments.resampling import block_length
 from data_pipeline.moments.targets import Targets
 from dsgefit.fit.job import Job
+from dsgefit.fit.parameters import steady_value
 from dsgefit.fit.record import (
     Bootstrap,
     Contribution,
+    Level,
     Minimum,
     Moment,
     Parameter,
@@ -25,6 +27,7 @@ from dsgefit.fit.record import (
 from estimation.inference.functions import derived_functions
 from estimation.inference.uncertainty import Uncertainty
 from estimation.model import Ability
+from estimation.moments.observed import Observed
 from estimation.search.multistart import Fit
 from estimation.study import Study
 
@@ -193,6 +196,17 @@ def implied(fit: Fit) -> dict[str, float]:
     model = fit.study.model
     names = sorted(model.derived)
     return dict(zip(names, model.steady_values(names, fit.params[None])[0], strict=True)) if names else {}
+
+
+def levels(fit: Fit) -> dict[str, Level]:
+    """In the data's units, and without any trend."""
+    model, names = fit.study.model, _shown_series(fit.study)
+    observed = Observed(model, names, fit.study.links)
+    means = model.process(fit.params[None], observed.quantities).means()[0]
+    return {
+        name: Level(scale * steady_value(model, observed.quantities[place], fit.params), scale * means[place])
+        for name, place, scale in zip(names, observed.cycles, observed.scales, strict=True)
+    }
 
 
 def _shown_series(study: Study) -> list[str]:

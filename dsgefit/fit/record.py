@@ -194,6 +194,7 @@ class EstimatorSettings(Record, frozen=True):
     model_moments: str
     weights: Any  # a rule's name, a matrix, or a list of those for several stages
     learning: Any = None
+    frequency: str | None = None  # of the model's period
     order: int = 1
     evaluate: bool = False
     dependent: Mapping[str, str] = {}

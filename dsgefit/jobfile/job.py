@@ -1,141 +1,124 @@
 """Any model on any data or typed-in targets, as a job."""
 
-import os
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from data_pipeline.errors import SettingsError
-from dsgefit.fit.job import Job, estimator_of, inference_of
-from dsgefit.jobfile.evidence import Choices, Evidence, gather
+from dsgefit.fit.job import Job, inference_of, settings_of, study_of
+from dsgefit.jobfile.evidence import Evidence
+from dsgefit.jobfile.measured import measured_evidence
+from dsgefit.jobfile.merging import FORMAT_VERSION, JobSource, merged, read_source
+from dsgefit.jobfile.model import JobModel, file_model, python_model
+from dsgefit.jobfile.observables import Choices
 from dsgefit.jobfile.options import JobOptions
-from dsgefit.jobfile.parameters import ModelSetup, model_setup
-from dsgefit.jobfile.series import US_QUARTERLY
-from dsgefit.jobfile.table import JOB_KEYS, OPTIONS, Table, as_list
-from dsgefit.jobfile.text import read_toml
+from dsgefit.jobfile.parameters import ModelSetup, first_values, model_setup
+from dsgefit.jobfile.table import DATA_KEYS, OPTIONS, TYPED_KEYS, Table
+from dsgefit.jobfile.typed import typed_evidence
 from dsgefit.jobfile.units import model_doubts
-from dsgefit.options.echo import as_json, given_flags
-from dsgefit.options.groups import Changes, Display, Fitting, Intervals, Machine, Series
+from dsgefit.options.echo import given_flags
+from dsgefit.options.groups import Changes, Display, Fitting, Intervals, Machine, Relations
 from dsgefit.options.spec import chosen, given_options, options_in
 from estimation.model import Ability
-from estimation.solver.load import built_in_models
-from estimation.study import Study
+from estimation.moments.analytic import needs_simulation
 
-FORMAT_VERSION = 1
-
-JobSource = str | os.PathLike[str] | Mapping[str, Any]
-
-_AMENDMENTS = ("set", "free", "defines", "targets", "columns")  # they change a table, and do not replace it
+_AS_GIVEN = ("var", "prefilter", "method_of_moments", "ignore_priors")
 
 
 def file_job(source: JobSource | None, options: Mapping[str, Any]) -> tuple[Job, Machine]:
-    """The job in a TOML file or a mapping. `options` override its keys; None means not given."""
-    path = None if isinstance(source, Mapping) else _path(source)
+    """The job in a TOML file, a Dynare file or a mapping. `options` override its keys; None is not given."""
     machine = chosen(Machine, options)
     given = given_options(options, JobOptions)
     given = {name: value for name, value in given.items() if name not in options_in(Machine)}
-    content = source if path is None else read_toml(path)
-    job, changes, choices = _merged(content, path.parent if path else Path(), given)
+    path, content = read_source(source)
+    job, changes, choices, relations = merged(content, path.parent if path else Path(), given)
 
-    setup = model_setup(job, changes)
-    evidence = gather(job, setup, choices)
-    fitting, intervals, display = _option_groups(job, setup, evidence)
+    loaded = _model(job, changes, relations)
+    job = Table({**loaded.dynare.keys, **job.content})
+    stated = _stated_options(job) | vars(relations)
+    stated["derived"] = {**loaded.declaration.derived, **relations.derived}
+    setup = model_setup(job, loaded, changes, chosen(Fitting, stated))
+    evidence = _evidence(job, setup, choices)
+    fitting = chosen(Fitting, _defaults(setup, evidence) | stated)
+    intervals, display = chosen(Intervals, stated), chosen(Display, stated)
+
     links = {item.name: item.link for item in evidence.observables if item.link}
-    estimator = estimator_of(fitting, evidence.targets.statistics)
-    study = Study(setup.model, setup.params, setup.free, evidence.targets, links, estimator)
+    periods = job.count("periods", 0) or None
+    if periods and fitting.method != "smm":
+        raise SettingsError(
+            'periods is the length of each simulated sample. Write method = "smm", or remove it.'
+        )
+    study = study_of(setup.model, setup.params, setup.free, evidence.targets, links, fitting, periods)
     for statistics in (evidence.targets.statistics, evidence.untargeted):
         if statistics.names:
             study.moments(statistics)  # what the model cannot give is refused before any work
 
     code = path.stem if path else setup.model.name
+    doubts = model_doubts(study, evidence.observables, as_they_stand=bool(job.flag("method_of_moments")))
     origin = replace(
         evidence.origin,
         title=job.text("title", code),
         code=code,
-        warnings=(*evidence.origin.warnings, *model_doubts(study, evidence.observables)),
+        notes=(*loaded.dynare.notes, *evidence.origin.notes),
+        warnings=(*loaded.dynare.warnings, *setup.warnings, *evidence.origin.warnings, *doubts),
     )
     settings = {
         "format_version": FORMAT_VERSION,
         "title": origin.title,
         **setup.settings,
         **evidence.settings,
+        **{key: job.content.get(key) for key in _AS_GIVEN},
         "filter": job.text("filter", "none"),
         "observables": {item.name: item.settings("data" in job) for item in evidence.observables},
-        **as_json(fitting, intervals, display),
-        "weights": estimator.weights,
+        **settings_of(study, fitting, intervals, display),
     }
     words = _arguments(path, given, evidence.pins)
-    ready = Job(
-        study,
-        origin,
-        setup.fixed,
-        evidence.untargeted,
-        inference_of(intervals),
-        display.horizon,
-        settings,
-        words,
-    )
+    inference = inference_of(intervals)
+    ready = Job(study, origin, setup.fixed, evidence.untargeted, inference, display.horizon, settings, words)
     return ready, machine
 
 
-def _path(source: Any) -> Path:
-    if not isinstance(source, str | os.PathLike):
-        raise SettingsError(f"A job is the path of a TOML file, or a mapping, not {type(source).__name__}.")
-    return Path(os.path.expanduser(source))  # noqa: PTH111 (Path.expanduser raises for an unknown user)
+def _model(job: Table, changes: Changes, relations: Relations) -> JobModel:
+    if callable(job.content.get("model")):
+        return python_model(job, changes, first_values(job, changes, relations))
+    return file_model(job, changes)
 
 
-def _merged(content: Any, folder: Path, given: Mapping[str, Any]) -> tuple[Table, Changes, Choices]:
-    """The job with the keys that options replace, and the options that amend it."""
-    version = Table(content).count("format_version", FORMAT_VERSION)
-    if version != FORMAT_VERSION:
-        fix = "Upgrade dsgefit." if version > FORMAT_VERSION else f"Write format_version = {FORMAT_VERSION}."
-        raise SettingsError(f"The job is in format {version}, and this version reads {FORMAT_VERSION}. {fix}")
-    amending = {name: value for name, value in given.items() if name in _AMENDMENTS}
-    if isinstance(amending.get("targets"), Mapping):
-        del amending["targets"]  # typed-in values replace the job's
-    replacing = {name: value for name, value in given.items() if name not in amending}
-    own = Table(content, allowed=JOB_KEYS).content
-    job = Table(_located(own, folder) | _located(replacing, Path()))
-    changes, data = chosen(Changes, amending), chosen(Series, amending)
-    return (
-        job,
-        changes,
-        Choices(tuple(changes.targets), data.columns, job.text("filter") if "filter" in given else ""),
-    )
-
-
-def _located(keys: Mapping[str, Any], folder: Path) -> dict[str, Any]:
-    """The keys, with the paths of the model and the data taken from `folder`."""
-    located = dict(keys)
-    if "model" in keys:
-        located["model"] = _within(folder, keys["model"], built_in_models())
-    if "data" in keys:
-        located["data"] = [_within(folder, item, [US_QUARTERLY]) for item in as_list(keys["data"])]
-    return located
-
-
-def _within(folder: Path, item: Any, built_in: Container[str]) -> Any:
-    """Anything that is not a path is left as it is."""
-    if not isinstance(item, str | os.PathLike) or not str(item).strip() or item in built_in:
-        return item
-    if min(str(item)) < " ":  # TOML reads the \n of files\new.csv as a line break
-        raise SettingsError(f"The path {str(item)!r} has a control code. Write paths with / instead of \\.")
-    return (folder / _path(item)).as_posix()
-
-
-def _option_groups(job: Table, setup: ModelSetup, evidence: Evidence) -> tuple[Fitting, Intervals, Display]:
-    """Two defaults follow from what the job can do."""
-    defaults = {
-        "method": None if setup.model.can(Ability.MOMENTS) else "smm",
-        "weights": "identity" if evidence.targets.errors is None else None,
+def _stated_options(job: Table) -> dict[str, Any]:
+    """Those of the job's keys that are plain options."""
+    stated = {
+        name: job.content[name] for name in OPTIONS if name in job and name not in options_in(Relations)
     }
-    stated = {name: value for name, value in job.content.items() if name in OPTIONS}
     for name, value in stated.items():
         if isinstance(value, Mapping):
             raise job.wrong(name, "a number or a word")
-    options = defaults | stated
-    return chosen(Fitting, options), chosen(Intervals, options), chosen(Display, options)
+    return stated
+
+
+def _evidence(job: Table, setup: ModelSetup, choices: Choices) -> Evidence:
+    is_typed = isinstance(job.content.get("targets"), Mapping)
+    if not (job.content.get("targets") if is_typed else job.moments("targets") or choices.targets):
+        raise job.wrong("targets", 'a list of moments such as ["std(y)"], or a table of moments and values')
+    if not is_typed and "data" not in job:
+        raise job.wrong(
+            "data", "a file to measure the targets on, unless a [targets] table gives their values"
+        )
+    for key in DATA_KEYS if is_typed else TYPED_KEYS:
+        if key in job:
+            kind = "typed in" if is_typed else "measured on its data"
+            raise SettingsError(f"{key} does not apply, because this job's targets are {kind}. Remove it.")
+    return typed_evidence(job, setup, choices) if is_typed else measured_evidence(job, setup, choices)
+
+
+def _defaults(setup: ModelSetup, evidence: Evidence) -> dict[str, str | None]:
+    """Two defaults follow from what the job can do."""
+    primitives = [*evidence.targets.statistics.primitives, *evidence.untargeted.primitives]
+    has_closed_forms = setup.model.can(Ability.MOMENTS) and not any(map(needs_simulation, primitives))
+    return {
+        "method": None if has_closed_forms else "smm",
+        "weights": "identity" if evidence.targets.errors is None else None,
+    }
 
 
 def _arguments(path: Path | None, given: Mapping[str, Any], pins: Sequence[str]) -> list[str] | None:

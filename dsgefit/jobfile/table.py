@@ -10,13 +10,17 @@ import numpy as np
 
 from data_pipeline.errors import SettingsError, suggest
 from dsgefit.jobfile.options import JobKeys
-from dsgefit.options.groups import Display, Fitting, Intervals
+from dsgefit.options.checks import one_of
+from dsgefit.options.groups import Display, Fitting, Intervals, Published
 from dsgefit.options.spec import options_in
 
 OPTIONS = tuple(name for group in (Fitting, Intervals, Display) for name in options_in(group))
-DATA_KEYS = ("data", "source", "country", "start", "end", "projection_lags", "untargeted")
-TYPED_KEYS = ("covariance", "correlations")
-JOB_KEYS = (*options_in(JobKeys), "defines", "targets", "data", "source", "start", "end", *OPTIONS)
+DATA_KEYS = (
+    *("data", *options_in(Published), "country", "projection_lags", "untargeted"),
+    *("first_obs", "nobs", "sheet", "cells"),
+)
+TYPED_KEYS = ("covariance", "correlations", "periods")
+JOB_KEYS = (*options_in(JobKeys), "defines", "targets", "data", *options_in(Published), *OPTIONS)
 
 
 class Table:
@@ -60,16 +64,19 @@ class Table:
         return str(value)
 
     def choice(self, key: str, choices: Collection[str], default: str = "") -> str:
-        value = self.text(key, default)
-        if key in self and value not in choices:
-            raise SettingsError(f"{self.name(key)} cannot be '{value}'. {suggest(value, choices)}")
-        return value
+        """A word among `choices`, in any letter case."""
+        return str(one_of(*choices)(self.name(key), self.text(key))) if key in self else default
 
     def texts(self, key: str) -> list[str]:
         items = as_list(self.content.get(key, []))
         if not all(isinstance(item, str) for item in items):
             raise self.wrong(key, "a list of texts in quotes")
         return items
+
+    def moments(self, key: str) -> list[Any]:
+        """Texts, and in Python also functions."""
+        items = as_list(self.content.get(key, []))
+        return items if all(isinstance(item, str) or callable(item) for item in items) else self.texts(key)
 
     def flag(self, key: str) -> bool | None:
         value = self.content.get(key)

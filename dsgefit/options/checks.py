@@ -64,6 +64,11 @@ def texts(name: str, value: Any) -> tuple[str, ...]:
     return tuple(option_text(item) for item in listed(value))
 
 
+def moments(name: str, value: Any) -> tuple[Any, ...]:
+    """Texts, and in Python also functions of a sample."""
+    return tuple(item if callable(item) else option_text(item) for item in listed(value))
+
+
 def listed(value: Any) -> list[Any]:
     """One item stands for a list of one."""
     import pandas as pd

@@ -8,16 +8,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from data_pipeline.moments.custom import function_name
 from dsgefit.options.checks import listed, option_text
 from dsgefit.options.spec import options_in
 
 
 def as_json(*groups: Any) -> dict[str, Any]:
-    """Every option's value. A DataFrame of data is only named."""
+    """Every option's value. A DataFrame of data is only named, and so is a function."""
     settings = {name: getattr(group, name) for group in groups for name in options_in(group)}
     if "data" in settings:
         settings["data"] = [
             "DataFrame" if isinstance(item, pd.DataFrame) else item for item in settings["data"]
+        ]
+    if "targets" in settings:
+        settings["targets"] = [
+            function_name(item) if callable(item) else item for item in settings["targets"]
         ]
     return settings
 

@@ -78,7 +78,7 @@ class Changes:
     )  # fmt: skip
     targets: Sequence[Any] | Mapping[str, Any] = option(
         (), "Moments to match, such as 'std(c)/std(y)', instead of the usual ones; 'default' is those.",
-        "EXPR", checks.texts, typed="list", flag="--target",
+        "EXPR", checks.moments, typed="list", flag="--target",
     )  # fmt: skip
 
 

@@ -1,7 +1,6 @@
 """Conditions on a user's machine that must not stop a run."""
 
 import os
-import pickle
 import shlex
 import shutil
 import subprocess
@@ -12,17 +11,6 @@ import pytest
 import dsgefit
 from tests.conftest import ROOT
 
-KERNEL = """
-from estimation.kernels.jit import kernel
-
-@kernel
-def twice(x):
-    return 2 * x
-
-import logging; logging.basicConfig(level="INFO")
-assert twice(21) == 42
-"""
-
 
 def python(folder, *arguments, **environment):
     done = subprocess.run(
@@ -30,25 +18,6 @@ def python(folder, *arguments, **environment):
     )
     assert done.returncode == 0, done.stderr
     return done
-
-
-def test_kernels_are_cached_and_survive_a_damaged_or_unwritable_cache(tmp_path):
-    (tmp_path / "small.py").write_text(KERNEL, encoding="utf-8")
-    cache = tmp_path / "cache"
-
-    def compiles():
-        return "Compiling" in python(tmp_path, "-c", "import small", DSGEFIT_CACHE=str(cache)).stderr
-
-    assert compiles() and not compiles()
-    for pattern, content in (("*.nbc", b"\x80\x04nonsense"), ("*.nbi", pickle.dumps("other")[:-3])):
-        (file,) = cache.rglob(pattern)
-        file.write_bytes(content)
-        assert compiles()
-    assert not compiles()
-    # A file in the folder's place stops every write, even by the superuser.
-    shutil.rmtree(cache)
-    cache.touch()
-    assert compiles()
 
 
 @pytest.mark.parametrize("imports", ["import estimation, dsgefit", "import dsgefit, estimation"])

@@ -37,7 +37,7 @@ def objective_sentence(record: FitRecord) -> Paragraph:
             f"p = {test.p_value:.3f}, from {test.method}."
         )
         if math.isfinite(test.chi2_p_value):
-            text += f" The χ² distribution, which is reliable only in long samples, gives p = {test.chi2_p_value:.3f}."
+            text += f" From the χ² distribution, which needs a long sample, p = {test.chi2_p_value:.3f}."
     return Paragraph(text)
 
 

@@ -11,6 +11,7 @@ from dsgefit.report.document import Block, Cell, Figure, Number, Symbol, Table
 from dsgefit.report.shares import draw_shares
 
 _TERMINAL_SHOCKS = 8
+_PERIODS = {"annual": "year", "quarterly": "quarter", "monthly": "month"}
 
 
 def response_blocks(record: EstimateRecord) -> list[Block]:
@@ -61,7 +62,8 @@ def share_blocks(record: EstimateRecord) -> list[Block]:
 
 
 def _one_shock(shock: str, responses: Mapping[str, Response], record: EstimateRecord) -> list[Block]:
-    period, level = period_name(record.sample), percent(record.inference.level)
+    period = _PERIODS.get(record.estimator.frequency or "") or period_name(record.sample)
+    level = percent(record.inference.level)
     series = record.series.values if record.series else {}
     meaning = record.labels.get(shock)
     title: Words = [

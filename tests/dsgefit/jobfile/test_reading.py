@@ -15,7 +15,7 @@ from data_pipeline.moments.filters import Filter
 from data_pipeline.moments.statistics import Statistics
 from data_pipeline.sources.united_states import us_quarterly
 from dsgefit.jobfile.table import JOB_KEYS
-from dsgefit.jobfile.targets import expand
+from dsgefit.fit.targets import expand
 from estimation.inference.uncertainty import Inference
 from estimation.learning.scheme import Scheme
 from estimation.moments.observed import Link

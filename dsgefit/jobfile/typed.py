@@ -1,7 +1,7 @@
-"""The targets of a job: shorthands for runs of moments, and values that are typed in."""
+"""Targets whose values are typed in, with as much of their uncertainty as the job gives."""
 
-import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,53 +9,87 @@ import pandas as pd
 
 from data_pipeline.arrays import Floats
 from data_pipeline.errors import SettingsError, suggest
-from data_pipeline.moments.statistics import LONGEST_LAG, Statistics
+from data_pipeline.moments.statistics import Statistics
 from data_pipeline.moments.targets import Targets
+from data_pipeline.readers.join import PER_YEAR
+from dsgefit.fit.job import Origin
+from dsgefit.fit.targets import expand, with_functions
+from dsgefit.jobfile.evidence import (
+    Evidence,
+    aggregation_note,
+    chosen_targets,
+    filters_of,
+    require_var_used,
+    statistics_of,
+)
+from dsgefit.jobfile.observables import Choices, Observable, read_observables
+from dsgefit.jobfile.parameters import ModelSetup
+from dsgefit.jobfile.series import CODES
 from dsgefit.jobfile.table import JOB_KEYS, Table, as_list, is_number
 
-MOST_TARGETS = 1000
 
-_RANGE = re.compile(r"(?<=,)(-?\d{1,9}):(-?\d{1,9})(?=\))")
-_AUTOCOVARIANCES = re.compile(r"autocovariances\(((?:[^\W\d]\w*,)+)(\d{1,9}):(\d{1,9})\)")
-
-
-def expand(texts: Sequence[str]) -> list[str]:
-    """The moments one by one: `irf(y,e,0:2)` is three, and `autocovariances(x,y,0:1)` is seven."""
-    names = [name for text in texts for name in _expand(text)]
-    if len(names) > MOST_TARGETS:
-        raise SettingsError(f"The job names {len(names)} moments. The most is {MOST_TARGETS}.")
-    return names
-
-
-def _expand(text: str) -> list[str]:
-    compact = re.sub(r"\s*([(),:])\s*", r"\1", text.strip())
-    if whole := _AUTOCOVARIANCES.fullmatch(compact):
-        series = whole[1].split(",")[:-1]
-        return [
-            f"cov({x},{y}(-{lag}))" if lag else f"var({x})" if x == y else f"cov({x},{y})"
-            for lag in _steps(whole[2], whole[3], text)
-            for row, x in enumerate(series)
-            for y in series[0 if lag else row :]  # at lag 0 the matrix is symmetric
-        ]
-    if "autocovariances" in compact:
-        raise SettingsError(f"Cannot read '{text}'. Write it as autocovariances(x,y,0:4): series, then lags.")
-    ranges = set(_RANGE.findall(compact))
-    if len(ranges) > 1:
-        raise SettingsError(f"The ranges in '{text}' differ. They move together, so they must be the same.")
-    steps = [step for first, last in ranges for step in _steps(first, last, text)]
-    return [_RANGE.sub(str(step), compact) for step in steps] or [text]
+def typed_evidence(job: Table, setup: ModelSetup, choices: Choices) -> Evidence:
+    if choices.columns:
+        raise SettingsError("--column does not apply, because this job's targets are typed in.")
+    targets = _targets(job)
+    require_var_used(job, targets.statistics)
+    used = targets.statistics.variables
+    observables = read_observables(job, setup, used, choices)
+    for item in observables:
+        if item.name not in used:
+            raise SettingsError(f"No target uses the observable {item.name}. Use it, or remove it.")
+    wanted = with_functions(chosen_targets(targets.statistics.names, choices.targets), None)
+    targets = _subset(targets, statistics_of(job, wanted))
+    observables = [item for item in observables if item.name in targets.statistics.variables]
+    period = job.choice("frequency", CODES)
+    aggregations = {
+        item.name: item.aggregation(_span(item, period)) for item in observables if item.aggregate
+    }
+    filters = filters_of(observables, CODES.get(period), aggregations)
+    filtered = any(filter.kind not in ("none", "demean") for filter in filters.values())
+    targets = replace(targets, filters=filters if filtered else {}, aggregations=aggregations)
+    settings = {
+        "frequency": period or None,
+        "targets": _entries(targets),
+        "covariance": targets.covariance,
+        "periods": job.content.get("periods"),
+    }
+    origin = Origin("", "", "typed-in targets", notes=tuple(_notes(observables, targets)))
+    return Evidence(targets, observables, Statistics([]), origin, settings)
 
 
-def _steps(first: str, last: str, text: str) -> range:
-    if not -LONGEST_LAG <= int(first) <= int(last) <= LONGEST_LAG:
-        raise SettingsError(
-            f"The range in '{text}' must run upwards, as 0:12 does, to {LONGEST_LAG} at most."
-        )
-    return range(int(first), int(last) + 1)
+def _span(item: Observable, period: str) -> int:
+    """A quarterly model can only mean annual targets."""
+    if item.span or period == "quarterly":
+        return item.span or PER_YEAR["Q"]
+    raise SettingsError(
+        f"observables.{item.name} needs span beside aggregate: the model's periods in one observation. For "
+        'annual targets and a quarterly model, frequency = "quarterly" says the same.'
+    )
 
 
-def typed_targets(job: Table) -> Targets:
-    """The table of typed-in targets, with as much of their uncertainty as the job gives."""
+def _notes(observables: Sequence[Observable], targets: Targets) -> Iterator[str]:
+    """Nothing needs saying of a target that is the model's own variable, unfiltered."""
+    for item in observables:
+        if item.in_model != item.name:
+            yield f"{item.name} in the targets is {item.in_model} in the model."
+        if item.name in targets.aggregations:
+            yield aggregation_note(item.name, targets.aggregations[item.name])
+        if (filter := targets.filters.get(item.name)) and filter.kind != "none":
+            yield f"The targets' filter for {item.name}: {filter.label}."
+
+
+def _entries(targets: Targets) -> dict[str, dict[str, float]]:
+    """The table as a job would have it."""
+    names = targets.statistics.names
+    entries = {name: {"value": value} for name, value in zip(names, targets.values, strict=True)}
+    if targets.covariance is None and targets.errors is not None:
+        for entry, error in zip(entries.values(), targets.errors, strict=True):
+            entry["se"] = error
+    return entries
+
+
+def _targets(job: Table) -> Targets:
     table = job.table("targets")
     names, values, errors = [], [], []
     for key, given in table.content.items():
@@ -69,23 +103,17 @@ def typed_targets(job: Table) -> Targets:
         names += run
         values += entry.numbers("value", count, expected)
         errors += entry.numbers("se", count, expected) if "se" in entry else [np.nan] * count
-    statistics = Statistics(expand(names))
+    statistics = statistics_of(job, expand(names))
     return Targets(statistics, np.array(values), *_uncertainty(job, statistics.names, np.array(errors)))
 
 
-def subset(targets: Targets, names: Sequence[str]) -> Targets:
-    """Some of the typed-in targets."""
-    wanted, known = Statistics(names), targets.statistics
+def _subset(targets: Targets, wanted: Statistics) -> Targets:
+    known = targets.statistics
     for name, formula in zip(wanted.names, wanted.formulas, strict=True):
         if formula not in known.formulas:
             raise SettingsError(f"The job gives no value for the target {name}. {suggest(name, known.names)}")
     rows = [known.formulas.index(formula) for formula in wanted.formulas]
-    return Targets(
-        wanted,
-        targets.values[rows],
-        None if targets.errors is None else targets.errors[rows],
-        None if targets.covariance is None else targets.covariance[np.ix_(rows, rows)],
-    )
+    return replace(targets.select(rows), statistics=wanted)
 
 
 def _uncertainty(job: Table, names: Sequence[str], errors: Floats) -> tuple[Floats | None, Floats | None]:

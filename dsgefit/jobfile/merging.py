@@ -1,0 +1,90 @@
+"""A job's own keys, merged with the options that replace or amend them."""
+
+import os
+from collections.abc import Container, Mapping
+from pathlib import Path
+from typing import Any
+
+from data_pipeline.errors import SettingsError
+from dsgefit.jobfile.observables import Choices
+from dsgefit.jobfile.series import US_QUARTERLY
+from dsgefit.jobfile.table import JOB_KEYS, Table, as_list
+from dsgefit.jobfile.text import read_toml
+from dsgefit.options.groups import Changes, Relations, Series
+from dsgefit.options.spec import chosen, options_in
+from estimation.solver.load import built_in_models
+
+FORMAT_VERSION = 1
+
+JobSource = str | os.PathLike[str] | Mapping[str, Any]
+
+_AMENDMENTS = (*options_in(Changes), *options_in(Relations), "columns")  # they do not replace a table
+
+
+def read_source(source: JobSource | None) -> tuple[Path | None, Any]:
+    """The job's file, if it has one, and its keys."""
+    if isinstance(source, Mapping):
+        return None, source
+    path = _path(source)
+    if path.suffix.lower() == ".mod":
+        return path, {"model": path.name, "method_of_moments": True}
+    return path, read_toml(path)
+
+
+def merged(content: Any, folder: Path, given: Mapping[str, Any]) -> tuple[Table, Changes, Choices, Relations]:
+    """The job with the keys that options replace, and the options that amend it."""
+    version = Table(content).count("format_version", FORMAT_VERSION)
+    if version != FORMAT_VERSION:
+        fix = "Upgrade dsgefit." if version > FORMAT_VERSION else f"Write format_version = {FORMAT_VERSION}."
+        raise SettingsError(f"The job is in format {version}, and this version reads {FORMAT_VERSION}. {fix}")
+    amending = {name: value for name, value in given.items() if name in _AMENDMENTS}
+    if isinstance(amending.get("targets"), Mapping):
+        del amending["targets"]  # typed-in values replace the job's
+    replacing = {name: value for name, value in given.items() if name not in amending}
+    own = Table(content, allowed=JOB_KEYS).content
+    job = Table(_located(own, folder) | _located(replacing, Path()))
+    changes = chosen(Changes, amending)
+    data = chosen(Series, {"columns": given.get("columns"), "seasonal": given.get("seasonal")})
+    filter = job.text("filter") if "filter" in given else ""
+    choices = Choices(tuple(changes.targets), data.columns, filter, data.seasonal or "")
+    return job, changes, choices, _relations(job, chosen(Relations, amending))
+
+
+def _relations(job: Table, added: Relations) -> Relations:
+    return Relations(
+        dependent={**_formulas(job.table("dependent")), **added.dependent},
+        constraints=(*job.texts("constraints"), *added.constraints),
+        derived={**_formulas(job.table("derived")), **added.derived},
+    )
+
+
+def _formulas(table: Table) -> dict[str, str]:
+    for name, value in table.content.items():
+        if name in JOB_KEYS and not isinstance(value, str):
+            raise table.unknown(name, ())
+    return {name: table.text(name) for name in table.content}
+
+
+def _path(source: Any) -> Path:
+    if not isinstance(source, str | os.PathLike):
+        raise SettingsError(f"A job is the path of a TOML file, or a mapping, not {type(source).__name__}.")
+    return Path(os.path.expanduser(source))  # noqa: PTH111 (Path.expanduser raises for an unknown user)
+
+
+def _located(keys: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+    """The keys, with the paths of the model and the data taken from `folder`."""
+    located = dict(keys)
+    if "model" in keys:
+        located["model"] = _within(folder, keys["model"], built_in_models())
+    if "data" in keys:
+        located["data"] = [_within(folder, item, [US_QUARTERLY]) for item in as_list(keys["data"])]
+    return located
+
+
+def _within(folder: Path, item: Any, built_in: Container[str]) -> Any:
+    """Anything that is not a path is left as it is."""
+    if not isinstance(item, str | os.PathLike) or not str(item).strip() or item in built_in:
+        return item
+    if min(str(item)) < " ":  # TOML reads the \n of files\new.csv as a line break
+        raise SettingsError(f"The path {str(item)!r} has a control code. Write paths with / instead of \\.")
+    return (folder / _path(item)).as_posix()
