@@ -20,9 +20,6 @@ from data_pipeline.errors import ModelError, SettingsError, suggest
 from data_pipeline.moments.quantity import Quantity
 from estimation.language.definition import Estimated, Label, Requested, Trend
 
-# What unit roots do to a quantity: nothing, or what one difference undoes, or worse.
-STATIONARY, SINGLE_ROOT, INTRACTABLE = 0, 1, 2
-
 
 class Ability(Enum):
     """What a model may be able to do beyond simulation, which every model can do."""
@@ -36,7 +33,7 @@ class Process(ABC):
     """Some quantities of a model that is solved at a batch of θ. A row that failed may hold anything."""
 
     status: Ints  # [B]; a unit root is no failure
-    unit_roots: Ints  # [B, Q]: STATIONARY, SINGLE_ROOT or INTRACTABLE
+    unit_roots: Ints  # [B, Q]: `status.STATIONARY`, SINGLE_ROOT or INTRACTABLE
 
     @abstractmethod
     def means(self) -> Floats:

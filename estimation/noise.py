@@ -44,17 +44,21 @@ class _WithErrors(Model):
         self.defaults = np.append(inner.defaults, np.zeros(len(pairs)))
 
     def noise_root(self, params: Floats) -> Floats:
-        """NaN where the correlations are not those of any three or more series."""
+        """NaN where no errors could have these correlations."""
         own, k = self._inner.noise_root(params[:, : self._count]), len(self._inner.noisy)
         covariance = np.zeros((len(params), len(self.noisy), len(self.noisy)))
-        covariance[:, :k, :k] = own @ own.mT
         entries = list(zip(self._entries, params[:, self._count :].T, strict=True))
+        if all(i == j >= k for i, j in self._entries):  # the new errors are independent of all others
+            root = np.zeros_like(covariance)
+            root[:, :k, :k] = own
+            for (i, _), value in entries:
+                root[:, i, i] = value
+            return root
+        covariance[:, :k, :k] = own @ own.mT
         for (i, j), value in entries:
             if i == j:
                 covariance[:, i, i] = value**2
         sizes = np.sqrt(np.diagonal(covariance, axis1=1, axis2=2))
-        if k == 0 and all(i == j for i, j in self._entries):
-            return np.asarray(sizes[:, None] * np.eye(len(self.noisy)))
         for (i, j), value in entries:
             if i != j:
                 covariance[:, i, j] = covariance[:, j, i] = value * sizes[:, i] * sizes[:, j]

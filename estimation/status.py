@@ -7,6 +7,9 @@ from enum import IntEnum
 # A root this near the unit circle is a unit root, and counts as stable, as in Dynare.
 UNIT_TOLERANCE = 1e-6
 
+# What unit roots do to a series: nothing, or what one difference undoes, or worse.
+STATIONARY, SINGLE_ROOT, INTRACTABLE = 0, 1, 2
+
 
 class Status(IntEnum):
     """Batches carry these as an integer array; every value but `OK` makes its row infeasible."""

@@ -68,7 +68,7 @@ class Covariances:
         values = np.zeros((len(params), len(self._firsts)))
         if len(self._noisy):
             root, (x, y) = self._model.noise_root(params), self._error_pairs
-            values[:, self._noisy] = (root[:, x] * root[:, y]).sum(axis=2) * self._error_weights
+            values[:, self._noisy] = np.einsum("bcj,bcj->bc", root[:, x], root[:, y]) * self._error_weights
         return values
 
     def __call__(self, process: Process, params: Floats) -> Floats:

@@ -5,9 +5,9 @@ import numpy as np
 from data_pipeline.arrays import Ints
 from data_pipeline.moments.primitives import Primitive, Product, Response
 from data_pipeline.moments.statistics import Statistics
-from estimation.model import INTRACTABLE, SINGLE_ROOT, STATIONARY, Process
+from estimation.model import Process
 from estimation.moments.observed import Observed
-from estimation.status import Status
+from estimation.status import INTRACTABLE, SINGLE_ROOT, STATIONARY, Status
 
 _ALWAYS_MISSING = -1
 

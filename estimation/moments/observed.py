@@ -16,8 +16,9 @@ from data_pipeline.errors import SettingsError, suggest
 from data_pipeline.moments.aggregation import Aggregation
 from data_pipeline.moments.filters import Filter
 from data_pipeline.moments.quantity import Quantity
-from estimation.model import INTRACTABLE, Model, Process
+from estimation.model import Model, Process
 from estimation.moments.trends import with_trends
+from estimation.status import INTRACTABLE
 
 NO_TREND = "0"
 

@@ -10,7 +10,7 @@ from data_pipeline.arrays import Floats, Ints
 from estimation.kernels.lyapunov import covariance_rows
 from estimation.model import Process
 from estimation.solver.batch import StateSpace
-from estimation.solver.stationary import split
+from estimation.solver.stationary import Split, split
 from estimation.status import Status
 
 _OK, _UNIT_ROOT = int(Status.OK), int(Status.UNIT_ROOT)
@@ -24,14 +24,15 @@ class LinearProcess(Process):
 
     def __init__(self, space: StateSpace, drift: Callable[[], tuple[Floats, Floats]]) -> None:
         self._space, self._find_drift = space, drift
-        self.status, self.unit_roots = space.status.copy(), np.zeros(space.steady_state.shape, np.int64)
-        self._cycles = space  # the same system, less its unit roots
-        self._walking = rows = (space.status == _UNIT_ROOT).nonzero()[0]
-        if len(rows):
-            self._split = split(space.T[rows], space.R[rows], space.P[rows], space.Z[rows])
-            self._cycles = replace(space, matrix=space.matrix.copy())
-            self._cycles.T[rows], self._cycles.R[rows], self._cycles.P[rows] = self._split[:3]
-            self.status[rows], self.unit_roots[rows] = _OK, self._split.unit_roots
+        self._split: Split | None = None
+        if len(rows := (space.status == _UNIT_ROOT).nonzero()[0]):
+            self._split = split(space.matrix, space.states, rows)
+            self.status, self.unit_roots = (
+                np.where(space.status == _UNIT_ROOT, _OK, space.status),
+                self._split.unit_roots,
+            )
+        else:
+            self.status, self.unit_roots = space.status, np.zeros(space.steady_state.shape, np.int64)
 
     def means(self) -> Floats:
         return self._space.steady_state + self._drift[1]
@@ -47,23 +48,17 @@ class LinearProcess(Process):
         L (P D + Z)' - j L L' / 2 to Γ(j). That leaves out the walk's own variance, which is infinite, but the
         same at every lag: weights that remove constants cancel it.
         """
-        rows = self._walking
-        if not self.unit_roots[rows].any():
+        if self._split is None or not self.unit_roots.any():
             return self._second_moments(pairs, weights)[1]
-        (T, _, P, L, _), D = self._split, self._split.past_shocks()
-        added = np.zeros((len(self.status), T.shape[1], L.shape[1]))
-        added[rows] = T @ D @ L.mT
-        sums = self._second_moments(pairs, weights, added)[1]
-        x, y = pairs.T
-        at_once, walks = P @ D @ L.mT, L @ L.mT
-        later = at_once + self._space.Z[rows] @ L.mT
-        behind, ahead = weights[:, 1:].sum(axis=1).T
-        sums[rows] += (
-            weights[:, 0, 0] * (at_once[:, x, y] + at_once[:, y, x])
-            + behind * later[:, y, x]
-            + ahead * later[:, x, y]
-            - weights.sum(axis=2) @ np.arange(weights.shape[1]) / 2 * walks[:, x, y]
-        )
+        (cycles, D, L, _), ns, (x, y) = self._split, self._space.states, pairs.T
+        with_walk = cycles[:, :, :ns] @ D @ np.ascontiguousarray(L.mT)  # [T; P] D L'
+        sums = self._second_moments(pairs, weights, np.ascontiguousarray(with_walk[:, :ns]))[1]
+        at_zero, (behind, ahead) = weights[:, 0, 0], weights[:, 1:].sum(axis=1).T
+        slope = weights.sum(axis=2) @ np.arange(weights.shape[1]) / 2
+        sums += (at_zero + ahead) * with_walk[:, ns + x, y] + (at_zero + behind) * with_walk[:, ns + y, x]
+        for shock in range(L.shape[2]):
+            walk, Z = L[:, :, shock], cycles[:, ns:, ns + shock]
+            sums += walk[:, x] * (behind * Z[:, y] - slope * walk[:, y]) + ahead * Z[:, x] * walk[:, y]
         return sums
 
     def responses(self, periods: int) -> Floats:
@@ -98,7 +93,7 @@ class LinearProcess(Process):
     def _drift(self) -> tuple[Floats, Floats]:
         """Only a model with a unit root can drift."""
         none = np.zeros(self.unit_roots.shape)
-        return self._find_drift() if len(self._walking) else (none, none)
+        return self._find_drift() if self._split else (none, none)
 
     def _second_moments(
         self, pairs: Ints, weights: Floats, added: Floats | None = None
@@ -107,7 +102,8 @@ class LinearProcess(Process):
         count, ns = len(self.status), self._space.states
         variance, sums = np.full((count, ns, ns), np.nan), np.full((count, 1, len(pairs)), np.nan)
         solved, added = (self.status == _OK).nonzero()[0], np.zeros((0, 0, 0)) if added is None else added
-        covariance_rows(solved, self._cycles.matrix, pairs, weights, added, variance, sums)
+        cycles = self._split.cycles if self._split else self._space.matrix
+        covariance_rows(solved, cycles, pairs, weights, added, variance, sums)
         return variance, sums[:, 0]
 
 

@@ -7,10 +7,10 @@ import numpy as np
 from data_pipeline.arrays import Bools, Floats
 from data_pipeline.moments.filters import Filter
 from data_pipeline.moments.statistics import Covariance
-from estimation.model import SINGLE_ROOT, STATIONARY
 from estimation.moments.lag_weights import infinite_sample_weights
 from estimation.solver.dynamics import Dynamics
 from estimation.solver.stationary import split
+from estimation.status import SINGLE_ROOT, STATIONARY
 
 
 @dataclass(frozen=True)
@@ -39,8 +39,9 @@ def variances(dynamics: Dynamics, filter: Filter, lags: int, unit_roots: bool) -
     T, R = P[dynamics.states], Z[dynamics.states]
     L, D, roots = np.zeros_like(Z), np.zeros_like(R), np.full(len(P), STATIONARY)
     if unit_roots:
-        parts = split(T[None], R[None], P[None], Z[None])
-        T, R, P, L, roots, D = (part[0] for part in (*parts, parts.past_shocks()))
+        ns, system = len(T), np.block([[T, R], [P, Z]])
+        cycles, D, L, roots = (part[0] for part in split(system[None], ns, np.arange(1)))
+        T, R, P = cycles[:ns, :ns], cycles[:ns, ns:], cycles[ns:, :ns]
     w = np.pad(infinite_sample_weights([Covariance("x", "x", 0)], {"x": filter})[0, :, 0], (0, lags))
     around = _around(w, lags)
     ahead, total, moment = _weighted_powers(T, P, around), around.sum(axis=0), np.arange(1, len(w)) @ around

@@ -74,7 +74,7 @@ def analytic(model, links, measurement, params=None):
 
 
 def assert_both_methods_match(model, links, measurement, series, params=None):
-    """Analytic and simulated moments are within four standard errors of the mean over series[name][samples]."""
+    """Analytic and simulated moments are within four standard errors of their mean over the series."""
     params = model.defaults if params is None else params
     each = measurement.statistics.evaluate(
         measurement.primitives(np.stack([series[name] for name in measurement.names], axis=1))
