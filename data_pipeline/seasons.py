@@ -1,4 +1,4 @@
-"""Whether a quarterly series still has its seasons."""
+"""Whether a quarterly or monthly series still has its seasons."""
 
 from collections.abc import Mapping
 
@@ -10,14 +10,14 @@ from data_pipeline.cautions import Caution
 from data_pipeline.prose import listed
 
 LEVEL = 0.001  # of the test: a run looks at several series, and a false alarm costs trust
-FEWEST_QUARTERS = 16
-QUARTERS_PER_TERM = 28  # how fast a drifting pattern may change
+FEWEST_YEARS = 4
+YEARS_PER_TERM = 7  # how fast a drifting pattern may change
 OUTLIER = 3.0  # robust standard deviations
 
 
-def season_doubts(series: Mapping[str, Floats], remedy: str) -> list[Caution]:
-    """One warning that names those of the quarterly series, keyed by their labels, that have seasons."""
-    found = [label for label, values in series.items() if seasonal_p_value(values) < LEVEL]
+def season_doubts(series: Mapping[str, Floats], per_year: int, remedy: str) -> list[Caution]:
+    """One warning that names those of the series, keyed by their labels, that have seasons."""
+    found = [label for label, values in series.items() if seasonal_p_value(values, per_year) < LEVEL]
     if not found:
         return []
     text = (
@@ -27,7 +27,7 @@ def season_doubts(series: Mapping[str, Floats], remedy: str) -> list[Caution]:
     return [Caution("seasonal-data", text)]
 
 
-def seasonal_p_value(values: Floats) -> float:
+def seasonal_p_value(values: Floats, per_year: int = 4) -> float:
     """The p-value of "no seasons" for values[T], which may be logs, ratios or growth rates.
 
     It comes from F tests of the last sum in
@@ -37,20 +37,22 @@ def seasonal_p_value(values: Floats) -> float:
     where the lags stand for the business cycle. With k = 0 alone the seasons are fixed; further k let them
     drift. The smaller of those two p-values is doubled (Bonferroni).
     """
-    if len(values) < FEWEST_QUARTERS or not np.isfinite(values).all():
+    if per_year == 1 or len(values) < FEWEST_YEARS * per_year or not np.isfinite(values).all():
         return 1.0
     x = _without_outliers(values)
     target, time = x[2:], np.arange(len(x) - 2)
     cycle = np.column_stack([np.ones(len(time)), time / len(time), x[1:-1], x[:-2]])
     unexplained = _residual_sum(target, cycle)
     if unexplained <= 1e-16 * len(time):  # a straight line, or a pattern that repeats exactly
-        return 0.0 if np.ptp(np.diff(x)) > 1e-3 and np.allclose(np.diff(x)[4:], np.diff(x)[:-4]) else 1.0
-    seasons = np.column_stack([np.cos(np.pi * time / 2), np.sin(np.pi * time / 2), np.cos(np.pi * time)])
+        changes = np.diff(x)
+        return 0.0 if np.ptp(changes) > 1e-3 and np.allclose(changes[per_year:], changes[:-per_year]) else 1.0
+    seasons = np.eye(per_year)[time % per_year, 1:] - 1 / per_year
     p_values = []
-    for terms in (1, 1 + max(1, len(time) // QUARTERS_PER_TERM)):
+    for terms in (1, 1 + max(1, len(time) // (YEARS_PER_TERM * per_year))):
         drifting = [seasons * np.cos(np.pi * k * time / len(time))[:, None] for k in range(terms)]
         left = max(_residual_sum(target, np.hstack([cycle, *drifting])), 1e-300)
-        added, spare = 3 * terms, len(time) - 3 * terms - cycle.shape[1]
+        added = (per_year - 1) * terms
+        spare = len(time) - added - cycle.shape[1]
         p_values.append(fdtrc(added, spare, max(unexplained - left, 0) / added / (left / spare)))
     return float(min(1.0, 2 * min(p_values)))
 

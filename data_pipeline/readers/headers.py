@@ -9,8 +9,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from data_pipeline.readers.cells.words import plain
-from data_pipeline.readers.layouts.columns import JOINT
-from data_pipeline.readers.table import Column
+from data_pipeline.readers.table import JOINT, Column
 
 SPENDING = ("investment", "consumption", "exports", "imports", "trade_balance")
 SCALES = {"thousand": 1e3, "million": 1e6, "billion": 1e9}
@@ -107,13 +106,17 @@ def meaning(name: str, column: Column) -> Meaning:
     """From the header and whatever else the file says about the column."""
     parts = [_parse(text) for text in (name.split(JOINT)[0], *column.labels)]
     traits = _parse(column.remark).traits.union(*(part.traits for part in parts))
+    if column.percent:
+        traits |= {"percent"}
     # A title speaks for the whole table, so it counts only where the header is silent.
     titled = _parse(column.title).traits
     if not traits & {"current", "constant"} and not titled >= {"current", "constant"}:
         traits |= titled & {"current", "constant"}
     if "current" in traits and "constant" in traits:
         traits -= {"current", "constant"}
-    role = next((part.role for part in parts if part.role), None)
+    # In a header of two rows, either may name the series and the other its units.
+    both_rows = _parse(f"{name.split(JOINT)[0]} {column.remark}")
+    role = next((part.role for part in (*parts, both_rows) if part.role), None)
     if role != "population":
         traits |= titled & {"per_head"}
     return Meaning(role, traits, None if role else parts[0].resembles)

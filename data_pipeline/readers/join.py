@@ -7,25 +7,24 @@ import numpy as np
 import pandas as pd
 
 from data_pipeline.errors import DataError
-from data_pipeline.readers.cells.periods import FREQUENCIES, frequency
+from data_pipeline.readers.cells.periods import FREQUENCIES, PER_YEAR, frequency
 from data_pipeline.readers.cells.words import plain
-from data_pipeline.readers.layouts.columns import JOINT
 from data_pipeline.readers.layouts.countries import country_code
-from data_pipeline.readers.table import Column, SeriesTable
+from data_pipeline.readers.table import JOINT, Column, SeriesTable
 
-PER_YEAR = {"Y": 1, "Q": 4, "M": 12, "D": 365}
 LONGEST_PAUSE = 10  # days between daily or weekly values that still leave a period complete
 _UNITS = {"Y": "year", "Q": "quarter", "M": "month"}
 
 
 def join_series(tables: Sequence[SeriesTable], to: str) -> SeriesTable:
-    """The tables side by side, in years ("Y") or quarters ("Q"), with no period skipped.
+    """The tables side by side, in years ("Y"), quarters ("Q") or months ("M"), with no period skipped.
 
     More frequent series are averaged, which keeps stocks, rates and the ratios between flows right; a
-    period that is not complete is NaN. Two different series with one name get their file's name added.
+    period that is not complete is NaN. A less frequent series repeats each value over the periods that it
+    covers, and its `Column` says so. Two different series with one name get their file's name added.
     """
     _check_one_country(tables)
-    tables = [_averaged(table, to) for table in tables]
+    tables = _without_doubles([_at_frequency(table, to) for table in tables], to)
     first = min(table.frame.index.asi8[0] for table in tables)
     last = max(table.frame.index.asi8[-1] for table in tables)
     if len(tables) == 1 and len(tables[0].frame) == last - first + 1:
@@ -49,10 +48,63 @@ def join_series(tables: Sequence[SeriesTable], to: str) -> SeriesTable:
             columns[distinct] = column
             if version is not None:
                 values[distinct] = version
-    notes = tuple(note for table in tables for note in table.notes)
+    notes = tuple(dict.fromkeys(note for table in tables for note in table.notes))
     origin = ", ".join(dict.fromkeys(table.origin for table in tables))
     country = next((table.country for table in tables if table.country), "")
     return SeriesTable(pd.DataFrame(values, index), notes, origin, columns, country)
+
+
+def smoothed(series: pd.Series) -> pd.Series:
+    """A slow series that is known once a year, such as population, without its steps at each new year.
+
+    Each value stands for the middle of its year, and growth is steady from one to the next, and at the ends.
+    Any other series comes back as it is.
+    """
+    years = series.groupby(series.index.year)
+    yearly = years.first().dropna()
+    if frequency(series.index) == "Y" or years.nunique().max() > 1 or len(yearly) < 2 or yearly.min() <= 0:
+        return series
+    logs, middles = np.log(yearly.to_numpy()), yearly.index.to_numpy() + 0.5
+    logs = np.r_[2 * logs[0] - logs[1], logs, 2 * logs[-1] - logs[-2]]
+    middles = np.r_[2 * middles[0] - middles[1], middles, 2 * middles[-1] - middles[-2]]
+    times = 1970 + (series.index.asi8 + 0.5) / PER_YEAR[frequency(series.index)]
+    return pd.Series(np.exp(np.interp(times, middles, logs)), series.index).where(series.notna())
+
+
+def _without_doubles(tables: list[SeriesTable], to: str) -> list[SeriesTable]:
+    """Of a series that one sheet gives at several frequencies, the version that fills most periods."""
+
+    def merit(table: SeriesTable, name: str) -> tuple[bool, int, int]:
+        count = PER_YEAR[table.columns[name].frequency]
+        filled = table.frame[name].count() if name in table.frame else 0
+        return count >= PER_YEAR[to], filled, -abs(count - PER_YEAR[to])
+
+    kept = []
+    for table in tables:
+        sheet = [other for other in tables if other.origin == table.origin]
+        if all(other.frame.isna().all(axis=None) for other in sheet):
+            raise DataError(
+                f"{table.origin} covers no {_UNITS[to]} completely. "
+                f"Check its dates, or give one value for each {_UNITS[to]}."
+            )
+        doubles = [
+            name
+            for name, column in table.columns.items()
+            for other in sheet
+            if other is not table
+            and name in other.columns
+            and other.columns[name].frequency != column.frequency
+            if merit(other, name) > merit(table, name)
+        ]
+        if doubles:
+            own = FREQUENCIES[table.columns[doubles[0]].frequency]
+            note = f"{table.origin}: {own} values are left out where the series has another frequency too."
+            columns = {name: column for name, column in table.columns.items() if name not in doubles}
+            frame = table.frame.drop(columns=doubles, errors="ignore")
+            table = replace(table, frame=frame, columns=columns, notes=(*table.notes, note))
+        kept.append(table)
+    left_out = tuple(table.notes[-1] for table in kept if not table.columns)
+    return [replace(table, notes=table.notes + left_out) for table in kept if table.columns]
 
 
 def _check_one_country(tables: Sequence[SeriesTable]) -> None:
@@ -77,26 +129,20 @@ def _one_series(versions: Sequence[pd.Series | None]) -> pd.Series | None:
     return whole
 
 
-def _averaged(table: SeriesTable, to: str) -> SeriesTable:
+def _at_frequency(table: SeriesTable, to: str) -> SeriesTable:
     own = frequency(table.frame.index)
     if own == to:
         return table
     if PER_YEAR[own] < PER_YEAR[to]:
-        raise DataError(
-            f"{table.origin} is {FREQUENCIES[own]}, but {FREQUENCIES[to]} data are needed. "
-            f"Give a file with a value for every {_UNITS[to]}."
-        )
+        dates = table.frame.index
+        index = pd.period_range(dates[0].asfreq(to, "start"), dates[-1].asfreq(to, "end"))
+        return replace(table, frame=table.frame.reindex(index.asfreq(own)).set_axis(index))
     groups = table.frame.groupby(table.frame.index.asfreq(to))
     if own == "D":
         complete = table.frame.apply(lambda series: _covered(series, to))
     else:
         complete = groups.count() == PER_YEAR[own] // PER_YEAR[to]
     means = groups.mean().where(complete)
-    if means.isna().all(axis=None):
-        raise DataError(
-            f"{table.origin} is {FREQUENCIES[own]} and covers no {_UNITS[to]} completely. "
-            f"Check its dates, or give one value for each {_UNITS[to]}."
-        )
     partial = means.index[(means.isna() & (groups.count() > 0)).any(axis=1)]
     note = f"{table.origin}: {FREQUENCIES[own]} values were averaged over complete {_UNITS[to]}s."
     if len(partial):

@@ -219,7 +219,7 @@ def _doubts(sample: pd.DataFrame, labels: Mapping[str, str], roles: Roles, dates
 
 def _seasons(sample: pd.DataFrame, labels: Mapping[str, str]) -> list[Caution]:
     logs = {labels[key]: np.log(sample[key].to_numpy()) for key in ("y", "c", "i", "h") if key in sample}
-    return season_doubts(logs | {labels["tby"]: sample["tby"].to_numpy()}, "give --seasonal stl")
+    return season_doubts(logs | {labels["tby"]: sample["tby"].to_numpy()}, 4, "give --seasonal stl")
 
 
 def _unused(roles: Roles) -> list[str]:

@@ -9,10 +9,10 @@ from data_pipeline.arrays import Floats
 from data_pipeline.cautions import Caution
 from data_pipeline.errors import DataError, SettingsError, suggest
 from data_pipeline.prose import quoted
-from data_pipeline.readers.cells.periods import frequency
+from data_pipeline.readers.cells.periods import FREQUENCIES, PER_YEAR, frequency
 from data_pipeline.readers.cells.words import plain
 from data_pipeline.readers.headers import SPENDING, Meaning, meaning
-from data_pipeline.readers.join import PER_YEAR
+from data_pipeline.readers.join import smoothed
 from data_pipeline.readers.table import Column, SeriesTable
 
 # `--column ROLE_FORM=NAME` says how a column is measured as well as what it is.
@@ -31,6 +31,7 @@ _SPELLINGS = {
 }
 _UNUSED = "none"
 _OPTIONAL = ("population", "consumption", "labour_share", "nominal_output")
+_SLOW = ("population", "labour_share")  # annual values will do beside quarterly accounts
 
 Request = tuple[str, str]  # a column's name, and its form or ""
 
@@ -99,7 +100,16 @@ class Roles:
         skip = f" --column {role}={_UNUSED} does without it." if role in _OPTIONAL else ""
         if column.fault:
             raise DataError(column.fault + skip)
-        values = self.table.frame[name].to_numpy()
+        series = self.table.frame[name]
+        if role in _SLOW:
+            series = smoothed(series)
+        elif PER_YEAR[column.frequency] < self.per_year:
+            without = " --labour none does without it." if role in ("hours", "employment") else skip
+            raise DataError(
+                f"The column '{name}' of {column.origin} is {FREQUENCIES[column.frequency]}, but quarterly "
+                f"data are needed. Give a value for every quarter, or use --frequency annual.{without}"
+            )
+        values = series.to_numpy()
         if role == "population" and np.isnan(values).all():
             raise DataError(f"The column '{name}' of {column.origin} is empty. Fill it in.{skip}")
         item = Item(role, name, column, values, self.meanings[name].traits, form)
@@ -144,7 +154,7 @@ class Roles:
         ]
 
     def _recognised(self, role: str) -> str | None:
-        found = self._candidates(role)
+        found = self.table.nearest(self._candidates(role))
         # Each preference is between columns that are equivalent, or of which only one can be right.
         found = [name for name in found if not _not_a_level(role, self.meanings[name].traits)] or found
         if role == "output":

@@ -9,8 +9,8 @@ import numpy as np
 from data_pipeline.arrays import Bools, Floats
 from data_pipeline.cautions import Caution
 from data_pipeline.errors import DataError
+from data_pipeline.readers.cells.periods import PER_YEAR
 from data_pipeline.readers.headers import SCALES
-from data_pipeline.readers.join import PER_YEAR
 from data_pipeline.readers.levels import Built, is_per_head, known
 from data_pipeline.readers.roles import Item, Roles
 

@@ -1,7 +1,7 @@
 """Targets that are measured on a job's data."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 
@@ -27,6 +27,7 @@ from dsgefit.jobfile.evidence import (
 )
 from dsgefit.jobfile.observables import Choices, Observable, read_observables
 from dsgefit.jobfile.parameters import ModelSetup
+from dsgefit.jobfile.series import JobData, load_data, with_columns
 from dsgefit.jobfile.table import Table, as_list
 from dsgefit.jobfile.units import data_doubts, unit_of
 from dsgefit.options.echo import pinned_source
@@ -34,36 +35,6 @@ from dsgefit.options.groups import Published
 from dsgefit.options.spec import chosen
 
 _AS_GIVEN = ("source", "country", "first_obs", "nobs", "sheet", "cells", "seasonal", "newey_west_lags")
-
-
-class JobData(NamedTuple):  # temporary
-    frame: Any
-    table: Any
-    embedded: Any
-    source: str
-    frequency: Any
-    dates: Any
-    spans: Any
-    headers: Any
-    short: Any
-    notes: Any
-    warnings: Any
-
-
-def with_columns(job: Table, names: Sequence[str]) -> list[str]:  # temporary
-    return [name for name in names if name in as_list(job.content["data"])[0]]
-
-
-def load_data(job: Table, observables: Sequence[Observable], fitted: Any) -> JobData:  # temporary
-    from data_pipeline.readers.cells.periods import frequency
-    from dsgefit.jobfile import series
-
-    old = series.load_data(job, observables)
-    code = frequency(old.frame.index)
-    dates = [period.year if code == "Y" else str(period) for period in old.frame.index]
-    headers = {item.name: (old.table.find(item.column),) for item in observables}
-    warnings = old.embedded.warnings if old.embedded else ()
-    return JobData(*old, code, dates, dict.fromkeys(headers, 1), headers, {}, old.table.notes, warnings)
 
 
 def measured_evidence(job: Table, setup: ModelSetup, choices: Choices) -> Evidence:

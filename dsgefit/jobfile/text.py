@@ -1,12 +1,13 @@
 """A job file's bytes, as the mapping that they spell in TOML."""
 
-import codecs
 import re
 import tomllib
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from data_pipeline.errors import SettingsError, suggest
+from data_pipeline.errors import DataError, SettingsError, suggest
+from data_pipeline.readers.cells.text import decode
 
 LARGEST_FILE = 10 * 2**20
 
@@ -23,10 +24,10 @@ _SLIPS = (
 )
 
 
-def read_toml(path: Path) -> dict[str, Any]:
+def read_toml(path: Path, parse_float: Callable[[str], Any] = float) -> dict[str, Any]:
     text = _decode(_read(path), path)
     try:
-        return tomllib.loads(text)
+        return tomllib.loads(text, parse_float=parse_float)
     except (ValueError, RecursionError) as error:
         place = re.search(r"at line (\d+)", str(error))
         line = text.split("\n")[int(place[1]) - 1].strip(" \t")[:200] if place else ""
@@ -55,14 +56,11 @@ def _read(path: Path) -> bytes:
 
 
 def _decode(content: bytes, path: Path) -> str:
-    """Windows editors mark UTF-8, and PowerShell writes UTF-16. An unmarked code page cannot be known."""
-    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    """TOML is UTF-8, but Windows editors save their own code page, and PowerShell writes UTF-16."""
     try:
-        text = content.decode("utf-16" if wide else "utf-8-sig")
-        fault = content.find(0) if "\0" in text else None  # UTF-16 without its mark
-    except UnicodeDecodeError as error:
-        fault = error.start
-    if fault is not None:
-        line = content.count(b"\n", 0, fault) + 1
-        raise SettingsError(f"{path} is not UTF-8 text (see line {line}). Save it again as UTF-8.")
+        text, _ = decode(content, str(path))
+    except DataError as error:
+        raise SettingsError(str(error)) from None
+    if "\0" in text:
+        raise SettingsError(f"{path} is not text, so it is hardly a job file.")
     return re.sub(r"\r\n?", "\n", text)

@@ -12,7 +12,9 @@ import numpy as np
 import pandas as pd
 
 from data_pipeline.errors import DataError, suggest
+from data_pipeline.readers.cells.places import ALWAYS_SMALL, check_spread, within
 from data_pipeline.readers.cells.text import decode, split
+from data_pipeline.readers.cells.workbooks import read_sheets
 
 SIZE_LIMIT = 200_000_000  # bytes, unpacked
 FORMATS = "CSV, TSV, xlsx, xls, ods, Stata and zipped CSV"
@@ -30,26 +32,37 @@ class Grid:
     form: str  # how it was stored, for the notes
     separator: str = ""  # of a text file
     part: str = ""  # the name of the sheet or zip member
+    decimal_mark: str | None = None  # where its publisher always uses the same
 
 
-def read_grids(path: str | Path) -> list[Grid]:
+def read_grids(path: str | Path, sheet: str | int = "", cells: str = "") -> list[Grid]:
     """Every sheet of a workbook, every table in a zip, or the one grid of any other file.
 
-    "book.xlsx#Annual" is one sheet.
+    `sheet` picks one by its name, as "book.xlsx#Annual" does, or by its number from 1. `cells` is a range.
     """
-    path, part = Path(path).expanduser(), ""
+    path = Path(path).expanduser()
     if "#" in path.name and not path.exists():
-        name, part = path.name.rsplit("#", 1)
+        name, sheet = path.name.rsplit("#", 1)
         path = path.parent / name
-    grids = [grid for grid in _grids(_read_bytes(path), path.name) if grid.rows]
-    if part and grids:
-        parts = {grid.part: grid for grid in grids}
-        if part not in parts:
-            raise DataError(f"{path.name} has no sheet '{part}'. {suggest(part, filter(None, parts))}")
-        return [parts[part]]
-    if not grids:
-        raise DataError(f"{path.name} holds no data. The formats that can be read are {FORMATS}.")
-    return grids
+    grids = _grids(read_bytes(path), path.name)
+    if sheet != "":
+        grids = [_sheet(grids, sheet, path.name)]
+    if cells:
+        grids = [replace(grid, rows=_even(within(grid.rows, cells))) for grid in grids]
+    if not any(grid.rows for grid in grids):
+        where = f" in {cells}" if cells else ""
+        raise DataError(f"{path.name} holds no data{where}. The formats that can be read are {FORMATS}.")
+    return [grid for grid in grids if grid.rows]
+
+
+def _sheet(grids: list[Grid], sheet: str | int, label: str) -> Grid:
+    if isinstance(sheet, int) and 1 <= sheet <= len(grids):
+        return grids[sheet - 1]
+    for grid in grids:
+        if grid.part.casefold() == str(sheet).casefold():
+            return grid
+    names = [grid.part for grid in grids if grid.part]
+    raise DataError(f"{label} has no sheet '{sheet}'. {suggest(str(sheet), names)}")
 
 
 def frame_grid(frame: pd.DataFrame, label: str, form: str) -> Grid:
@@ -68,7 +81,7 @@ def frame_grid(frame: pd.DataFrame, label: str, form: str) -> Grid:
     return _grid(label, rows, form)
 
 
-def _read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path) -> bytes:
     try:
         if path.is_dir():
             raise DataError(f"{path} is a folder. Name the data files in it one by one.")
@@ -144,21 +157,7 @@ def _is_table(member: PurePosixPath, alone: bool) -> bool:
 
 
 def _workbook(content: bytes, label: str) -> list[Grid]:
-    from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
-
-    try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        names = [
-            sheet.name
-            for sheet in book.sheets_metadata
-            if sheet.typ == SheetTypeEnum.WorkSheet and sheet.visible == SheetVisibleEnum.Visible
-        ]
-        sheets = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names}
-    except CalamineError as error:
-        raise DataError(
-            f"{label} cannot be opened as a workbook ({error}). Save it again as xlsx or CSV, "
-            "without a password."
-        ) from None
+    sheets = read_sheets(content, label)
     return [
         replace(_grid(label if len(sheets) == 1 else f"{label}#{name}", rows, "workbook"), part=name)
         for name, rows in sheets.items()
@@ -181,11 +180,16 @@ def _stata(content: bytes, label: str) -> Grid:
 
 
 def _grid(label: str, rows: list[list[Any]], form: str, separator: str = "") -> Grid:
-    width = max(map(len, rows), default=0)
-    trimmed = [
-        [str(cell).strip() if isinstance(cell, _TEXTUAL) else cell for cell in row]
-        + [""] * (width - len(row))
-        for row in rows
-    ]
-    has_data = any(cell != "" for row in trimmed for cell in row)
-    return Grid(label, trimmed if has_data else [], form, separator)
+    trimmed = [[str(cell).strip() if isinstance(cell, _TEXTUAL) else cell for cell in row] for row in rows]
+    if len(rows) * max(map(len, rows), default=0) > max(ALWAYS_SMALL, 2 * sum(map(len, rows))):
+        filled = [(n, place) for n, row in enumerate(trimmed) for place, cell in enumerate(row) if cell != ""]
+        check_spread(filled, label)
+    return Grid(label, _even(trimmed), form, separator)
+
+
+def _even(rows: list[list[Any]]) -> list[list[Any]]:
+    """Rows of one length, as far as any cell is filled."""
+    lengths = [next((n for n in range(len(row), 0, -1) if row[n - 1] != ""), 0) for row in rows]
+    width = max(lengths, default=0)
+    height = max((n + 1 for n, length in enumerate(lengths) if length), default=0)
+    return [row[:width] + [""] * (width - len(row)) for row in rows[:height]]

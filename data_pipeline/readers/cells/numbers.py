@@ -30,6 +30,18 @@ def _pattern(mark: str, thousands: str) -> re.Pattern[str]:
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 
+class Percent(float):
+    """What a workbook's cell holds, 0.17, where it shows 17%."""
+
+
+def are_percentages(cells: Sequence[Any]) -> bool:
+    """Whether a column's numbers are shown with a percent sign. They are read as they are shown."""
+    marked = sum(
+        isinstance(cell, Percent) or (isinstance(cell, str) and cell.endswith("%")) for cell in cells
+    )
+    return marked > 0 and 2 * marked > sum(map(is_number, cells))
+
+
 def is_missing(cell: object) -> bool:
     return isinstance(cell, str) and _MISSING.fullmatch(cell) is not None
 
@@ -51,6 +63,8 @@ def decimal_marks(cells: Iterable[Any]) -> dict[str, str]:
 
 def read_numbers(cells: Sequence[Any], periods: Sequence[Any], mark: str | None, label: str) -> Floats:
     """One column. `mark` is the decimal mark of the rest of the file, if that is known."""
+    if any(isinstance(cell, Percent) for cell in cells) and are_percentages(cells):
+        cells = [100 * cell if isinstance(cell, float) else cell for cell in cells]
     if all(isinstance(cell, float) and math.isfinite(cell) for cell in cells):
         return np.array(cells, dtype=float)
     proofs = decimal_marks(cells)

@@ -14,17 +14,21 @@ from data_pipeline.readers.cells.words import as_text, plain
 
 FORMS = "2001, 2001Q3, 2001T3, 2001-07 or 2001-07-31"
 FREQUENCIES = {"Y": "annual", "Q": "quarterly", "M": "monthly", "D": "daily"}
+PER_YEAR = {"Y": 1, "Q": 4, "M": 12, "D": 365}
 
 _MONTH_NAMES = (
-    "january enero, february febrero, march marzo, april abril, may mayo, june junio, july julio, "
-    "august agosto, september septiembre setiembre sept, october octubre, november noviembre, "
-    "december diciembre"
+    "january enero janvier janv januar janeiro, february febrero fevrier fevr februar fevereiro, "
+    "march marzo mars marz mrz marco, april abril avril, may mayo mai maio, june junio juin juni junho, "
+    "july julio juillet juil juli julho, august agosto aout, "
+    "september septiembre setiembre sept septembre setembro, october octubre octobre oktober outubro, "
+    "november noviembre novembre novembro, december diciembre decembre dezember dezembro"
 )
 _MONTHS = {
     spelling: number
     for number, names in enumerate(_MONTH_NAMES.split(", "), 1)
     for name in names.split()
     for spelling in (name, name[:3])
+    if spelling != "jui"  # juin or juillet
 }
 _QUARTERS = {
     spelling: number
@@ -33,8 +37,8 @@ _QUARTERS = {
     )
     for spelling in names.split()
 }
-_QUARTER = "(?:q|t|qtr|quarter|trim|trimestre)"
-_YEAR = r"(1[6-9]\d\d|2[01]\d\d)"
+_QUARTER = "(?:q|t|qtr|quarter|quartal|trim|trimestre)"
+YEAR = r"(1[6-9]\d\d|2[01]\d\d)"
 # DataBank's "[YR2000]", and the marks of provisional figures and footnotes.
 _REMARK = re.compile(r"\s*(\[\w*\]|\((\d|[a-z*]{1,4})\.?\)|[*†¹²³]+|(?<=\d{4}) ?[epr])$", re.IGNORECASE)
 
@@ -46,6 +50,16 @@ class Stamp(NamedTuple):
     year: int
     part: int = 1  # the quarter or month; of an unordered date, its first number
     day: int = 1
+
+
+class When(NamedTuple):
+    """A period, lighter than pandas' own. `code` is a key in FREQUENCIES."""
+
+    code: str
+    ordinal: int
+
+    def __str__(self) -> str:
+        return str(pd.Period(ordinal=self.ordinal, freq=self.code))
 
 
 def frequency(periods: pd.PeriodIndex) -> str:
@@ -61,15 +75,16 @@ def stamp(cell: Any) -> Stamp | None:
     if len(text) > 40:
         return None
     text = _REMARK.sub("", text).lower()
-    if match := re.fullmatch(rf"(?:yr|y|x)?{_YEAR}(?:[.,]0{{1,2}})?", text):
+    if match := re.fullmatch(rf"(?:yr|y|x)?{YEAR}(?:[.,]0{{1,2}})?", text):
         return Stamp("year", int(match[1]))
-    if match := re.fullmatch(rf"{_YEAR}(?:[-/:](\d\d?)|(\d\d))", text):
+    if match := re.fullmatch(rf"{YEAR}(?:[-/:](\d\d?)|(\d\d))", text):
         return _numbered(int(match[1]), int(match[2] or match[3]))
-    if match := re.fullmatch(rf"(\d\d?)[-/]{_YEAR}", text):
+    if match := re.fullmatch(rf"(\d\d?)[-/]{YEAR}", text):
         return _numbered(int(match[2]), int(match[1]))
     return _date(re.sub(r"[ t]\d\d?:\d\d.*", "", text)) or _worded(text)
 
 
+@lru_cache(maxsize=65536)
 def part_of_year(cell: Any, unit: str = "") -> Stamp | None:
     """A quarter or month without its year. A bare number counts only if `unit` says which it is."""
     text = plain(_REMARK.sub("", as_text(cell)))
@@ -83,20 +98,33 @@ def part_of_year(cell: Any, unit: str = "") -> Stamp | None:
     return Stamp("quarter", 0, _QUARTERS[text]) if text in _QUARTERS else None
 
 
-def to_periods(stamps: Sequence[Stamp], label: str) -> pd.PeriodIndex:
-    """The periods, at the lowest frequency that keeps them apart."""
+def to_periods(stamps: Sequence[Stamp], label: str) -> list[When]:
+    """The periods. Years, quarters and shorter ones may stand together, if they cover the same years."""
+    groups: dict[str, list[Stamp]] = {}
+    for each in dict.fromkeys(stamps):
+        groups.setdefault(each.kind if each.kind in ("year", "quarter") else "shorter", []).append(each)
+    spans = {kind: {each.year for each in group} for kind, group in groups.items()}
+    for kind in ("year", "quarter"):
+        others = {year for other, years in spans.items() if other != kind for year in years}
+        if kind in spans and others and not others & spans[kind]:
+            raise DataError(
+                f"{label} mixes whole {kind}s (in {min(spans[kind])}) with other periods (in {min(others)}). "
+                "Keep one kind, or give each kind a file of its own."
+            )
+    periods = {}
+    for group in groups.values():
+        code, ordinals = _ordinals(group, label)
+        periods |= {each: When(code, ordinal) for each, ordinal in zip(group, ordinals, strict=True)}
+    return [periods[each] for each in stamps]
+
+
+def _ordinals(stamps: Sequence[Stamp], label: str) -> tuple[str, list[int]]:
+    """The lowest frequency that keeps the periods apart, and their numbers as pandas counts them."""
     kinds = {stamp.kind for stamp in stamps}
     if kinds == {"year"}:
-        return pd.PeriodIndex.from_ordinals([stamp.year - 1970 for stamp in stamps], freq="Y")
+        return "Y", [stamp.year - 1970 for stamp in stamps]
     if kinds == {"quarter"} or (kinds == {"numbered"} and _counts_quarters(stamps)):
-        return pd.PeriodIndex.from_ordinals([4 * (s.year - 1970) + s.part - 1 for s in stamps], freq="Q")
-    if kinds & {"year", "quarter"}:
-        coarse = next(stamp for stamp in stamps if stamp.kind == ("year" if "year" in kinds else "quarter"))
-        other = next(stamp for stamp in stamps if stamp.kind != coarse.kind)
-        raise DataError(
-            f"{label} mixes whole {coarse.kind}s (in {coarse.year}) with other periods (in {other.year}). "
-            "Keep one kind, or give each kind a file of its own."
-        )
+        return "Q", [4 * (stamp.year - 1970) + stamp.part - 1 for stamp in stamps]
     return _from_dates(_ordered(stamps, label) if "unordered" in kinds else stamps, label)
 
 
@@ -105,16 +133,16 @@ def _numbered(year: int, part: int) -> Stamp | None:
 
 
 def _date(text: str) -> Stamp | None:
-    if match := re.fullmatch(rf"{_YEAR}(?:[-/.](\d\d?)[-/.](\d\d?)|([01]\d)([0-3]\d))", text):
+    if match := re.fullmatch(rf"{YEAR}(?:[-/.](\d\d?)[-/.](\d\d?)|([01]\d)([0-3]\d))", text):
         return Stamp("date", int(match[1]), int(match[2] or match[4]), int(match[3] or match[5]))
-    if match := re.fullmatch(rf"(\d\d?)[-/.](\d\d?)[-/.]{_YEAR}", text):
+    if match := re.fullmatch(rf"(\d\d?)[-/.](\d\d?)[-/.]{YEAR}", text):
         return Stamp("unordered", int(match[3]), int(match[1]), int(match[2]))
     return None
 
 
 def _worded(text: str) -> Stamp | None:
     """Such as "2001Q3", "III 2001", "julio de 2001" and "31jul2001"."""
-    match = re.fullmatch(rf"(.*?)(?<!\d){_YEAR}(?!\d)(.*)", text)
+    match = re.fullmatch(rf"(.*?)(?<!\d){YEAR}(?!\d)(.*)", text)
     if not match:
         return None
     year = int(match[2])
@@ -152,17 +180,17 @@ def _ordered(stamps: Sequence[Stamp], label: str) -> Sequence[Stamp]:
     )
 
 
-def _from_dates(stamps: Sequence[Stamp], label: str) -> pd.PeriodIndex:
+def _from_dates(stamps: Sequence[Stamp], label: str) -> tuple[str, list[int]]:
     days = [_day(stamp, label) for stamp in stamps]
     months = [12 * (stamp.year - 1970) + stamp.part - 1 for stamp in stamps]
     distinct = sorted(set(months))
     if len(distinct) < len(set(days)):
-        return pd.PeriodIndex.from_ordinals(days, freq="D")
+        return "D", days
     steps = {later - earlier for earlier, later in pairwise(distinct)} or {1}
     code, length = next(
         pair for pair in (("Y", 12), ("Q", 3), ("M", 1)) if all(step % pair[1] == 0 for step in steps)
     )
-    return pd.PeriodIndex.from_ordinals([month // length for month in months], freq=code)
+    return code, [month // length for month in months]
 
 
 def _day(stamp: Stamp, label: str) -> int:

@@ -7,7 +7,7 @@ import re
 
 from data_pipeline.errors import DataError
 from data_pipeline.readers.cells.numbers import is_number
-from data_pipeline.readers.cells.periods import stamp
+from data_pipeline.readers.cells.sequences import is_period
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "UTF-32"),
@@ -30,13 +30,12 @@ def decode(content: bytes, label: str) -> tuple[str, str]:
         if encoding != "UTF-8":
             raise DataError(f"{label} is damaged {encoding} text. Download or save it again.") from None
         text, encoding = _decode_legacy(content.removeprefix(codecs.BOM_UTF8))
-    text = text.replace("\ufeff", "").rstrip("\x1a\x00")
-    _check_is_table(text, label)
-    return text, encoding
+    return text.replace("\ufeff", "").rstrip("\x1a\x00"), encoding
 
 
 def split(text: str, label: str) -> tuple[list[list[str]], str]:
     """The rows of cells, and the separator."""
+    _check_is_table(text, label)
     declared = re.match(r'"?sep=(.)"?[\r\n]', text)  # Excel's own hint
     if declared:
         separator, text = declared[1], text[declared.end(1) :].removeprefix('"')
@@ -103,9 +102,12 @@ def _find_separator(lines: list[str]) -> str:
         separator: sum(_data_cells(line, separator) >= 2 for line in lines) for separator in _SEPARATORS
     }
     best = max(scores.values())
-    return next(separator for separator in _SEPARATORS if 2 * scores[separator] > best) if best else ","
+    if best <= 1:  # one column of values, beside periods such as Jan-60 or alone
+        scores = {separator: sum(separator in line for line in lines if line) for separator in "\t;|,"}
+        return next((each for each, count in scores.items() if count and count >= len(lines) / 2), ",")
+    return next(separator for separator in _SEPARATORS if 2 * scores[separator] > best)
 
 
 def _data_cells(line: str, separator: str) -> int:
     cells = next(csv.reader([line[:10_000]], delimiter=separator, skipinitialspace=True), [])
-    return sum(is_number(cell) or stamp(cell) is not None for cell in map(str.strip, cells))
+    return sum(is_number(cell) or is_period(cell) for cell in map(str.strip, cells))

@@ -6,16 +6,10 @@ from typing import Any
 from data_pipeline.errors import DataError
 from data_pipeline.readers.cells.files import Grid
 from data_pipeline.readers.cells.numbers import is_number
-from data_pipeline.readers.cells.periods import FORMS, stamp, to_periods
+from data_pipeline.readers.cells.periods import FORMS, to_periods
+from data_pipeline.readers.cells.sequences import line_stamps, with_parts
 from data_pipeline.readers.cells.words import as_text, plain
-from data_pipeline.readers.layouts.layout import (
-    SUMMARY,
-    UNITS,
-    Layout,
-    NoTableError,
-    title_of,
-    with_parts,
-)
+from data_pipeline.readers.layouts.layout import SUMMARY, UNITS, Layout, NoTableError, title_of
 
 
 def read_across(grid: Grid, top: int) -> Layout:
@@ -25,7 +19,7 @@ def read_across(grid: Grid, top: int) -> Layout:
     stamps = with_parts(header, body[0], UNITS.get(plain(str(body[0][0])), "")) if body else None
     if stamps:
         header = [f"{year} {as_text(part)}".strip() for year, part in zip(header, body.pop(0), strict=True)]
-    stamps = stamps or [stamp(cell) for cell in grid.rows[top]]
+    stamps = stamps or line_stamps(grid.rows[top])
     dated = [place for place, each in enumerate(stamps) if each]
     rows, sections = _series_rows(body, dated)
     if not rows:
@@ -35,16 +29,17 @@ def read_across(grid: Grid, top: int) -> Layout:
     return Layout(grid.label, header, rows, periods, dated, True, sections, title_of(grid, top), [])
 
 
-def _series_rows(body: list[list[Any]], dated: list[int]) -> tuple[list[list[Any]], list[str]]:
+def _series_rows(body: list[list[Any]], dated: list[int]) -> tuple[list[list[Any]], list[tuple[str, ...]]]:
     """The rows that are series, and the heading that each stands under, such as "Current prices"."""
-    rows, sections, section = [], [], ""
+    rows, sections = [], []
+    section: tuple[str, ...] = ()
     for row in body:
         labels = [as_text(cell) for cell in row[: dated[0]] if cell != ""]
         if len(labels) > 1 or any(row[place] != "" for place in dated):
             rows.append(row)
             sections.append(section)
         elif labels:
-            section = labels[0]
+            section = (labels[0],)
     return rows, sections
 
 

@@ -1,42 +1,44 @@
 """One country's rows, from a table that may hold many."""
 
+import re
 from dataclasses import replace
 from functools import cache
 from importlib.resources import files
 
 import pandas as pd
 
-from data_pipeline.country_names import OTHER_NAMES
+from data_pipeline.country_names import OTHER_NAMES, TWO_LETTERS
 from data_pipeline.errors import DataError, suggest
 from data_pipeline.prose import quoted
 from data_pipeline.readers.cells.words import as_text, plain
 from data_pipeline.readers.layouts.layout import Layout
 
-_HEADERS = {
-    *(
-        "country",
-        "country name",
-        "countryname",
-        "country code",
-        "countrycode",
-        "country id",
-        "economy",
-        "entity",
-    ),
-    *("iso", "iso2", "iso3", "iso2c", "iso3c", "iso code", "isocode", "weo country code", "location"),
-    *("ref area", "reference area", "pais", "codigo pais", "codigo de pais"),
-}
+_HEADERS = re.compile(
+    r"(weo )?country ?(name|code|id)?|economy|entity|iso([23]c?| ?code)?|location|ref(erence)? area"
+    r"|(codigo (de )?)?pais|pays|geo( labels| codes)?|geopolitical entity( reporting)?"
+)
+_OTHER_SIDE = re.compile(r"counterpart|partner|currency|unit|compil")
 
 
-def country_columns(layout: Layout) -> list[int]:
-    return [place for place, name in enumerate(layout.header) if plain(name) in _HEADERS]
+class SeveralCountriesError(DataError):
+    """The table holds several countries, and none was named."""
+
+
+def _is_of_countries(layout: Layout, place: int) -> bool:
+    """Whether a column holds nothing but countries, whatever its header."""
+    cells = {row[place] for row in layout.rows} - {""}
+    if not cells or _OTHER_SIDE.search(plain(layout.header[place])):
+        return False
+    return all(isinstance(cell, str) and len(cell) > 2 for cell in cells) and all(map(country_code, cells))
 
 
 def pick_country(layout: Layout, country: str | None) -> tuple[Layout, str]:
     """The rows of one country, and its name in the file ("" if the file names none)."""
-    places = country_columns(layout)
+    places = [place for place, name in enumerate(layout.header) if _HEADERS.fullmatch(plain(name))]
+    places = places or [place for place in range(len(layout.header)) if _is_of_countries(layout, place)][:1]
     if not places:
         return layout, ""
+    layout = replace(layout, countries=places)
     cells = [tuple(row[place] for place in places) for row in layout.rows]
     names = {key: [as_text(cell) for cell in key if cell != ""] for key in dict.fromkeys(cells)}
     names = {key: texts for key, texts in names.items() if texts}
@@ -44,7 +46,7 @@ def pick_country(layout: Layout, country: str | None) -> tuple[Layout, str]:
         return layout, ""
     chosen = list(names) if country is None else _matches(country, names, layout.label)
     if len(chosen) > 1:
-        raise DataError(
+        raise SeveralCountriesError(
             f"{layout.label} holds {len(chosen)} countries: {quoted((names[key][0] for key in chosen), 5)}. "
             "Name the one to use: give COUNTRY as well as --data, or `country` in Python or a job file."
         )
@@ -59,7 +61,7 @@ def pick_country(layout: Layout, country: str | None) -> tuple[Layout, str]:
     rows = [layout.rows[n] for n in kept]
     if layout.across:
         return replace(layout, rows=rows, remarks=[layout.remarks[n] for n in kept]), name
-    return replace(layout, rows=rows, periods=layout.periods[kept]), name
+    return replace(layout, rows=rows, periods=[layout.periods[n] for n in kept]), name
 
 
 def country_code(name: str) -> str | None:
@@ -81,7 +83,7 @@ def _matches(country: str, names: dict[tuple[str, ...], list[str]], label: str) 
 def _codes() -> dict[str, str]:
     with (files("data_pipeline") / "bundle" / "pwt91.csv").open(encoding="utf-8") as file:
         table = pd.read_csv(file, usecols=["countrycode", "country"]).drop_duplicates()
-    return {
+    return {plain(short): code for short, code in TWO_LETTERS.items()} | {
         plain(spelling): code
         for code, name in table.itertuples(index=False)
         for spelling in (code, name, *OTHER_NAMES.get(code, code).split("; "))

@@ -1,21 +1,17 @@
-"""A table with its periods down a column: its header, and what else stands between its rows."""
+"""A table with its periods down a column, and what else stands between its rows."""
 
+from itertools import pairwise
 from typing import Any
 
 from data_pipeline.errors import DataError
+from data_pipeline.prose import quoted
 from data_pipeline.readers.cells.files import Grid
 from data_pipeline.readers.cells.numbers import is_missing, is_number
 from data_pipeline.readers.cells.periods import FORMS, Stamp, stamp, to_periods
+from data_pipeline.readers.cells.sequences import Stamps, line_stamps, with_parts
 from data_pipeline.readers.cells.words import as_text, plain
-from data_pipeline.readers.layouts.layout import (
-    SUMMARY,
-    TIME_WORDS,
-    UNITS,
-    Layout,
-    NoTableError,
-    title_of,
-    with_parts,
-)
+from data_pipeline.readers.layouts.header import Header, find_header
+from data_pipeline.readers.layouts.layout import SUMMARY, UNITS, Layout, NoTableError
 
 
 def read_down(grid: Grid, dated: list[int]) -> Layout:
@@ -24,70 +20,75 @@ def read_down(grid: Grid, dated: list[int]) -> Layout:
     places = [n for n, row in enumerate(grid.rows) if stamps[n] and _has_values(row, dated)]
     if not places:
         raise NoTableError(f"{grid.label} has periods but no values beside them. Is it the right file?")
-    top = _header_row(grid, places, dated)
-    header = [as_text(cell) for cell in grid.rows[top]]
-    notes = _check_other_rows(grid, stamps, top, places, dated)
-    _check_alignment(grid, header, places, dated)
-    # Right above the header may stand names of groups of columns, and below it units.
-    groups = [_spread(row) for row in grid.rows[:top][-1:] if any(row[1:])]
-    units = [row for row in grid.rows[top + 1 : places[0]] if not any(map(is_number, row))]
-    remarks = [" ".join(as_text(row[place]) for row in groups + units) for place in range(len(header))]
+    header = find_header(grid, places, dated)
+    notes = _check_other_rows(grid, stamps, header, places, dated)
+    _check_alignment(grid, header.names, places, dated)
+    if keys := [as_text(grid.rows[n][dated[0]]) for n in header.described]:
+        notes.append(f"{grid.label}: the rows {quoted(keys)} describe the series, and change no value.")
     kept = {n: each for n in range(places[0], places[-1] + 1) if (each := stamps[n])}
     rows, periods = [grid.rows[n] for n in kept], to_periods(list(kept.values()), grid.label)
-    title = title_of(grid, top - len(groups))
-    return Layout(
-        grid.label, header, rows, periods, dated, False, [text.strip() for text in remarks], title, notes
-    )
+    return Layout(grid.label, header.names, rows, periods, dated, False, header.remarks, header.title, notes)
 
 
-def _row_stamps(grid: Grid, dated: list[int]) -> tuple[list[Stamp | None], list[int]]:
+def _row_stamps(grid: Grid, dated: list[int]) -> tuple[Stamps, list[int]]:
+    """The period of each row, and the columns that give it: a quarter may stand beside its year."""
     cells = [row[dated[0]] for row in grid.rows]
-    stamps = [stamp(cell) for cell in cells]
-    first = next(n for n, each in enumerate(stamps) if each)
+    stamps = line_stamps(cells)
+    if {each.kind for each in stamps if each} != {"year"}:
+        return stamps, dated
+    years = [n for n, each in enumerate(stamps) if each]
     units = {
         place: UNITS[word]
-        for row in grid.rows[:first]
+        for row in grid.rows[: years[0]]
         for place, cell in enumerate(row)
         if (word := plain(str(cell))) in UNITS
     }
-    if {each.kind for each in stamps if each} == {"year"}:
-        for place in [*units, dated[0] + 1]:
-            parts = [row[place] if place < len(row) else "" for row in grid.rows]
-            is_text = isinstance(parts[first], str) and not is_number(parts[first])
-            if (place in units or is_text) and (both := with_parts(cells, parts, units.get(place, ""))):
-                return both, [*dated, place]
-    return stamps, dated
+    for place in [*units, dated[0] + 1]:
+        parts = [row[place] if place < len(row) else "" for row in grid.rows]
+        unit = units.get(place) or _counted_unit(parts[years[0] :], len(set(stamps)) - 1)
+        if both := with_parts(cells, parts, unit):
+            return both, [*dated, place]
+    return _between_years(grid, stamps, years, dated), dated
+
+
+def _counted_unit(cells: list[Any], years: int) -> str:
+    """Numbers that run from 1 to 4, or to 12, in every year are its quarters or months."""
+    numbers = [as_text(cell) for cell in cells if is_number(cell)]
+    for unit, count in (("quarter", 4), ("month", 12)):
+        if set(numbers) == {str(n + 1) for n in range(count)} and len(numbers) > 2 * years:
+            return unit
+    return ""
+
+
+def _between_years(grid: Grid, stamps: Stamps, years: list[int], dated: list[int]) -> Stamps:
+    """A year on every fourth row, with nothing but numbers in the rows between, marks first quarters."""
+    steps = {later - earlier for earlier, later in pairwise(years)}
+    first = stamps[years[0]]
+    if steps != {4} or not first or stamps[years[-1]] != Stamp("year", first.year + len(years) - 1):
+        return stamps
+    quarters = list(stamps)
+    for n in range(years[0], min(years[-1] + 4, len(stamps))):
+        cells = [cell for cell in grid.rows[n] if not is_missing(cell)]
+        if (stamps[n] or grid.rows[n][dated[0]] == "") and cells and all(map(is_number, cells)):
+            year, quarter = divmod(n - years[0], 4)
+            quarters[n] = Stamp("quarter", first.year + year, quarter + 1)
+        elif n <= years[-1]:
+            return stamps
+    return quarters
 
 
 def _has_values(row: list[Any], dated: list[int]) -> bool:
     return any(cell != "" for place, cell in enumerate(row) if place not in dated)
 
 
-def _header_row(grid: Grid, places: list[int], dated: list[int]) -> int:
-    """Of the rows above the data that name most columns, the one that names the periods, or the first."""
-    used = [
-        place
-        for place in range(len(grid.rows[0]))
-        if place not in dated and any(grid.rows[n][place] != "" for n in places)
-    ]
-    counts = [
-        sum(not is_missing(row[place]) and not is_number(row[place]) for place in used)
-        for row in grid.rows[: places[0]]
-    ]
-    if not any(counts):
-        raise DataError(f"{grid.label} has no header above its values. Add a row that names each column.")
-    full = [n for n, count in enumerate(counts) if 3 * count > 2 * max(counts)]
-    return next((n for n in reversed(full) if plain(str(grid.rows[n][dated[0]])) in TIME_WORDS), full[0])
-
-
 def _check_other_rows(
-    grid: Grid, stamps: list[Stamp | None], top: int, places: list[int], dated: list[int]
+    grid: Grid, stamps: Stamps, header: Header, places: list[int], dated: list[int]
 ) -> list[str]:
     """Rows without a period may be totals or footnotes, but not a mistyped year or a second table."""
     totals = []
     usual = sum(is_number(cell) for place, cell in enumerate(grid.rows[places[0]]) if place not in dated)
     for n, row in enumerate(grid.rows):
-        if n <= top or stamps[n] or row == grid.rows[top]:
+        if n <= header.row or stamps[n] or n in header.described or row == grid.rows[header.row]:
             continue
         name = " ".join(as_text(row[place]) for place in dated).strip()
         values = [cell for place, cell in enumerate(row) if place not in dated and not is_missing(cell)]
@@ -128,11 +129,3 @@ def _check_alignment(grid: Grid, header: list[str], places: list[int], dated: li
                 f"{grid.label}, row {n + 1}, has two periods: {found}. Give each table a file or sheet, "
                 "or name the right column with --column year=NAME."
             )
-
-
-def _spread(row: list[Any]) -> list[Any]:
-    """A group's name stands only over its first column."""
-    spread = [""]
-    for cell in row[1:]:
-        spread.append(spread[-1] if cell == "" else cell)
-    return spread

@@ -1,22 +1,23 @@
 """A table found in a grid, and the words that mark its periods."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
-
-import pandas as pd
 
 from data_pipeline.errors import DataError
 from data_pipeline.readers.cells.files import Grid
-from data_pipeline.readers.cells.periods import Stamp, part_of_year, stamp
+from data_pipeline.readers.cells.periods import When
 from data_pipeline.readers.cells.words import as_text
 
-UNITS = {"month": "month", "mes": "month"} | dict.fromkeys(("quarter", "qtr", "trimestre", "trim"), "quarter")
+UNITS = {
+    **dict.fromkeys(("month", "mes", "mois", "monat"), "month"),
+    **dict.fromkeys(("quarter", "qtr", "trimestre", "trim", "quartal"), "quarter"),
+}
 TIME_WORDS = {
     *("year", "years", "yr", "ano", "anos", "anio", "date", "dates", "fecha", "period", "periodo", "time"),
-    *("time period", "time code", "observation date", "indice tiempo", *UNITS),
+    *("time period", "time code", "observation date", "indice tiempo", "jahr", "annee", *UNITS),
 }
+COMMENT = re.compile(r"\b(notes?|notas?|footnotes?|comments?|source|fuente|flags?|status|update)\b")
 SUMMARY = re.compile(
     r"\b(totals?|sum|suma|mean|average|avg|promedio|media|median|min|max|std|sd|annual|anual|ano|year)\b"
 )
@@ -26,6 +27,10 @@ class NoTableError(DataError):
     """The grid has no dated values, as a sheet of notes has none."""
 
 
+class NoPeriodsError(NoTableError):
+    """The grid has no periods at all, so its values may be meant in their order."""
+
+
 @dataclass(frozen=True)
 class Layout:
     """The rows of data. `periods` has an entry for each row or, if `across`, for each of `dated`."""
@@ -33,25 +38,13 @@ class Layout:
     label: str
     header: list[str]
     rows: list[list[Any]]
-    periods: pd.PeriodIndex
+    periods: list[When]
     dated: list[int]  # the columns that hold periods or, if `across`, are headed by one
     across: bool
-    remarks: list[str]  # units and group names: for each column or, if `across`, for each row
+    remarks: list[tuple[str, ...]]  # units, codes and groups: for each column or, if `across`, for each row
     title: str
     notes: list[str]
-
-
-def with_parts(years: Sequence[Any], parts: Sequence[Any], unit: str) -> list[Stamp | None] | None:
-    """Periods from years beside quarters or months, if that is what they are. A year may be written once."""
-    found = [part_of_year(cell, unit) if cell != "" else None for cell in parts]
-    dated = [part for part, year in zip(found, years, strict=True) if stamp(year)]
-    if len(set(found) - {None}) < 4 or 2 * sum(map(bool, found)) < len(dated):
-        return None
-    stamps, year = [], None
-    for cell, part in zip(years, found, strict=True):
-        year = year if cell == "" else stamp(cell)
-        stamps.append(part._replace(year=year.year) if part and year else None)
-    return stamps
+    countries: list[int] = field(default_factory=list)  # the columns by which one country was picked
 
 
 def title_of(grid: Grid, top: int) -> str:

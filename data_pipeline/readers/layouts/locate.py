@@ -5,11 +5,12 @@ from typing import Any
 
 from data_pipeline.readers.cells.files import Grid
 from data_pipeline.readers.cells.numbers import is_number
-from data_pipeline.readers.cells.periods import FORMS, stamp
+from data_pipeline.readers.cells.periods import FORMS, Stamp
+from data_pipeline.readers.cells.sequences import line_stamps
 from data_pipeline.readers.cells.words import plain
 from data_pipeline.readers.layouts.across import read_across
 from data_pipeline.readers.layouts.down import read_down
-from data_pipeline.readers.layouts.layout import TIME_WORDS, Layout, NoTableError
+from data_pipeline.readers.layouts.layout import TIME_WORDS, Layout, NoPeriodsError
 
 _TOP, _SAMPLE = 60, 300  # the rows searched for a header, and for periods
 
@@ -23,7 +24,7 @@ def find_layout(grid: Grid, period: str | None) -> Layout:
     down = [_period_count(column) for column in columns]
     across = [_period_count(row) for row in grid.rows[:_TOP]]
     if max(*down, *across) < 2:
-        raise NoTableError(
+        raise NoPeriodsError(
             f"{grid.label} has no column or row of periods with data. Head that column 'year' or 'date' "
             f"(or give --column year=NAME), and write periods as {FORMS}. "
             "A spreadsheet's day numbers, such as 36892, must be formatted as dates."
@@ -40,15 +41,23 @@ def _named_columns(columns: list[tuple[Any, ...]], words: set[str]) -> list[int]
         top = next(
             (n for n, cell in enumerate(cells[:_TOP]) if isinstance(cell, str) and plain(cell) in words), None
         )
-        if top is not None and (found := set(map(stamp, cells[top:])) - {None}):
-            counts[place] = len(found)
+        if top is not None:
+            periods, others = _tally(cells[top:])
+            if len(periods) > others:
+                counts[place] = len(set(periods))
     return sorted(counts, key=lambda place: -counts[place])
 
 
 def _period_count(cells: Sequence[Any]) -> int:
     """How many periods an unnamed line holds. Hours per worker look like years, but are scattered."""
-    found = [each for cell in cells if (each := stamp(cell))]
-    years = {each.year for each in found}
-    others = sum(is_number(cell) and not stamp(cell) for cell in cells)
+    periods, others = _tally(cells)
+    years = {each.year for each in periods}
     dense = years and 2 * len(years) > max(years) - min(years)
-    return len(set(found)) if dense and len(found) > 4 * others else 0
+    return len(set(periods)) if dense and len(periods) > 4 * others else 0
+
+
+def _tally(cells: Sequence[Any]) -> tuple[list[Stamp], int]:
+    """The periods in a line, and how many other numbers it has."""
+    stamps = line_stamps(cells)
+    others = sum(not each and is_number(cell) for cell, each in zip(cells, stamps, strict=True))
+    return [each for each in stamps if each], others

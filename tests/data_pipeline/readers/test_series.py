@@ -171,8 +171,7 @@ def test_joins(read):
     assert list(table.frame) == ["x", "z | a.csv", "z | b.csv"]
     with pytest.raises(DataError, match="may mean"):
         table.find("z")
-    with pytest.raises(DataError, match="annual, but quarterly data are needed"):
-        join_series([one], "Q")
+    assert join_series([one], "Q").frame.x.tolist() == [1] * 4 + [2] * 4
 
 
 def test_sheets_of_different_frequencies(tmp_path):

@@ -1,0 +1,44 @@
+"""Cells that pack several keys, unpacked to one key a column."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+from data_pipeline.readers.cells.files import Grid
+
+_JOINED = re.compile(r"([\w ]+(?:,[\w ]+)+)\\\w+")  # Eurostat's "freq,unit,geo\TIME_PERIOD"
+_FLAGS = re.compile(r"(?<=[\d:]) +[a-z]{0,4}(?:@[a-z])?$", re.IGNORECASE)  # its "123.4 p" and ": c"
+_LABELLED = re.compile(r"([\w.@-]+): ?(.*)")  # SDMX's "B1GQ: Gross domestic product"
+
+
+def unpacked(grid: Grid) -> Grid:
+    for top, row in enumerate(grid.rows[:20]):
+        if joined := _JOINED.fullmatch(str(row[0])):
+            return _split_joined(grid, top, joined[1].split(","))
+        if any(re.match(r"TIME_PERIOD: ?\w", str(cell), re.IGNORECASE) for cell in row):
+            return _split_labelled(grid, top)
+    return grid
+
+
+def _split_joined(grid: Grid, top: int, names: list[str]) -> Grid:
+    rows = []
+    for n, (first, *rest) in enumerate(grid.rows):
+        keys = names if n == top else str(first).split(",", len(names) - 1)
+        values = [_FLAGS.sub("", cell) if n > top and isinstance(cell, str) else cell for cell in rest]
+        rows.append([key.strip() for key in keys] + [""] * (len(names) - len(keys)) + values)
+    return replace(grid, rows=rows, form=f"{grid.form}, flags ignored", decimal_mark=".")
+
+
+def _split_labelled(grid: Grid, top: int) -> Grid:
+    """Each column headed "CODE: label" becomes a column of codes and one of labels."""
+    split = [bool(_LABELLED.fullmatch(str(name))) for name in grid.rows[top]]
+    rows = [
+        [part for cell, both in zip(row, split, strict=True) for part in (_halves(cell) if both else [cell])]
+        for row in grid.rows
+    ]
+    return replace(grid, rows=rows)
+
+
+def _halves(cell: Any) -> list[Any]:
+    found = _LABELLED.fullmatch(cell) if isinstance(cell, str) else None
+    return [found[1], found[2]] if found else [cell, ""]
