@@ -14,14 +14,21 @@ A `Features` holds each feature's covariance with some variables, or its respons
 tensor [r, ...] for each. Indices: r those variables, a b c d entries of z, i j entries of q.
 """
 
-from collections.abc import Sequence
 from functools import cached_property
+from math import prod
 
 import numpy as np
 
 from estimation.pruned.rules import Layout
-from estimation.pruned.tensors.kronecker import Factors, geometric_sum, rotations, symmetric, transform
-from estimation.pruned.tensors.recording import Recorder, Tensor, concatenate, contract, einsum
+from estimation.pruned.tensors.kronecker import (
+    Factors,
+    distinct,
+    geometric_sum,
+    rotations,
+    symmetric,
+    transform,
+)
+from estimation.pruned.tensors.recording import Recorder, Tensor, concatenate, einsum
 
 Features = dict[str, Tensor]
 
@@ -86,8 +93,12 @@ class StateSpace:
         moved = transform(features[name], self._factors(name, self.H))
         if name != "zq":
             return moved
-        cubic = einsum("ribc,jbc->rij", einsum("rabc,ia->ribc", features["zzz"], self.H), self.H2)
+        cubic = distinct(einsum("rabc,ia->ribc", features["zzz"], self.H), 2) @ self._flat_H2.T
         return moved + cubic + einsum("rc,jic->rij", features["z"], self._crossing)
+
+    @property
+    def _flat_H2(self) -> Tensor:
+        return self._flat_loads["zz"][: self.ns]
 
     @cached_property
     def _crossing(self) -> Tensor:
@@ -100,11 +111,12 @@ class StateSpace:
 
     def _loaded(self, features: Features) -> Tensor:
         """Σ_f features[f] · load[f], as [r, rows]."""
-        terms = []
-        for name, feature in features.items():
-            axes: Sequence[int] = range(1, len(feature.shape))
-            terms.append(contract(feature, self.loads[name], axes, axes))
-        return sum(terms[1:], terms[0])
+        flat = concatenate([_flattened(name, feature) for name, feature in features.items()], axis=1)
+        return flat @ concatenate([self._flat_loads[name] for name in features], axis=1).T
+
+    @cached_property
+    def _flat_loads(self) -> Features:
+        return {name: _flattened(name, load, times_repeats=True) for name, load in self.loads.items()}
 
     def _earlier(self, fresh: Features) -> tuple[Features, Features]:
         """The features' covariances with s(-1) and with y, from those with u = y − P s(-1).
@@ -147,7 +159,7 @@ class StateSpace:
         zzz = transform(cube, [(6 ** (1 / 3) * W, 3)]) + rotations(symmetric(W_mixed @ K, 2, 2))
         zq = (
             einsum("rb,iab->rai", slope, K)
-            + einsum("ab,rbi->rai", 3 * W, einsum("rbcd,icd->rbi", cube, K))
+            + einsum("ab,rbi->rai", 3 * W, distinct(cube, 2) @ distinct(K, 1, times_repeats=True).T)
             + W_mixed @ even[: self.ns, : self.ns]
             + einsum("rbj,ijab->rai", mixed, self._fourth_moments())
         )
@@ -161,3 +173,10 @@ class StateSpace:
         half = half + half.transpose(1, 0, 2, 3)
         solved = geometric_sum(half + half.transpose(0, 1, 3, 2), [(self.T, 2), (self.T, 2)])
         return solved.padded(ns, ns, self.m, self.m)
+
+
+def _flattened(name: str, feature: Tensor, times_repeats: bool = False) -> Tensor:
+    """[r, ...] -> [r, distinct entries]."""
+    if name in ("zz", "zzz"):
+        return distinct(feature, 1, times_repeats)
+    return feature.view(feature.addresses.reshape(feature.shape[0], prod(feature.shape[1:])))

@@ -19,12 +19,12 @@ Table = NDArray[np.uint32]
 #   EMIT      count × (source), to the next columns of the output row
 #   ADD       count × (target, a, b)
 #   MULTIPLY  count × (target, a, b)
-#   PRODUCT   count × (8 targets, where 4 × size left factors are listed, where 2 × size right ones are)
+#   PRODUCT   count × (6 targets, where 3 × size left factors are listed, where 2 × size right ones are)
 #   SOLVE     a count × size matrix [A | B], then the targets of A⁻¹ B
 #   MATTERS   a target, then count × size entries: 1 if the product of the rows' norms is not negligible
 #   REPEAT    one address: go back to instruction `size` while it is not zero, for `count` passes at most
 LOAD, CONSTANT, READ, EMIT, ADD, MULTIPLY, PRODUCT, SOLVE, MATTERS, REPEAT = range(10)
-TILE_ROWS, TILE_COLUMNS = 4, 2
+TILE_ROWS, TILE_COLUMNS = 3, 2
 
 _NEGLIGIBLE = 1e-16
 
@@ -69,7 +69,7 @@ def execute(
             elif code == SOLVE:
                 _solve(memory, table, start, count, size)
             elif code == MATTERS:
-                _matters(memory, table, start, count, size)
+                _matters(memory, table, start, count, size, passes)
             else:
                 passes += 1
                 if passes < count and any_lane(_at(memory, table, start) > 0.0):
@@ -90,24 +90,24 @@ def _store(memory: Floats, table: Table, place: int, value: Any) -> None:
 
 @subroutine
 def _product(memory: Floats, table: Table, start: int, tiles: int, inner: int) -> None:
-    """A matrix product in tiles of 4 × 2, whose eight sums stay in registers."""
-    for p in range(start, start + 10 * tiles, 10):
-        left, right = start + table[np.uintp(p + 8)], start + table[np.uintp(p + 9)]
-        s0 = s1 = s2 = s3 = t0 = t1 = t2 = t3 = spread(0.0)
+    """A matrix product in tiles of 3 × 2: the largest whose sums fit the sixteen registers of AVX2."""
+    for p in range(start, start + 8 * tiles, 8):
+        left, right = start + table[np.uintp(p + 6)], start + table[np.uintp(p + 7)]
+        s0 = s1 = s2 = t0 = t1 = t2 = spread(0.0)
         for k in range(inner):
             s, t = _at(memory, table, right + 2 * k), _at(memory, table, right + 2 * k + 1)
-            a0, a1 = _at(memory, table, left + 4 * k), _at(memory, table, left + 4 * k + 1)
-            a2, a3 = _at(memory, table, left + 4 * k + 2), _at(memory, table, left + 4 * k + 3)
-            s0, s1, s2, s3 = s0 + a0 * s, s1 + a1 * s, s2 + a2 * s, s3 + a3 * s
-            t0, t1, t2, t3 = t0 + a0 * t, t1 + a1 * t, t2 + a2 * t, t3 + a3 * t
+            a = _at(memory, table, left + 3 * k)
+            s0, t0 = s0 + a * s, t0 + a * t
+            a = _at(memory, table, left + 3 * k + 1)
+            s1, t1 = s1 + a * s, t1 + a * t
+            a = _at(memory, table, left + 3 * k + 2)
+            s2, t2 = s2 + a * s, t2 + a * t
         _store(memory, table, p, s0)
         _store(memory, table, p + 1, t0)
         _store(memory, table, p + 2, s1)
         _store(memory, table, p + 3, t1)
         _store(memory, table, p + 4, s2)
         _store(memory, table, p + 5, t2)
-        _store(memory, table, p + 6, s3)
-        _store(memory, table, p + 7, t3)
 
 
 @subroutine
@@ -130,11 +130,13 @@ def _solve(memory: Floats, table: Table, start: int, rows: int, columns: int) ->
 
 
 @subroutine
-def _matters(memory: Floats, table: Table, start: int, rows: int, columns: int) -> None:
+def _matters(memory: Floats, table: Table, start: int, rows: int, columns: int, passes: int) -> None:
+    """Below its n-th power, an n × n matrix may be small merely because of its units, as in a chain of lags."""
     product = spread(1.0)
     for i in range(rows):
         norm = spread(0.0)
         for j in range(columns):
             norm += magnitude(_at(memory, table, start + 1 + i * columns + j))
         product = product * norm
-    _store(memory, table, start, where(product > _NEGLIGIBLE, 1.0, 0.0))
+    too_early = 4.0 ** (passes + 1) < columns
+    _store(memory, table, start, where(product > (0.0 if too_early else _NEGLIGIBLE), 1.0, 0.0))

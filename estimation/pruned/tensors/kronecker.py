@@ -31,6 +31,18 @@ def symmetric(X: Tensor, first: int, axes: int) -> Tensor:
     return X[(slice(None),) * first + tuple(sorted_indices(X.shape[first], axes))]
 
 
+def distinct(X: Tensor, first: int, times_repeats: bool = False) -> Tensor:
+    """X, which is symmetric in all axes from `first` on, with those as one axis of its distinct entries.
+
+    A sum of products over the whole of two such tensors is one over these, if one has `times_repeats`.
+    """
+    axes = len(X.shape) - first
+    every = sorted_indices(X.shape[first], axes).reshape(axes, -1)
+    indices, repeats = np.unique(every, axis=1, return_counts=True)
+    entries = X[(slice(None),) * first + tuple(indices)]
+    return entries * X.recorder.constant(repeats) if times_repeats else entries
+
+
 def rotations(X: Tensor) -> Tensor:
     """X[r,a,b,c] + X[r,b,c,a] + X[r,c,a,b], which is symmetric if X is so in b and c."""
     return symmetric(X + X.transpose(0, 2, 3, 1) + X.transpose(0, 3, 1, 2), 1, 3)
