@@ -46,14 +46,19 @@ class Program:
 
 
 def finish(recorder: Recorder) -> Program:
-    """The program that emits what the recorder's steps emit. This empties the recorder."""
-    needed = _needed(recorder.steps, recorder.addresses)
-    steps = [_trimmed(step, needed) for step in recorder.steps]
-    recorder.steps.clear()
+    """The program that emits what the recorder's steps emit. This empties the recorder.
+
+    The steps of a large model take more memory than anything else, so they are changed in place.
+    """
+    steps, needed = recorder.steps, _needed(recorder.steps, recorder.addresses)
+    for index, step in enumerate(steps):
+        steps[index] = _trimmed(step, needed)
     place = _places(steps, recorder.addresses)
+    outputs, streamed = _numbers_moved(steps)
     instructions: list[tuple[int, int, int, int]] = []
     tables, constants, position, start = [], [np.zeros(0)], [], 0
-    for step in steps:
+    while steps:
+        step = steps.pop(0)
         position.append(len(instructions))
         if not (step.target.size or step.code in (kernel.EMIT, kernel.REPEAT, kernel.READ)):
             continue
@@ -65,18 +70,26 @@ def finish(recorder: Recorder) -> Program:
         instructions.append((step.code, start, count, size))
         tables.append(table.ravel().astype(np.uint32))
         start += table.size
-    passes = np.ones(len(steps), dtype=np.int64)
-    for first, last in _loops(steps):
-        passes[first:last] = steps[last].numbers[1]
-    counted = list(zip(passes.tolist(), steps, strict=True))
     return Program(
         instructions=np.array(instructions, dtype=np.int64),
         table=np.concatenate(tables),
         constants=np.concatenate(constants),
         addresses=int(place.max()) + 1,
         inputs=recorder.columns,
-        outputs=sum(times * step.sources[0].size for times, step in counted if step.code == kernel.EMIT),
-        streamed=sum(times * step.target.size for times, step in counted if step.code == kernel.READ),
+        outputs=outputs,
+        streamed=streamed,
+    )
+
+
+def _numbers_moved(steps: Sequence[Step]) -> tuple[int, int]:
+    """How many numbers the steps emit, and how many they read from the stream."""
+    passes = np.ones(len(steps), dtype=np.int64)
+    for first, last in _loops(steps):
+        passes[first:last] = steps[last].numbers[1]
+    counted = list(zip(passes.tolist(), steps, strict=True))
+    return (
+        sum(times * step.sources[0].size for times, step in counted if step.code == kernel.EMIT),
+        sum(times * step.target.size for times, step in counted if step.code == kernel.READ),
     )
 
 
@@ -137,29 +150,30 @@ def _places(steps: Sequence[Step], addresses: int) -> Addresses:
     for index, step in enumerate(steps):
         for used in (step.target, *step.sources):
             last_use[used] = index
-    born = np.full(addresses, len(steps), dtype=np.int32)
-    for index in reversed(range(len(steps))):
-        born[steps[index].target] = index
-    for first, last in _loops(steps):  # the next pass needs whatever came from before the loop
-        last_use[(born < first) & (last_use >= first) & (last_use < last)] = last
-    live = np.flatnonzero(last_use[UNUSED + 1 :] >= 0) + UNUSED + 1
+    last_use[[ZERO, UNUSED]] = -1
     place = np.zeros(addresses, dtype=np.int32)
     place[UNUSED] = UNUSED
-    free, count = np.zeros(0, dtype=np.int32), UNUSED + 1
-    for new, dead in zip(_split(live, born, len(steps)), _split(live, last_use, len(steps)), strict=True):
+    free, count, loops = np.zeros(0, dtype=np.int32), UNUSED + 1, dict(_loops(steps))
+    for index, step in enumerate(steps):
+        if index in loops:  # every pass needs whatever came from before the loop
+            last_use[(place > 0) & (last_use >= index) & (last_use < loops[index])] = loops[index]
+        new = np.sort(step.target[place[step.target] == 0], axis=None)
         more = max(0, len(new) - len(free))
         free = np.concatenate([free, np.arange(count, count + more, dtype=np.int32)])
         count += more
         place[new] = np.sort(free[: len(new)])
+        dead = _last_used(step, index, last_use)
         free = np.concatenate([place[dead], free[len(new) :]])  # what was freed last is still in the cache
     return place
 
 
-def _split(addresses: Ints, step_of: Addresses, steps: int) -> list[Ints]:
-    """The addresses that belong to each step."""
-    belongs = step_of[addresses]
-    ends = np.cumsum(np.bincount(belongs, minlength=steps))
-    return np.split(addresses[np.argsort(belongs, kind="stable")], ends[:-1])
+def _last_used(step: Step, index: int, last_use: Addresses) -> Ints:
+    """The addresses that nothing needs after this step, each once."""
+    if step.code == kernel.REPEAT:
+        return np.flatnonzero(last_use == index)
+    used = np.concatenate([addresses.ravel() for addresses in (step.target, *step.sources)])
+    dead = np.sort(used[last_use[used] == index])
+    return np.asarray(dead[np.diff(dead, prepend=ZERO) > 0])
 
 
 def _encoded(step: Step, place: Addresses, position: Sequence[int]) -> tuple[Any, int, int]:
