@@ -1,24 +1,20 @@
 """A model file solved at second or third order, with pruning, behind the model protocol."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
 from data_pipeline.arrays import Floats, Ints
-from data_pipeline.moments.quantity import Quantity
-from estimation.language.expression import symbol
+from data_pipeline.moments.quantity import Quantity, Term
 from estimation.model import Ability, Model
 from estimation.pruned.limits import check_size, largest_batch
-from estimation.pruned.perturbation import rules_program
+from estimation.pruned.perturbation import Plan
 from estimation.pruned.process import PrunedProcess
 from estimation.pruned.rules import Layout
-from estimation.pruned.system import System, expand, extended
-from estimation.pruned.tensors.program import Program
-from estimation.solver.batch import solve_batch
+from estimation.pruned.system import expand, extended
+from estimation.solver.batch import solve_linearised
 from estimation.solver.compiled import CompiledModel
-from estimation.solver.tape import Tape
 from estimation.status import Status
 
 # A simulation starts at the first-order distribution. These periods let the higher orders catch up.
@@ -39,6 +35,15 @@ class PrunedModel(Model):
         layout = Layout(order, states, shocks, linear.declared)
         self.batch = largest_batch(layout.rows * layout.columns)
 
+    def __hash__(self) -> int:
+        return hash(self.linear.packed_formulas)
+
+    def __eq__(self, other: object) -> bool:
+        """A worker gets a new copy of the model with each task, and must find its plans again."""
+        if not isinstance(other, PrunedModel):
+            return False
+        return other.order == self.order and other.linear.packed_formulas == self.linear.packed_formulas
+
     def can(self, ability: Ability) -> bool:
         return True
 
@@ -47,7 +52,7 @@ class PrunedModel(Model):
 
     def parameters_read(self) -> list[int]:
         """A parameter may matter only above first order, as the size of a volatility shock does."""
-        system = extended(self.linear, ())
+        system = extended(self.linear, (), ())
         higher = system.tape_of([expand(system, self.order).coefficients]).columns_read()
         return sorted({*self.linear.parameters_read(), *(j for j in higher if j < len(self.parameters))})
 
@@ -58,20 +63,51 @@ class PrunedModel(Model):
         return self.linear.noise_root(params)
 
     def process(self, params: Floats, quantities: Sequence[Quantity]) -> PrunedProcess:
-        model, plan = self.linear, prepared(self.linear, self.order, tuple(quantities))
+        model, plan = self.linear, self._plan(quantities, [False] * len(quantities))
         inputs = model.tape_inputs(params)
         linearised = model.linearise_at(inputs)
-        first_order = solve_batch(model, params, model.forward)
-        (coefficients, levels), _ = plan.tape.run(inputs)
+        first_order = solve_linearised(model, linearised, model.forward)
         has_unit_root = first_order.status == Status.UNIT_ROOT
+        drifts = np.zeros(linearised.steady_state.shape)
+        if has_unit_root.any():
+            drifts[has_unit_root] = model.drift(params[has_unit_root])
+        levels = self._values(quantities, params, linearised.steady_state, drifts)
+        changes = np.zeros(levels.shape)
+        if drifts.any():
+            changes = self._values(quantities, params, linearised.steady_state + drifts, drifts) - levels
+
         status = np.where(has_unit_root, Status.OK, first_order.status)
         status[(status == Status.OK) & ~np.isfinite(levels).all(axis=1)] = Status.UNDEFINED_MOMENT
-        status[(status == Status.OK) & ~np.isfinite(coefficients).all(axis=1)] = Status.BAD_DERIVATIVES
-        parts = coefficients, linearised.shock_root, first_order.P
-        known = np.hstack([part.reshape(len(params), -1) for part in parts])
-        known[status != Status.OK] = np.nan  # so that no loop waits for a row that has failed
-        table = plan.program.run(known).reshape(len(params), plan.layout.rows, plan.layout.columns)
-        return PrunedProcess(plan.layout, table, levels, status, has_unit_root)
+        known = inputs, linearised.shock_root, first_order.P
+        table, finite = plan.rules(*known, wanted=status == Status.OK)
+        status[(status == Status.OK) & ~finite] = Status.BAD_DERIVATIVES
+        process = PrunedProcess(plan.layout, table, levels, changes, status, has_unit_root)
+        # log P is no linear function of a price that compounds, but it is still the sum of its changes.
+        for rows, summed in process.intractable():
+            plan = self._plan(quantities, summed.tolist())
+            table, _ = plan.rules(*(part[rows] for part in known), wanted=np.ones(len(rows), dtype=bool))
+            process.use_changes(rows, plan.layout, table, summed)
+        return process
+
+    def _plan(self, quantities: Sequence[Quantity], differenced: Sequence[bool]) -> Plan:
+        return prepared(self, tuple(quantities), tuple(differenced))
+
+    @np.errstate(all="ignore")
+    def _values(
+        self, quantities: Sequence[Quantity], params: Floats, levels: Floats, drifts: Floats
+    ) -> Floats:
+        """[B, Q] when no shock comes, from the variables' levels [B, n] and changes per period [B, n]."""
+
+        def value(term: Term) -> Floats:
+            if term.name not in self.variables:
+                return self.steady_values([term.name], params)[:, 0]
+            place = self.variables.index(term.name)
+            return levels[:, place] - term.lag * drifts[:, place]
+
+        values = np.empty((len(params), len(quantities)))
+        for place, quantity in enumerate(quantities):
+            values[:, place] = quantity.evaluate({term: value(term) for term in quantity.terms})
+        return values
 
     def draw(self, rng: np.random.Generator, samples: int, periods: int) -> Floats:
         return rng.standard_normal(
@@ -90,22 +126,6 @@ class PrunedModel(Model):
         return draws[len(self.linear.states) :].reshape(-1, len(self.shocks), draws.shape[1])
 
 
-@dataclass(frozen=True)
-class Plan:
-    """What is worked out once for some quantities. `tape` gives the Taylor coefficients and their levels."""
-
-    system: System
-    layout: Layout
-    tape: Tape
-    program: Program
-
-
 @lru_cache(maxsize=8)
-def prepared(model: CompiledModel, order: int, quantities: tuple[Quantity, ...]) -> Plan:
-    system = extended(model, quantities)
-    layout = Layout(order, len(system.states), len(model.shocks), len(quantities))
-    check_size(model.name, order, len(system.variables), layout.states, layout.shocks)
-    expansion = expand(system, order)
-    levels = [symbol(system.variables[j]) for j in system.outputs]
-    tape = system.tape_of([expansion.coefficients[1:], levels])
-    return Plan(system, layout, tape, rules_program(system, expansion, layout))
+def prepared(model: PrunedModel, quantities: tuple[Quantity, ...], differenced: tuple[bool, ...]) -> Plan:
+    return Plan(extended(model.linear, quantities, differenced), model.order)

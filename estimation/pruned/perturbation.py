@@ -16,9 +16,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from data_pipeline.arrays import Ints
+from data_pipeline.arrays import Bools, Floats, Ints
+from estimation.pruned.limits import check_size
 from estimation.pruned.rules import Layout, Rules
-from estimation.pruned.system import Expansion, System
+from estimation.pruned.system import Expansion, System, expand
 from estimation.pruned.tensors.kronecker import geometric_sum, rotations, symmetric, transform
 from estimation.pruned.tensors.program import Program, finish
 from estimation.pruned.tensors.recording import Recorder, Tensor, concatenate, einsum, solve
@@ -32,12 +33,34 @@ class _Equation(NamedTuple):
     third: Tensor
 
 
-def rules_program(system: System, expansion: Expansion, layout: Layout) -> Program:
-    """The program that gives the table of rules, flattened.
+class Plan:
+    """What is worked out once for a system: a tape for its Taylor coefficients, a program for its rules."""
 
-    It reads the expansion's coefficients after the first, the shocks' Cholesky factor, and the
-    first-order slopes of the forward-looking variables in the model's own states.
-    """
+    def __init__(self, system: System, order: int) -> None:
+        self.layout = Layout(order, len(system.states), len(system.model.shocks), len(system.outputs))
+        check_size(system.model.name, order, len(system.variables), self.layout.states, self.layout.shocks)
+        expansion = expand(system, order)
+        self._tape = system.tape_of([expansion.coefficients[1:]])
+        self._program = _rules_program(system, expansion, self.layout)
+
+    def rules(self, inputs: Floats, root: Floats, slopes: Floats, wanted: Bools) -> tuple[Floats, Bools]:
+        """The table of rules [B, rows, columns], NaN unless `wanted` [B], and whether f's derivatives exist.
+
+        `inputs` [B, :] feed the model's tapes, root[B, shocks, shocks] is the shocks' Cholesky factor,
+        and slopes[B, forward, states] are the forward-looking variables' at first order.
+        """
+        (coefficients,), _ = self._tape.run(inputs)
+        finite, count = np.isfinite(coefficients).all(axis=1), len(inputs)
+        known = np.hstack([coefficients, root.reshape(count, -1), slopes.reshape(count, -1)])
+        if (wanted & finite).all():
+            table = self._program.run(known)
+        else:
+            table = np.full((count, self._program.outputs), np.nan)
+            table[wanted & finite] = self._program.run(known[wanted & finite])
+        return table.reshape(count, self.layout.rows, self.layout.columns), finite
+
+
+def _rules_program(system: System, expansion: Expansion, layout: Layout) -> Program:
     model, recorder = system.model, Recorder()
     coefficients = concatenate([recorder.zeros(1), recorder.input(len(expansion.coefficients) - 1)])
     root = recorder.input(layout.shocks, layout.shocks)

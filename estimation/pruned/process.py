@@ -1,5 +1,6 @@
 """What a batch of decision rules implies: means, autocovariances, responses and paths."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,7 +11,8 @@ from estimation.model import Process
 from estimation.pruned import unit_roots
 from estimation.pruned.moment_programs import autocovariances_program, means_program, responses_program
 from estimation.pruned.rules import Layout
-from estimation.status import Status
+from estimation.solver.process import square_root
+from estimation.status import INTRACTABLE, SINGLE_ROOT, STATIONARY, Status
 
 
 @dataclass(frozen=True)
@@ -25,36 +27,57 @@ class _Stationary:
     def flat(self) -> Floats:
         return self.table.reshape(len(self.table), -1)
 
+    def without(self, rows: Ints) -> "_Stationary":
+        kept = ~np.isin(self.rows, rows)
+        return _Stationary(self.rows[kept], self.layout, self.table[kept])
+
 
 class PrunedProcess(Process):
-    """table[B, rows, columns] holds the rules, and steady_state[B, Q] the outputs' levels.
-
-    `has_unit_root` [B] marks the θ whose states have one. `unit_roots` [B, Q] then says what it does to
-    each output, as in `unit_roots.split`.
+    """table[B, rows, columns] holds the rules. When no shock comes, the outputs start at steady_state[B, Q]
+    and move by changes[B, Q] each period. `has_unit_root` [B] marks the θ whose states have one.
     """
 
     def __init__(
-        self, layout: Layout, table: Floats, steady_state: Floats, status: Ints, has_unit_root: Bools
-    ) -> None:
-        self.layout, self.table, self.steady_state, self.status = layout, table, steady_state, status
+        self, layout: Layout, table: Floats, steady_state: Floats, changes: Floats, status: Ints,
+        has_unit_root: Bools,
+    ) -> None:  # fmt: skip
+        self.layout, self.table, self.status = layout, table, status
+        self.steady_state, self._changes = steady_state, changes
         self.unit_roots = np.zeros(steady_state.shape, dtype=np.int64)
-        self._parts = []
-        plain, others = (np.flatnonzero((status == Status.OK) & (has_unit_root == flag)) for flag in (0, 1))
+        self._parts: list[_Stationary] = []
+        plain = np.flatnonzero((status == Status.OK) & ~has_unit_root)
+        others = np.flatnonzero((status == Status.OK) & has_unit_root)
         if len(plain):
-            self._parts.append(
-                _Stationary(plain, layout, table if len(plain) == len(table) else table[plain])
-            )
+            rules = table if len(plain) == len(table) else table[plain]
+            self._parts.append(_Stationary(plain, layout, rules))
         if len(others):
             wider, stationary, self.unit_roots[others] = unit_roots.split(layout, table[others])
             self._parts.append(_Stationary(others, wider, stationary))
 
+    def intractable(self) -> Iterator[tuple[Ints, Bools]]:
+        """Groups of rows, each with the outputs [Q] in which a unit root does not enter linearly."""
+        marked = self.unit_roots == INTRACTABLE
+        for outputs in np.unique(marked[marked.any(axis=1)], axis=0) if marked.any() else ():
+            yield np.flatnonzero((marked == outputs).all(axis=1)), outputs
+
+    def use_changes(self, rows: Ints, layout: Layout, table: Floats, summed: Bools) -> None:
+        """Take other rules for some rows, in which the `summed` [Q] outputs are replaced by their changes.
+
+        Such an output is its current change, as the cycle, plus the sum of its past ones.
+        """
+        wider, stationary, kinds = unit_roots.split(layout, table)
+        cycles = layout.states + np.flatnonzero(summed)
+        stationary[:, cycles + layout.outputs] = stationary[:, cycles]
+        kinds[:, summed] = np.where(kinds[:, summed] == STATIONARY, SINGLE_ROOT, INTRACTABLE)
+        self.unit_roots[rows] = kinds
+        remaining = (part.without(rows) for part in self._parts)
+        self._parts = [*(part for part in remaining if len(part.rows)), _Stationary(rows, wider, stationary)]
+
     def means(self) -> Floats:
-        """An output with a unit root has none, and gets that of its cycle."""
         return self.steady_state + self._means[:, 0]
 
     def drifts(self) -> Floats:
-        """[B, Q]: the mean growth that risk gives an output with a unit root."""
-        return self._means[:, 1]
+        return self._changes + self._means[:, 1]
 
     @cached_property
     def _means(self) -> Floats:
@@ -62,7 +85,7 @@ class PrunedProcess(Process):
         means = np.zeros((len(self.status), 2 * self.layout.outputs))
         for part in self._parts:
             found = means_program(part.layout).run(part.flat)
-            means[part.rows, : part.layout.outputs] = found[:, self.layout.states : part.layout.rows]
+            means[part.rows, : part.layout.outputs] = found[:, part.layout.states : part.layout.rows]
         return means.reshape(len(means), 2, -1)
 
     def autocovariances(self, pairs: Ints, weights: Floats) -> Floats:
@@ -79,12 +102,17 @@ class PrunedProcess(Process):
         return sums
 
     def responses(self, periods: int) -> Floats:
+        """Those of second order do not depend on the states' distribution, so no unit root hinders them."""
         responses = np.full((len(self.status), periods, self.layout.outputs, self.layout.shocks), np.nan)
-        for part in self._parts:
+        solved = np.flatnonzero(self.status == Status.OK)
+        whole = [_Stationary(solved, self.layout, self.table[solved])] if len(solved) else []
+        for part in whole if self.layout.order == 2 else self._parts:
             found = responses_program(part.layout, periods).run(part.flat)
             found = found.reshape(len(found), periods, part.layout.outputs, part.layout.shocks)
             responses[part.rows] = self._levels(found, outputs=2, time=1)
-        return np.where(self.unit_roots[:, None, :, None] == unit_roots.INTRACTABLE, np.nan, responses)
+        if self.layout.order == 3:
+            return np.where(self.unit_roots[:, None, :, None] == INTRACTABLE, np.nan, responses)
+        return responses
 
     def paths(self, start: Floats, shocks: Floats, burn_in: int) -> Floats:
         """[B, Q, samples, periods], under shocks[burn_in + periods, shocks, samples].
@@ -92,18 +120,20 @@ class PrunedProcess(Process):
         The standard normal start[k, samples] puts the first k states at their first-order distribution.
         The second-order states start at their mean, and any sum of growth at zero.
         """
-        from estimation.pruned.simulation import simulate, square_root
+        from estimation.pruned.simulation import simulate
 
-        ns, (k, samples) = self.layout.states, start.shape
-        paths = np.zeros((len(self.status), self.layout.outputs, samples, len(shocks) - burn_in))
+        (k, samples), periods = start.shape, len(shocks) - burn_in
+        paths = np.zeros((len(self.status), self.layout.outputs, samples, periods))
         for part in self._parts:
+            ns = part.layout.states
             moments = np.nan_to_num(means_program(part.layout).run(part.flat), posinf=0, neginf=0)
             variance = moments[:, part.layout.rows :].reshape(len(moments), ns, ns)
             first = np.zeros((len(moments), ns, samples))
             first[:, :k] = square_root(variance[:, :k, :k]) @ start
             found = simulate(part.layout, part.table, first, moments[:, :ns], shocks, burn_in)
             paths[part.rows] = self._levels(found, outputs=1, time=3)
-        paths += self.steady_state[:, :, None, None]
+        without_shocks = self.steady_state[:, :, None] + self._changes[:, :, None] * np.arange(periods)
+        paths += without_shocks[:, :, None, :]
         return paths
 
     def _levels(self, found: Floats, outputs: int, time: int) -> Floats:

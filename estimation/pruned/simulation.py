@@ -102,11 +102,3 @@ def _sum(table: Floats, theta: int, row: int, terms: Floats, part: int, columns:
     for column in range(columns):
         total += table[theta, row, column] * get(terms, part, column)
     return total
-
-
-def square_root(variance: Floats) -> Floats:
-    size = np.sqrt(np.maximum(np.diagonal(variance, axis1=1, axis2=2), 0))[:, :, None]
-    safe = np.where(size > 0, size, 1)
-    values, vectors = np.linalg.eigh(variance / safe / np.swapaxes(safe, 1, 2))
-    roots = np.sqrt(np.maximum(values - 1e-12, 0))
-    return np.asarray(size * (vectors * roots[:, None, :]) @ np.swapaxes(vectors, 1, 2))

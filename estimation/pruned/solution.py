@@ -15,10 +15,9 @@ from estimation.moments.lag_weights import infinite_sample_weights
 from estimation.pruned.model import PrunedModel
 from estimation.pruned.process import PrunedProcess
 from estimation.pruned.rules import Layout
-from estimation.pruned.unit_roots import STATIONARY
-from estimation.status import Status
+from estimation.status import SINGLE_ROOT, STATIONARY, Status
 
-_WEIGHTS_AT_ONCE = 2**22
+_WEIGHTS_AT_ONCE = 2**23
 
 
 class SecondMoments(NamedTuple):
@@ -63,9 +62,8 @@ class Polynomials:
 
         layout, zero = self._layout, np.zeros(self.states)
         table, first = self.coefficients / layout.repeats, zero if start is None else start
-        return simulate(layout, table[None], first[None, :, None], zero[None], shocks[..., None], 0)[
-            0, :, 0
-        ].T
+        paths = simulate(layout, table[None], first[None, :, None], zero[None], shocks[..., None], burn_in=0)
+        return paths[0, :, 0].T
 
 
 class PrunedSolution:
@@ -107,7 +105,8 @@ class PrunedSolution:
         lag = np.concatenate([np.zeros(len(x), dtype=np.int64), np.tile(np.arange(1, lags + 1), n)])
         pieces = np.array_split(np.arange(len(pairs)), 1 + len(pairs) * weights[0].size // _WEIGHTS_AT_ONCE)
         sums = np.concatenate([self._process.autocovariances(pairs[c], weights[lag[c]])[0] for c in pieces])
-        sums[~self.stationary[pairs].all(axis=1)] = np.nan
+        exists = self._process.unit_roots[0] <= (SINGLE_ROOT if filter.removes_trends else STATIONARY)
+        sums[~exists[pairs].all(axis=1)] = np.nan
         covariance = np.empty((n, n))
         covariance[x, y] = covariance[y, x] = sums[: len(x)]
         return SecondMoments(covariance, sums[len(x) :].reshape(n, lags))

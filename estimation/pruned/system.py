@@ -35,7 +35,7 @@ class System:
     residuals: tuple[Expression, ...]
     states: Ints
     outputs: Ints
-    levels: Mapping[str, Expression]  # each added variable, in terms of the model's
+    lags: Mapping[str, Expression]  # the variable and date that each added lag stands for
 
     @property
     def arguments(self) -> list[Expression]:
@@ -48,14 +48,19 @@ class System:
         ]
 
     def tape_of(self, outputs: Sequence[Sequence[Expression]]) -> Tape:
-        """As the model's `tape_of`, for expressions that may hold the added variables."""
-        groups = [map_leaves(group, lambda leaf: self.levels.get(leaf.name, leaf)) for group in outputs]
-        return self.model.tape_of(groups)
+        """As the model's `tape_of`, for expressions that may hold the added lags."""
+
+        def original(leaf: Expression) -> Expression:
+            held = self.lags.get(leaf.name)
+            return symbol(held.name, held.shift + leaf.shift) if held else leaf
+
+        return self.model.tape_of([map_leaves(group, original) for group in outputs])
 
 
-def extended(model: CompiledModel, quantities: Sequence[Quantity]) -> System:
+def extended(model: CompiledModel, quantities: Sequence[Quantity], differenced: Sequence[bool]) -> System:
+    """The system whose outputs are the quantities, or their changes where `differenced`."""
     definitions: dict[str, Expression] = {}
-    levels: dict[str, Expression] = {}
+    lags: dict[str, Expression] = {}
     states = [model.variables[j] for j in model.states]
 
     def dated(term: Term) -> Expression:
@@ -69,7 +74,7 @@ def extended(model: CompiledModel, quantities: Sequence[Quantity]) -> System:
         for lag in range(1, term.lag):
             states.append(name)
             earlier, name = symbol(name, -1), f"{term.name}.past{lag}"
-            definitions[name], levels[name] = earlier, symbol(term.name)
+            definitions[name], lags[name] = earlier, symbol(term.name, -lag)
         if term.lag:
             states.append(name)
         return symbol(name, -min(term.lag, 1))
@@ -77,12 +82,15 @@ def extended(model: CompiledModel, quantities: Sequence[Quantity]) -> System:
     outputs = []
     for place, quantity in enumerate(quantities):
         value = _formula(quantity, {term: dated(term) for term in quantity.terms})
+        if differenced[place]:
+            value -= _formula(
+                quantity, {term: dated(Term(term.name, term.lag + 1)) for term in quantity.terms}
+            )
         if value.op == "symbol" and value.shift == 0 and value.name in model.variables:
             outputs.append(value.name)
             continue
         outputs.append(f"quantity.{place}")
         definitions[outputs[-1]] = value
-        levels[outputs[-1]] = _formula(quantity, {term: symbol(term.name) for term in quantity.terms})
     variables = (*model.variables, *definitions)
     residuals = [equation.residual for equation in model.definition.equations]
     return System(
@@ -91,7 +99,7 @@ def extended(model: CompiledModel, quantities: Sequence[Quantity]) -> System:
         residuals=(*residuals, *(symbol(name) - value for name, value in definitions.items())),
         states=np.array([variables.index(name) for name in dict.fromkeys(states)], dtype=np.int64),
         outputs=np.array([variables.index(name) for name in outputs], dtype=np.int64),
-        levels=levels,
+        lags=lags,
     )
 
 

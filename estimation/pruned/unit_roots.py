@@ -11,9 +11,9 @@ from dataclasses import replace
 import numpy as np
 
 from data_pipeline.arrays import Bools, Floats, Ints
+from estimation.moments import lag_weights
 from estimation.pruned.rules import Layout
-
-STATIONARY, SINGLE_ROOT, INTRACTABLE = 0, 1, 2
+from estimation.status import INTRACTABLE
 
 # 2^24 periods leave nothing of a root that is `status.UNIT_TOLERANCE` inside the unit circle.
 _FAR_AHEAD = 2**24
@@ -95,17 +95,13 @@ def cumulated(pairs: Ints, weights: Floats, outputs: int) -> tuple[Ints, Floats]
     A weight w(d) on Cov(x[t], y[t-d]) becomes Σ_{d>k} w(d) on lag k if x is a sum of past growth, and
     Σ_{d<k} w(d) if y is. The result is finite, and right, only for weights that remove constants.
     """
-    lags = weights.shape[1]
     two_sided = np.hstack([weights[:, :0:-1, 1], weights[:, :, 0]])
 
-    def later(w: Floats) -> Floats:
-        return np.asarray(np.cumsum(w[:, ::-1], axis=1)[:, ::-1] - w)
+    def summed(w: Floats, first: bool) -> Floats:
+        """The sums leave out the current period's growth."""
+        return lag_weights.cumulated(w, first, not first) - w
 
-    def earlier(w: Floats) -> Floats:
-        return np.asarray(np.cumsum(w, axis=1) - w)
-
-    blocks = np.vstack([two_sided, later(two_sided), earlier(two_sided), earlier(later(two_sided))])
-    folded = np.stack([blocks[:, lags - 1 :], blocks[:, lags - 1 :: -1]], axis=2)
-    folded[:, 0, 1] = 0
+    of_first = summed(two_sided, first=True)
+    blocks = [two_sided, of_first, summed(two_sided, first=False), summed(of_first, first=False)]
     shifts = np.array([[0, 0], [outputs, 0], [0, outputs], [outputs, outputs]])
-    return (shifts[:, None] + pairs).reshape(-1, 2), folded
+    return (shifts[:, None] + pairs).reshape(-1, 2), lag_weights.folded(np.vstack(blocks))

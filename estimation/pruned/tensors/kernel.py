@@ -131,7 +131,7 @@ def _solve(memory: Floats, table: Table, start: int, rows: int, columns: int) ->
 
 @subroutine
 def _matters(memory: Floats, table: Table, start: int, rows: int, columns: int, passes: int) -> None:
-    """Below its n-th power, an n × n matrix may be small merely because of its units, as in a chain of lags."""
+    """Below its n-th power, an n × n matrix may be small just for its units, as in a chain of lags."""
     product = spread(1.0)
     for i in range(rows):
         norm = spread(0.0)

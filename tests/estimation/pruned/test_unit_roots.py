@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from data_pipeline.moments.quantity import Quantity
-from estimation.pruned.unit_roots import INTRACTABLE, SINGLE_ROOT, STATIONARY
+from estimation.status import INTRACTABLE, SINGLE_ROOT, STATIONARY
 from tests.estimation.pruned.helpers import FILES, autocovariances, model_of, process_of, written
 
 
@@ -27,26 +27,28 @@ def test_other_variables_keep_their_moments(integrated):
 
 
 def test_each_kind_is_told_apart(integrated):
-    process = process_of(integrated, ["c", "total", "level^2 + c", "price"])
-    assert process.unit_roots.tolist() == [[STATIONARY, SINGLE_ROOT, INTRACTABLE, INTRACTABLE]]
+    process = process_of(integrated, ["c", "total", "log(price)", "level^2 + c", "price"])
+    assert process.unit_roots.tolist() == [[STATIONARY, SINGLE_ROOT, SINGLE_ROOT, INTRACTABLE, INTRACTABLE]]
 
 
-def test_weights_that_difference_a_level_give_the_moments_of_its_growth(integrated):
+@pytest.mark.parametrize("level", ["total", "log(price*c)"])
+def test_weights_that_difference_a_level_give_the_moments_of_its_growth(integrated, level):
     growth = process_of(integrated, ["log(rf*beta) + log(c/c(-1))", "y"])
     gamma = autocovariances(growth, 1)
     weights = np.zeros((3, 3, 2))
     weights[0, :, 0], weights[0, 1, 1] = [2, -1, 0], -1  # Var Δx
     weights[1, :, 0] = [-1, 2, -1]  # Cov(Δx, Δx(-1))
     weights[2, 0, 0], weights[2, 1, 1] = 1, -1  # Cov(Δx, y)
-    process = process_of(integrated, ["total", "y"])
+    process = process_of(integrated, [level, "y"])
     found = process.autocovariances(np.array([[0, 0], [0, 0], [0, 1]]), weights)[0]
     np.testing.assert_allclose(found, [gamma[0, 0, 0], gamma[1, 0, 0], gamma[0, 0, 1]], rtol=1e-8)
     assert process.drifts()[0, 0] == pytest.approx(growth.means()[0, 0], rel=1e-8)
     np.testing.assert_allclose(process.responses(9)[0, :, 0], growth.responses(9)[0, :, 0].cumsum(axis=0))
 
 
-def test_a_simulated_level_is_the_sum_of_its_growth(integrated):
-    quantities = [Quantity("level"), Quantity("log(rf*beta)")]
+@pytest.mark.parametrize("text", ["level", "log(price)"])
+def test_a_simulated_level_is_the_sum_of_its_growth(integrated, text):
+    quantities = [Quantity(text), Quantity("log(rf*beta)")]
     draws = integrated.draw(np.random.default_rng(0), 3, 30)
     ((level, growth),), _ = integrated.paths(integrated.defaults[None], quantities, draws)
     np.testing.assert_allclose(np.diff(level), growth[:, 1:], atol=1e-12)
