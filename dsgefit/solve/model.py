@@ -14,9 +14,10 @@ from data_pipeline.moments.filters import parse_filter
 from data_pipeline.moments.statistics import Statistics
 from data_pipeline.prose import listed
 from dsgefit.fit.choices import choice_warnings
+from dsgefit.fit.parameters import model_for
 from dsgefit.options.checks import named_texts
 from dsgefit.solve.cautions import detrended_warning, order_warnings
-from dsgefit.solve.observed import measured_model, trend_links
+from dsgefit.solve.observed import trend_links
 from dsgefit.solve.options import View
 from dsgefit.solve.result import Solution
 from dsgefit.solve.run import chosen_logs, solve
@@ -171,7 +172,7 @@ def _plan(compiled: CompiledModel, asked: _Asked) -> _Plan:
     changed = asked.changed
     if twice := [name for name in changed if changed.count(name) > 1]:
         raise SettingsError(f"params has more than one column named {twice[0]}. Keep one.")
-    model = measured_model(compiled, changed, asked.order)
+    model = model_for(compiled, changed, asked.order)
     positions = np.array([model.position(name) for name in changed], dtype=np.int64)
     unset = [model.parameters[j] for j in model.parameters_read() if np.isnan(model.defaults[j])]
     if missing := [name for name in unset if name not in changed]:

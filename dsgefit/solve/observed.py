@@ -3,7 +3,7 @@
 The rest of a solution describes the model's own detrended variables, as Dynare does.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -12,23 +12,14 @@ from data_pipeline.errors import SettingsError, suggest
 from data_pipeline.moments.filters import parse_filter
 from dsgefit.solve.named import LAGS, by_name
 from dsgefit.solve.record import Observed, SolutionRecord
-from estimation.language.definition import shock_pair
 from estimation.model import Model
 from estimation.moments.observed import NO_TREND, Link
 from estimation.moments.table import moment_table
-from estimation.noise import with_errors
-from estimation.orders import at_order
 
 DECLARED = "declared"
 """In place of a trend's growth: the deflator that the file gives the variable."""
 
 _MOST_OTHERS = 24  # series without a trend or an error, and series that the rest are correlated with
-
-
-def measured_model(model: Model, changed: Iterable[str], order: int) -> Model:
-    """The model at `order`, with any measurement errors among the `changed` parameters, such as stderr(y)."""
-    errors = [name for name in changed if set(shock_pair(name) or [""]) <= set(model.declared_variables)]
-    return with_errors(at_order(model, order), errors)
 
 
 def trend_links(model: Model, trends: Mapping[str, str], logs: Sequence[str]) -> dict[str, Link]:

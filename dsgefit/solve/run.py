@@ -11,6 +11,7 @@ from data_pipeline.errors import SettingsError, suggest
 from data_pipeline.moments.filters import parse_filter
 from data_pipeline.prose import listed
 from dsgefit.fit.choices import choice_warnings
+from dsgefit.fit.parameters import model_for
 from dsgefit.solve.cautions import (
     detrended_warning,
     frequency_notice,
@@ -20,7 +21,7 @@ from dsgefit.solve.cautions import (
     search_notice,
 )
 from dsgefit.solve.named import LAGS, by_name, by_shock, shares, statistics
-from dsgefit.solve.observed import measured_model, observed_moments
+from dsgefit.solve.observed import observed_moments
 from dsgefit.solve.options import View
 from dsgefit.solve.record import Determinacy, Root, Rule, SolutionRecord, SolveSettings
 from dsgefit.solve.result import Solution, checked_periods
@@ -39,7 +40,7 @@ _SEE_OBSERVED = "The moments of the levels are those of the observed series."
 
 def solve(model: CompiledModel, changes: Mapping[str, float], view: View) -> Solution:
     """Solve with `changes` to the file's parameter values. A ModelError says why if there is no solution."""
-    measured = measured_model(model, changes, view.order)
+    measured = model_for(model, changes, view.order)
     with_errors = _parameter_row(measured, changes)
     params, settings = with_errors[: len(model.parameters)], _settings(model, changes, view)
     filter, declared = parse_filter(settings.filter), model.declared_variables
