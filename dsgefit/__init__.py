@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from dsgefit.jobfile.run import estimate as estimate
     from dsgefit.learn.result import LearningResult as LearningResult
     from dsgefit.learn.run import learn as learn
+    from dsgefit.reproduce.result import PublishedTables as PublishedTables
     from dsgefit.reproduce.result import Reproduction as Reproduction
     from dsgefit.reproduce.run import reproduce as reproduce
     from dsgefit.sensitivity.result import Sensitivity as Sensitivity
@@ -62,6 +63,7 @@ _HOMES = {
     "Comparison": "dsgefit.compare.result",
     "Contrast": "dsgefit.contrast.result",
     "Reproduction": "dsgefit.reproduce.result",
+    "PublishedTables": "dsgefit.reproduce.result",
     "LearningResult": "dsgefit.learn.result",
     "DsgefitError": "data_pipeline.errors",
     "DataError": "data_pipeline.errors",
