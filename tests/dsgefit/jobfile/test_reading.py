@@ -165,7 +165,7 @@ def test_a_bad_file_gets_one_message(tmp_path, content, message):
 def test_what_is_not_a_job_file(tmp_path):
     for source, message in (
         (FORMAT_1 / "tiped.toml", "Did you mean .*typed.toml"),
-        (PROCESS, "is a model"),
+        (PROCESS, "no method_of_moments command.*job file"),
         (tmp_path, "Cannot read"),
         (3, "not int"),
     ):
@@ -196,10 +196,10 @@ def test_what_is_not_a_job_file(tmp_path):
         (measured(correlations="independent"), "does not apply"),
         (measured(starts=True), "starts must be"),
         (measured(parameters=None), "no estimated_params"),
-        (measured(parameters=["stderr(e)"]), r'no finite bounds.*"stderr\(e\)" = \[LOW, HIGH\]'),
+        (measured(parameters=["stderr(e)"]), r'no bounds.*"stderr\(e\)" = \[LOW, HIGH\]'),
         (measured(parameters={"rho": 0.5}), "put it in fixed"),
-        (measured(parameters={"rho": [1, 0]}), "lower below the upper"),
-        (measured(parameters={"rho": [0, 0.5, 1]}), "two finite numbers"),
+        (measured(parameters={"rho": [1, 0]}), "lower bound below its upper"),
+        (measured(parameters={"rho": [0, 0.5, 1]}), "two numbers"),
         (measured(parameters={"rho": {"bounds": [0, 1], "guess": 2}}), "within its bounds"),
         (measured(parameters={"rho": {"bound": [0, 1]}}), "Did you mean bounds"),
         (measured(fixed={"rho": 0.5}), "both parameters and fixed"),

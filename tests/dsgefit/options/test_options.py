@@ -24,14 +24,15 @@ def test_public_functions_spell_out_and_explain_their_arguments(name):
     function = getattr(dsgefit, name)
     arguments = inspect.signature(function).parameters.values()
     assert not [argument for argument in arguments if argument.kind == argument.VAR_KEYWORD]
-    if hasattr(function, "__wrapped__"):
+    if hasattr(function, "__signature__"):
         assert all(f"    {argument.name}: " in function.__doc__ for argument in arguments)
 
 
 def test_each_option_of_a_fit_is_a_keyword_a_flag_and_a_key():
     flags = {flag for item in get_command(app).commands["calibrate"].params for flag in item.opts}
     for name, spec in (options_in(Fitting) | options_in(Intervals)).items():
-        assert inspect.signature(dsgefit.calibrate).parameters[name].default == spec.default
+        shown = None if spec.default == {} else spec.default  # a signature has no mutable default
+        assert inspect.signature(dsgefit.calibrate).parameters[name].default == shown
         assert spec.flag(name) in flags and name in JOB_KEYS
 
 
