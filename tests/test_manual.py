@@ -5,8 +5,12 @@ import shlex
 import shutil
 from pathlib import Path
 
+import nbformat
+import pandas as pd
 import pytest
+from nbclient import NotebookClient
 
+import dsgefit
 from dsgefit.cli.main import main
 
 ROOT = Path(__file__).parents[1]
@@ -40,3 +44,18 @@ def test_links(page):
             assert anchor in [re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings], (
                 target
             )
+
+
+def test_the_tutorial_quotes_the_trade_balance_rightly():
+    grid = pd.DataFrame({"rho": [0.2, 0.42, 0.8]})
+    correlations = dsgefit.load_model("soe").moments(["corr(tby,y)"], params=grid)["corr(tby,y)"]
+    text = (ROOT / "docs/tutorial.md").read_text(encoding="utf-8").replace("−", "-")
+    quoted = re.search(r"from (\S+) at ρ = 0.2 to (\S+) at the textbook's 0.42, and is (\S+) at 0.8", text)
+    assert list(quoted.groups()) == [f"{value:.2f}" for value in correlations]
+
+
+def test_the_notebook_runs_and_writes_its_table(tmp_path):
+    notebook = nbformat.read(ROOT / "examples/from-data-to-table.ipynb", as_version=4)
+    shutil.copytree(ROOT / "examples", tmp_path, dirs_exist_ok=True)
+    NotebookClient(notebook, timeout=300, resources={"metadata": {"path": str(tmp_path)}}).execute()
+    assert r"\omega" in (tmp_path / "paper/tables/parameters.tex").read_text(encoding="utf-8")
