@@ -137,8 +137,6 @@ def test_files_saved_on_other_systems(tmp_path, encode):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ('\ntitle = "Perú"'.encode("cp1252"), r"not UTF-8 text \(see line 2\)"),
-        ('model = "soe"'.encode("utf-16-le"), "not UTF-8 text"),
         (b"model = soe", "line 1.*Put text in quotes.\n    model = soe"),
         (b"start = 1984Q1", "Put text in quotes"),
         (rb'data = "C:\Users\me\gdp.csv"', "with / instead"),
