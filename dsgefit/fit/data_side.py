@@ -9,6 +9,7 @@ import numpy as np
 
 from data_pipeline.arrays import Floats
 from data_pipeline.errors import DataError
+from data_pipeline.moments.filters import Filter
 from data_pipeline.moments.statistics import Description, Statistics
 from data_pipeline.moments.targets import Sample, Targets
 from dsgefit.fit.job import Fixed, Origin
@@ -83,7 +84,7 @@ def _moments(targets: Targets, origin: Origin, targeted: bool) -> list[Moment]:
     errors = np.full(len(targets.values), np.nan) if targets.errors is None else targets.errors
     rows = []
     for row, about in enumerate(statistics.descriptions):
-        labels = (targets.filters[name].label if targets.filters else "unfiltered" for name in about.series)
+        labels = (_filter_label(targets.filters.get(name), about) for name in about.series)
         rows.append(
             Moment(
                 name=statistics.names[row],
@@ -98,9 +99,18 @@ def _moments(targets: Targets, origin: Origin, targeted: bool) -> list[Moment]:
     return rows
 
 
+def _filter_label(filter: Filter | None, about: Description) -> str:
+    """Means and products are taken before any filter but a difference."""
+    if filter is None or (about.kind in ("mean", "product") and filter.kind != "difference"):
+        return "unfiltered"
+    return filter.label
+
+
 def _unit(about: Description, units: Mapping[str, str]) -> str:
     if about.degree == 0:
-        return "correlation" if about.kind in ("corr", "autocorr") else "ratio"
+        return {"corr": "correlation", "autocorr": "correlation", "skew": "", "kurt": ""}.get(
+            about.kind, "ratio"
+        )
     names = {units.get(name, "") for name in about.series}
     unit = names.pop() if len(names) == 1 else ""
     if unit and about.degree == 2:

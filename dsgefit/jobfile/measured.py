@@ -164,12 +164,14 @@ def _origin(
         units={item.name: unit_of(item, data) for item in observables},
         labels={item.name: item.column for item in observables},
         citations=data.embedded.citations if data.embedded else (),
-        notes=(*data.notes, *_notes(observables, sample)),
+        notes=(*data.notes, *_notes(job, observables, sample)),
         warnings=(*data.warnings, *_unused(observables, data, sample), *doubts),
     )
 
 
-def _notes(observables: Sequence[Observable], sample: Sample) -> Iterator[str]:
+def _notes(job: Table, observables: Sequence[Observable], sample: Sample) -> Iterator[str]:
+    if job.flag("prefilter"):
+        yield "A product such as mean(y*y) is one of deviations from the means."
     for item in observables:
         steps = [sample.filters[item.name].label]
         if item.name in sample.seasons:
