@@ -5,8 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from data_pipeline.errors import SettingsError
-from data_pipeline.moments.statistics import Statistics
-from dsgefit.country.declared import load_declared
+from dsgefit.country.declared import distinct, load_declared, with_usual
 from dsgefit.country.job import CountryJob, country_job, setup_of
 from dsgefit.options.groups import Changes, Fitting
 from dsgefit.options.spec import chosen
@@ -23,14 +22,16 @@ def model_jobs(models: Sequence[str], options: Mapping[str, Any]) -> dict[str, C
     loaded = [load_declared(model, changes.defines).model for model in models]
     known = {name for model in loaded for name in model.parameters}
     own = [dict(options) | _without(known - set(model.parameters), changes, fitting) for model in loaded]
-    if "default" in changes.targets or not changes.targets:
-        targets = _usual_targets(models, own, list(changes.targets))
-        own = [each | {"targets": targets} for each in own]
+    setups = (
+        setup_of(each | {"model": model, "targets": []}) for model, each in zip(models, own, strict=True)
+    )
+    usual = distinct([name for setup in setups for name in setup.targets.statistics.names])
+    common = {"targets": with_usual(list(changes.targets), usual)}
     names = [model.name for model in loaded]
     if len(set(names)) < len(names):  # two files of one name, in different folders
         names = list(models)
     return {
-        name: country_job(each | {"model": model})[0]
+        name: country_job(each | common | {"model": model})[0]
         for name, model, each in zip(names, models, own, strict=True)
     }
 
@@ -60,18 +61,3 @@ def _without(lacking: Collection[str], changes: Changes, fitting: Fitting) -> di
         "constraints": [text for text in fitting.constraints if applies(text)],
         "derived": {name: text for name, text in fitting.derived.items() if applies(text)},
     }
-
-
-def _usual_targets(models: Sequence[str], own: Sequence[Mapping[str, Any]], asked: list[str]) -> list[str]:
-    """Every target that `calibrate` would give any of the models, each once."""
-    others = [name for name in asked if name != "default"]
-    found: dict[object, str] = {}  # by formula, since corr(c,y) is corr(y,c)
-    for model, options in zip(models, own, strict=True):
-        alone = dict(options) | {"model": model, "targets": ["default"] if asked else []}
-        statistics = setup_of(alone).targets.statistics
-        found |= dict(zip(statistics.formulas, statistics.names, strict=True))
-    extra = Statistics(others).formulas if others else ()
-    return [
-        *found.values(),
-        *(name for name, formula in zip(others, extra, strict=True) if formula not in found),
-    ]

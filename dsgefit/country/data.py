@@ -1,12 +1,14 @@
 """The data stage of a country run: its series in percent, and its ratios to output."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from data_pipeline.arrays import Floats
+from data_pipeline.cautions import Caution
 from data_pipeline.country import CountrySeries
 from data_pipeline.errors import SettingsError
 from data_pipeline.moments.filters import parse_filter
@@ -99,7 +101,7 @@ def sample_of(country: CountrySeries, options: CountryData, first: FirstMoments 
     return Sample(series, filters, first, seasons=seasons, newey_west_lags=options.newey_west_lags)
 
 
-def origin_of(country: CountrySeries, sample: Sample) -> Origin:
+def origin_of(country: CountrySeries, sample: Sample, warnings: Sequence[Caution]) -> Origin:
     doubts = smoothing_doubts(sample.filters["y"], country.per_year, country.averaged)
     return Origin(
         country.name,
@@ -111,5 +113,5 @@ def origin_of(country: CountrySeries, sample: Sample) -> Origin:
         labels=LABELS | {"h": country.labour},
         citations=country.citations,
         notes=country.notes,
-        warnings=(*country.warnings, *doubts),
+        warnings=(*country.warnings, *doubts, *warnings),
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Container, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from data_pipeline.cautions import Caution
 from data_pipeline.errors import ModelError, SettingsError
@@ -9,6 +10,7 @@ from data_pipeline.moments.quantity import Quantity
 from data_pipeline.moments.statistics import Statistics
 from data_pipeline.prose import listed
 from dsgefit.country.data import LABELS
+from dsgefit.fit.targets import expand
 from estimation.model import Model
 from estimation.models.declaration import Country, Declaration, read_declaration
 from estimation.moments.observed import Link
@@ -34,22 +36,30 @@ class Declared:
             if known.issuperset(Quantity(text).names)
         }
 
-    def targets(self, asked: Sequence[str], series: Collection[str], free: Container[str] = ()) -> Statistics:
-        """The moments to match, given the data's `series` and the `free` parameters.
-
-        The word `default` among those `asked` stands for the declared ones. With none asked, the size of a
-        measurement error brings the correlation that identifies it.
-        """
-        usual = list(self.country.targets)
+    def usual_targets(self, series: Collection[str], free: Container[str] = ()) -> list[str]:
+        """For data with these `series`. A `free` measurement error brings a correlation to identify it."""
+        usual = expand(self.country.targets)
         if "h" not in series:
             usual = [name for name in usual if "h" not in Statistics([name]).variables]
-        if asked:
-            return Statistics([name for item in asked for name in (usual if item == "default" else [item])])
         for name in series:
             if f"stderr({name})" in free:
-                other = "h" if "h" in series else "i"
-                usual.append(f"corr({other if name == 'y' else name},y)")
-        return Statistics(list(dict.fromkeys(usual)))
+                usual.append("corr(i,y)" if name == "y" else f"corr({name},y)")
+        return distinct(usual)
+
+
+def with_usual(asked: Sequence[Any], usual: Sequence[str]) -> list[Any]:
+    """The targets `asked` for, or else the `usual` ones. The word `default` stands for those."""
+    if asked and "default" not in asked:
+        return list(asked)
+    texts = [name for item in asked or usual if not callable(item) for name in expand([item])]
+    texts = [name for text in texts for name in (usual if text == "default" else [text])]
+    return [*distinct(texts), *filter(callable, asked)]
+
+
+def distinct(targets: Sequence[str]) -> list[str]:
+    """Each moment once, however it is spelled: corr(c,y) is corr(y,c)."""
+    formulas = Statistics(targets).formulas
+    return [name for place, name in enumerate(targets) if formulas.index(formulas[place]) == place]
 
 
 def load_declared(name: str, defines: Mapping[str, str]) -> Declared:
@@ -82,7 +92,7 @@ def _checked(declared: Declared) -> Declared:
         raise ModelError(
             f"{name} declares a series {unknown[0]}, which a country's data lack. They have {listed(LABELS)}."
         )
-    needed = Statistics(country.targets).variables
+    needed = Statistics(expand(country.targets)).variables
     if lacking := [series for series in ("y", *needed) if series in LABELS and series not in declared.links]:
         raise ModelError(
             f"{name} has no variable for {LABELS[lacking[0]]}. In its comment `/* dsgefit`, name one as "

@@ -16,9 +16,6 @@ from estimation.models.declaration import Ends
 MEANS = ("labour_share", "investment_share", "consumption_share", "us_real_rate", "trade_balance")
 """The series whose means a rule may use."""
 
-SHOWN_AS = {"tb_share": "tby"}
-"""The parameters that results and options call by another name."""
-
 _IN_WORDS = {
     "labour-share": "1 - mean labour share",
     "investment-share": "from the mean investment share",
@@ -101,10 +98,7 @@ def apply_rules(
     for name, value in values.items():
         if not rules.valid[name][0] < value < rules.valid[name][1]:
             raise DataError(_senseless(name, value, rules, span))
-    fixed = tuple(
-        Fixed(SHOWN_AS.get(name, name), name, values[name], _in_words(rules, name), from_data=True)
-        for name in values
-    )
+    fixed = tuple(Fixed(name, name, values[name], _in_words(rules, name), from_data=True) for name in values)
     return fixed, FirstMoments(used, rules, tuple(sorted(values))) if used else None
 
 

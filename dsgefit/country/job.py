@@ -43,6 +43,7 @@ def country_job(options: Mapping[str, Any]) -> tuple[CountryJob, Machine]:
         declared,
         setup.shares,
         options,
+        often_noisy=("h",),
         if_infeasible=_if_little_consumption(setup),
     )
     return job, machine

@@ -4,13 +4,14 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from math import inf
+from typing import NamedTuple
 
 from data_pipeline.arithmetic import Arithmetic
 from data_pipeline.errors import ModelError, SettingsError
 from data_pipeline.prose import listed
 from dsgefit.country.declared import Declared
 from dsgefit.country.options import CountryModel, CountryRules
-from dsgefit.fit.parameters import Bounds, free_names
+from dsgefit.fit.parameters import OWN_VALUE, Bounds, free_names
 from estimation.parameters import FreeParameter
 
 _BY_OPTION = ("alpha", "rstar")  # each has an option of its name, for a rule or a number
@@ -81,7 +82,28 @@ def check_ranges(declared: Declared, values: Mapping[str, float]) -> None:
             )
 
 
-def rules_and_numbers(options: CountryRules, asked: Asked) -> tuple[dict[str, str], dict[str, float]]:
+class Given(NamedTuple):
+    """What is settled before the data are read."""
+
+    rules: dict[str, str]  # that the options choose, by parameter
+    values: dict[str, float]  # the user's, for one period of the model
+    converted: dict[str, float]  # the model's own values, where the data's period changes them
+    sources: dict[str, str]  # in words, for the values that were converted
+
+
+def given_values(declared: Declared, options: CountryRules, asked: Asked) -> Given:
+    """--rstar is a rate for a year, whatever the period is. --set takes a value as it stands."""
+    rules, numbers = _rules_and_numbers(options, asked)
+    check_ranges(declared, {**asked.values, **numbers})
+    converted = _for_frequency(declared, options.frequency)
+    sources = {name: f"{OWN_VALUE}, for a quarter" for name in converted if name not in asked.values}
+    if options.frequency == "quarterly" and "rstar" in numbers:
+        sources["rstar"] = f"given as {numbers['rstar']:g} a year"
+        numbers["rstar"] = (1 + numbers["rstar"]) ** 0.25 - 1
+    return Given(rules, {**asked.values, **numbers}, converted, sources)
+
+
+def _rules_and_numbers(options: CountryRules, asked: Asked) -> tuple[dict[str, str], dict[str, float]]:
     """What --alpha and --rstar say, unless --set, --free or --dependent speaks for the parameter."""
     rules, numbers = {}, {}
     for name in _BY_OPTION:
@@ -103,7 +125,7 @@ def rules_and_numbers(options: CountryRules, asked: Asked) -> tuple[dict[str, st
     return rules, numbers
 
 
-def for_frequency(declared: Declared, frequency: str) -> dict[str, float]:
+def _for_frequency(declared: Declared, frequency: str) -> dict[str, float]:
     """The model's own values that change with the length of the data's period."""
     model, period = declared.model, declared.declaration.period
     if period == "quarter" and frequency == "annual":

@@ -8,19 +8,21 @@ from data_pipeline.cautions import Caution
 from data_pipeline.country import CountrySeries
 from data_pipeline.errors import SettingsError
 from data_pipeline.moments.statistics import Statistics
-from data_pipeline.moments.targets import Sample, Targets
+from data_pipeline.moments.targets import FirstMoments, Sample, Targets
 from data_pipeline.prose import listed
 from dsgefit.country.data import RATIOS, origin_of, ratios_of, read_series, sample_of, with_real_rate
-from dsgefit.country.declared import Declared, load_declared
-from dsgefit.country.first_moments import SHOWN_AS, apply_rules, choose_rules
+from dsgefit.country.declared import Declared, load_declared, with_usual
+from dsgefit.country.first_moments import apply_rules, choose_rules
 from dsgefit.country.options import CountryData, CountryModel
-from dsgefit.country.parameters import Asked, check_ranges, for_frequency, free_parameters, rules_and_numbers
+from dsgefit.country.parameters import Asked, Given, free_parameters, given_values
 from dsgefit.country.verdicts import CONSUMPTION
 from dsgefit.fit.job import Fixed, Origin, usual_moments
-from dsgefit.fit.parameters import OWN_VALUE, choose_free, model_for, other_fixed, parameter_row
+from dsgefit.fit.parameters import choose_free, model_for, other_fixed, parameter_row
+from dsgefit.fit.targets import with_functions
 from dsgefit.options.groups import Fitting
 from estimation.parameters import FreeParameter
 
+_SHOWN_AS = {"tb_share": "tby"}  # in results, as in options
 _NO_LABOUR_SHARE = Caution(
     "no-labour-share",
     "The data have no labour share for the whole sample, so alpha comes from the investment share. "
@@ -51,56 +53,57 @@ def country_setup(data: CountryData, chosen: CountryModel, fitting: Fitting) -> 
     declared = load_declared(chosen.model, {"MATCH_TRADE_BALANCE": str(int(not own_debt)), **chosen.defines})
     model = model_for(declared.model, asked.named, fitting.order)
     declared = replace(declared, model=model)
-    rule_names, numbers = rules_and_numbers(data, asked)
-    check_ranges(declared, {**asked.values, **numbers})
-    converted = for_frequency(declared, data.frequency)
-    sources = dict.fromkeys(converted, f"{OWN_VALUE}, for a quarter")
-    if data.frequency == "quarterly" and "rstar" in numbers:
-        sources["rstar"] = f"given as {numbers['rstar']:g} a year"
-        numbers["rstar"] = (1 + numbers["rstar"]) ** 0.25 - 1
-    given = {**asked.values, **numbers}
+    given = given_values(declared, data, asked)
+    country = read_series(data, need_labour_share=given.rules.get("alpha") == "labour-share")
 
-    usual = [item.name for item in model.estimated if item.name not in numbers]
-    country = read_series(data, rule_names.get("alpha") == "labour-share" and "alpha" not in usual)
-    if country.labour == "none":
-        usual = [name for name in usual if name not in declared.country.need_hours]
-        sources |= dict.fromkeys(declared.country.need_hours, f"{OWN_VALUE}, since the data have no hours")
-    if rule_names.get("alpha") == "labour-share" and "labour_share" not in country.frame:
-        rule_names["alpha"] = "investment-share"
-        country = replace(country, warnings=(*country.warnings, _NO_LABOUR_SHARE))
-    free = free_parameters(declared, choose_free(usual, asked.free, {*given, *asked.dependent}))
+    # The parameters that are estimated.
+    held = declared.country.need_hours if country.labour == "none" else ()
+    usual = [item.name for item in model.estimated if item.name not in (*held, *given.values)]
+    free = free_parameters(declared, choose_free(usual, asked.free, {*given.values, *asked.dependent}))
     bounds = {parameter.name: (parameter.lower, parameter.upper) for parameter in free}
     moving = {*bounds, *asked.dependent}
 
-    values = dict(zip(model.parameters, model.defaults.tolist(), strict=True)) | converted | given
-    constants = {name: value for name, value in values.items() if name not in moving}
-    rules = choose_rules(declared, rule_names, constants, {*moving, *given})
-    series = ratios_of(country)
-    shares = {RATIOS[name]: float(ratio.mean()) for name, ratio in series.items()}
-    if "us_real_rate" in rules.means:
-        country, series["us_real_rate"] = with_real_rate(country, data.source)
-    from_data, first = apply_rules(rules, series, f"{country.dates[0]}-{country.dates[-1]}")
+    # Those that follow from the data's means, and the rest.
+    country, from_data, first = _first_moments(declared, given, moving, country, data.source)
+    values = given.converted | given.values | {item.parameter: item.value for item in from_data}
+    params = parameter_row(model, values, bounds, asked.dependent)
+    others = other_fixed(model, params, {*moving, *(item.parameter for item in from_data)}, given.values)
+    left_out = [item for item in others if item.parameter in usual]
+    fixed = _as_shown([*from_data, *others], declared, given.sources)
 
-    params = parameter_row(
-        model, converted | given | {item.parameter: item.value for item in from_data}, bounds
-    )
-    others = [
-        item._replace(
-            name=SHOWN_AS.get(item.name, item.name),
-            rule=item.rule if item.name in asked.values else sources.get(item.name, item.rule),
-        )
-        for item in other_fixed(model, params, {*moving, *rules.names}, given)
-    ]
-    # Whatever sets them, the parameters that have rules come first.
-    ruled = sorted(declared.country.first_moments)
-    fixed = sorted([*from_data, *others], key=lambda item: [*ruled, item.parameter].index(item.parameter))
     sample = sample_of(country, data, first)
-    statistics = declared.targets(list(chosen.targets), sample.series, bounds)
+    wanted = with_usual(list(chosen.targets), declared.usual_targets(sample.series, bounds))
+    statistics = Statistics(with_functions(wanted, sample))
     _check_targets(statistics, sample, country)
-    origin = origin_of(country, sample)
-    left = [item for item in others if item.parameter in usual and item.parameter not in given]
-    origin = replace(origin, warnings=(*origin.warnings, *declared.warnings, *_if_left_out(declared, left)))
-    return Setup(declared, params, free, tuple(fixed), sample, origin, shares, sample.targets(statistics))
+    origin = origin_of(country, sample, [*declared.warnings, *_if_left_out(declared, left_out)])
+    shares = {RATIOS[name]: float(ratio.mean()) for name, ratio in ratios_of(country).items()}
+    return Setup(declared, params, free, fixed, sample, origin, shares, sample.targets(statistics))
+
+
+def _first_moments(
+    declared: Declared, given: Given, moving: set[str], country: CountrySeries, source: str | None
+) -> tuple[CountrySeries, tuple[Fixed, ...], FirstMoments | None]:
+    """What `apply_rules` gives, and the country with the sources and warnings that its rules add."""
+    model, names, series = declared.model, dict(given.rules), ratios_of(country)
+    if names.get("alpha") == "labour-share" and "labour_share" not in series:
+        names["alpha"] = "investment-share"
+        country = replace(country, warnings=(*country.warnings, _NO_LABOUR_SHARE))
+    own = dict(zip(model.parameters, model.defaults.tolist(), strict=True))
+    constants = {name: x for name, x in (own | given.converted | given.values).items() if name not in moving}
+    rules = choose_rules(declared, names, constants, {*moving, *given.values})
+    if "us_real_rate" in rules.means:
+        country, series["us_real_rate"] = with_real_rate(country, source)
+    return country, *apply_rules(rules, series, f"{country.dates[0]}-{country.dates[-1]}")
+
+
+def _as_shown(fixed: list[Fixed], declared: Declared, sources: Mapping[str, str]) -> tuple[Fixed, ...]:
+    """The parameters that have rules come first, whatever sets them in this run."""
+    shown = {}
+    for item in fixed:
+        rule = item.rule if item.from_data else sources.get(item.parameter, item.rule)
+        shown[item.parameter] = item._replace(name=_SHOWN_AS.get(item.name, item.name), rule=rule)
+    first = [name for name in sorted(declared.country.first_moments) if name in shown]
+    return tuple(shown[name] for name in dict.fromkeys([*first, *shown]))
 
 
 def _check_targets(statistics: Statistics, sample: Sample, country: CountrySeries) -> None:
@@ -110,8 +113,8 @@ def _check_targets(statistics: Statistics, sample: Sample, country: CountrySerie
         levels = [series for series in about.series if series != "tby"]
         if about.kind in ("mean", "product") and levels and sample.filters["y"].kind != "difference":
             raise SettingsError(
-                f"{name} depends on the units of the data, which the model does not share. Match mean(tby), a "
-                "share such as 'mean(i) - mean(y)', or mean growth with --filter difference."
+                f"{name} depends on the units of the data, which the model does not share. Match mean(tby), "
+                "a share such as 'mean(i) - mean(y)', or mean growth with --filter difference."
             )
 
 

@@ -126,7 +126,7 @@ def test_reproduce_matches_and_can_fail(run):
         ("ARG --set tby=0.9", "starting points is feasible: no steady state"),
         ("ARG --target 'std(y)'", "fewer targets (std(y)) than parameters to estimate (omega, phi"),
         ("ARG --target 'std(h)/std(y)' --free psi", "No target depends on psi"),
-        ("ARG --target default --target 'corr(y,y(-1))'", "are the same"),
+        ("ARG --target 'autocorr(y,1)' --target 'corr(y,y(-1))'", "are the same"),
         ("ARG --target 'std(y'", "Cannot read the moment"),
         ("ARG --filter hamilton", "--method smm"),
         ("ARG --method smm --model-moments population", "need the method gmm"),

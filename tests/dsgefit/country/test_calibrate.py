@@ -145,8 +145,9 @@ def test_differenced_data_are_not_silently_matched_to_levels():
 
 
 def test_a_unit_root_in_debt_spares_the_other_moments():
-    result = quickly(set={"psi": 0}, targets=[name for name in TARGETS if "tby" not in name])
-    assert result.objective < 1e-8
+    options = {"set": {"psi": 0}, "targets": [name for name in TARGETS if "tby" not in name]}
+    filtered, result = quickly(**options), quickly(model_moments="population", **options)
+    assert filtered.objective < 1e-8 and filtered.moments.model["std(tby)"] > 0  # its cycle is stationary
     assert np.isnan(result.moments.model["std(tby)"]) and result.moments.model["corr(i,y)"] > 0
 
 

@@ -16,7 +16,7 @@ QUICK = {"starts": 8, "bootstrap": 0, "interval": "wald", "jobs": 1}
 def quarters():
     """Thirty years of accounts without hours."""
     cycle = np.random.default_rng(0).standard_normal((3, 120)).cumsum(axis=1) / 100
-    output = 100 * np.exp(0.005 * np.arange(120) + cycle[0])
+    output = 1e5 * np.exp(0.005 * np.arange(120) + cycle[0])
     return pd.DataFrame(
         {
             "date": pd.period_range("1975Q1", periods=120, freq="Q").astype(str),
@@ -32,7 +32,8 @@ def test_quarters_convert_depreciation_the_interest_rate_and_the_filter(quarters
     quarterly = dsgefit.moments(data=quarters, filter="hp", frequency="quarterly")
     assert (annual.record.sample.observations, quarterly.record.sample.observations) == (30, 120)
     assert quarterly.fixed.delta == 0.025 and "1600" in quarterly.moments["filter"].iloc[0]
-    assert 4 * quarterly.fixed.rstar == pytest.approx(annual.fixed.rstar, abs=0.002)
+    # Inflation between yearly means reaches half a year further back, to 1974's.
+    assert 4 * quarterly.fixed.rstar == pytest.approx(annual.fixed.rstar, rel=0.15)
     assert quarterly.fixed.alpha == pytest.approx(annual.fixed.alpha, rel=0.02)
 
 
@@ -82,6 +83,15 @@ def test_the_mean_trade_balance_can_be_estimated_with_the_rest():
     result = dsgefit.calibrate("CAN", free="tby", targets=["default", "mean(tby)"], **QUICK)
     assert 100 * result.parameters.estimate["tb_share"] == pytest.approx(result.moments.model["mean(tby)"])
     assert result.moments.data["mean(tby)"] == pytest.approx(100 * dsgefit.moments("CAN").fixed.tby)
+
+
+def test_targets_may_be_runs_and_functions_and_may_repeat_a_usual_one():
+    def deepest(sample):
+        return sample["y"].min()
+
+    targets = ["default", "autocorr(y,1:2)", "skew(y)", deepest]
+    job = country_job({"country": "ARG", "targets": targets, "method": "smm"})[0]
+    assert job.study.targets.statistics.names[4:] == ("autocorr(y,1)", "autocorr(y,2)", "skew(y)", "deepest")
 
 
 def test_the_estimates_evaluate_to_their_objective():

@@ -5,10 +5,18 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from dsgefit import ModelError, load_model
+from dsgefit import ModelError, calibrate, load_model
 
 SERIES = ["y", "c", "i", "h", "tby", "cay"]
 THEIR_SHOCKS = {"e": "e_a"}
+DECLARATION = """
+/* dsgefit
+[country]
+series = { y = "y", c = "c", i = "i", h = "h", tby = "tby" }
+trends = { y = "g(-1)", c = "g(-1)", i = "g(-1)" }
+targets = ["std(y)", "corr(tby,y)"]
+*/
+"""
 
 
 def theirs_and_ours(name, frictions):
@@ -61,6 +69,20 @@ def test_the_volatilities_with_frictions_are_those_that_dynare_gives_their_model
     shocks = load_model("soe-frictions").shocks
     found = [100 * np.linalg.norm([growth(ours, shock, name) for shock in shocks]) for name in "yci"]
     assert [*found, 100 * ours.std.tby] == pytest.approx([6.2131619, 8.3444525, 16.176056, 4.4154537])
+
+
+def test_their_model_with_a_declaration_gives_our_filtered_moments(tmp_path):
+    """Theirs is detrended by hand, and ours declares its trend."""
+    path = tmp_path / "theirs.mod"
+    path.write_text(
+        Path(__file__).with_name("gpu2010.mod").read_text(encoding="utf-8") + DECLARATION, "utf-8"
+    )
+    values = theirs_and_ours("soe-frictions", 1)[1].parameters.filter(regex=r"^\w+$")
+    options = {"country": "ARG", "evaluate": True, "jobs": 1}
+    ours = calibrate(model="soe-frictions", set=values, **options).moments
+    defines = {"FRICTIONS": 1, "NEW_DEBT": 1}
+    theirs = calibrate(model=path, defines=defines, set={"alpha": 0.32}, **options).moments
+    assert len(theirs) > 12 and dict(theirs.model) == pytest.approx(dict(ours.model[theirs.index]), rel=1e-7)
 
 
 @pytest.mark.parametrize(("large", "small"), [("soe-trend", "soe"), ("soe-frictions", "soe-trend")])
