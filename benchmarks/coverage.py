@@ -23,47 +23,80 @@ import numpy as np
 from benchmarks.coverage_table import Samples, tables
 from benchmarks.designs import DESIGNS, Country
 from benchmarks.pairs import PAIRS
+from data_pipeline.arrays import Floats
 from data_pipeline.errors import DsgefitError
 from dsgefit.options.groups import Machine
 from dsgefit.workers.machine import map_tasks
 from estimation.inference.comparison import compare_fits
+from estimation.inference.cutoffs import Cutoffs
 from estimation.inference.functions import derived_functions
+from estimation.inference.holding import HeldParameters
+from estimation.inference.inversion import invert
 from estimation.inference.local import local_analysis
 from estimation.inference.noise import unexplained
 from estimation.inference.specification import specification_test
-from estimation.inference.uncertainty import Inference, assess
+from estimation.inference.uncertainty import Inference, assess, normal_quantiles
 from estimation.parallel import Workers
-from estimation.search.multistart import fit
+from estimation.search.multistart import Fit, fit
 
 ON_CONSUMPTION = ("std(c)/std(y)", "corr(tby,y)")
 ON_HOURS = ("corr(c,y)", "corr(h,y)", "std(c)/std(y)")
+_WHOLE = 60  # samples in which both ends of every interval are found, for its width
 _WITH_POWER = ("textbook", "volatile", "canada", "persistent")
 
 Measure = Callable[[np.random.Generator, int], dict[str, Any]]  # (generator, seed) -> one sample's findings
 
 
+class TowardsTruth(HeldParameters):
+    """Only the side of each profile on which the truth lies. The other end has no bearing on coverage."""
+
+    def __init__(self, found: Fit, truth: Floats) -> None:
+        super().__init__(found)
+        self._sides = np.sign(truth - found.theta)
+
+    def ladder(self, owner: int) -> Floats:
+        return self._on_side(owner, super().ladder(owner))
+
+    def rivals(self, owner: int) -> Floats:
+        return self._on_side(owner, super().rivals(owner))
+
+    def _on_side(self, owner: int, positions: Floats) -> Floats:
+        return np.asarray(positions[self._sides[owner] * (positions - self.centres[owner]) > 0])
+
+
 def intervals(name: str, options: Inference, rng: np.random.Generator, seed: int) -> dict[str, Any]:
-    """The estimate and the interval of each parameter and derived quantity, beside its true value."""
+    """The estimate and the interval of each parameter and derived quantity, beside its true value.
+
+    Where it saves time, samples after the first few find only the end that is on the side of the truth.
+    """
     design = DESIGNS[name]
     study = design.study(design.sample(rng), seed)
-    if options.interval != "profile":
-        study = replace(study, derived={})
-    found = assess(fit(study, Workers()), options, Workers())
-    space, functions = found.fit.distance.space, derived_functions(study)
-    rows = zip(
-        space.names, design.params[space.columns], found.fit.theta, found.ends, found.open, strict=True
-    )
-    derived = [
-        (name, functions[name](design.params[None])[0], each.estimate, each.ends, each.open)
-        for name, each in found.derived.items()
-    ]
+    found, functions = fit(study, Workers()), derived_functions(study)
+    space = found.distance.space
+    truth, derived = design.params[space.columns], []
+    whole = seed < _WHOLE or options.interval != "profile" or bool(functions)
+    if whole:
+        assessed = assess(found, options, Workers())
+        found, ends, is_open, test = assessed.fit, assessed.ends, assessed.open, assessed.test
+        derived = [
+            (name, functions[name](design.params[None])[0], each.estimate, each.ends, each.open)
+            for name, each in assessed.derived.items()
+        ]
+    else:
+        rule = Cutoffs(found, options.level)
+        inversion = invert(
+            found, TowardsTruth(found, truth), rule, normal_quantiles(found, rule.level), Workers()
+        )
+        ends, is_open, test = inversion.ends, inversion.open, specification_test(found, local_analysis(found))
+    rows = zip(space.names, truth, found.theta, ends, is_open, strict=True)
     return {
         "quantities": {
             name: {"truth": truth, "estimate": estimate, "ends": ends.tolist(), "open": is_open.tolist()}
             for name, truth, estimate, ends, is_open in [*rows, *derived]
         },
-        "p_value": found.test and found.test.p_value,
-        "noise": [noise.series for noise in unexplained(found.fit)],
+        "whole": whole,
+        "p_value": test and test.p_value,
+        "noise": [noise.series for noise in unexplained(found)],
     }
 
 
@@ -97,7 +130,6 @@ def experiments() -> dict[str, Measure]:
             every[f"{name}/hours"] = partial(tested, replace(design, hours_noise=0.02), ON_HOURS)
     volatile = DESIGNS["volatile"]
     assert isinstance(volatile, Country)
-    every["volatile/fixed-target"] = partial(tested, volatile, ON_HOURS)
     every["volatile/noise"] = partial(noise_found, replace(volatile, hours_noise=0.01))
     every["volatile/percentile"] = partial(intervals, "volatile", Inference(199, interval="percentile"))
     every["volatile/wald"] = partial(intervals, "volatile", Inference(0, interval="wald"))

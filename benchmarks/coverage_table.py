@@ -8,7 +8,7 @@ import numpy as np
 Samples = list[dict[str, Any]]
 
 _HEADS = ("experiment", "samples", "quantity", "true value", "median bias", "coverage", "median width")
-_HEADS_OF_MISSES = ("truth below, above", "open below, above")
+_HEADS_OF_MISSES = ("truth below, above", "open below, above", "estimated exactly")
 
 
 def tables(results: Mapping[str, Samples]) -> str:
@@ -21,20 +21,23 @@ def tables(results: Mapping[str, Samples]) -> str:
 def _interval_rows(experiment: str, samples: Samples) -> Iterator[list[str]]:
     """A sample that could not be estimated, or gives no interval, counts as a miss."""
     good = [sample["quantities"] for sample in samples if "quantities" in sample]
+    whole = np.array([sample["whole"] for sample in samples if "quantities" in sample])
     for name in good[0] if good else ():
         truth, rows = good[0][name]["truth"], [sample[name] for sample in good]
         low, high = np.array([row["ends"] for row in rows]).T
-        is_open = np.mean([row["open"] for row in rows], axis=0)
+        is_open = np.array([row["open"] for row in rows])[whole].mean(axis=0)
+        estimates = np.array([row["estimate"] for row in rows])
         yield [
             experiment,
             str(len(samples)),
             name,
             f"{truth:.3g}",
-            f"{np.nanmedian([row['estimate'] for row in rows]) - truth:+.2g}",
+            f"{np.nanmedian(estimates) - truth:+.2g}",
             f"{((low <= truth) & (truth <= high)).sum() / len(samples):.1%}",
-            f"{np.nanmedian(high - low):.2g}",
+            f"{np.nanmedian((high - low)[whole]):.2g}",
             f"{(truth < low).mean():.1%}, {(truth > high).mean():.1%}",
             f"{is_open[0]:.0%}, {is_open[1]:.0%}",
+            f"{np.isclose(estimates, truth, rtol=1e-6, atol=0).mean():.0%}",
         ]
 
 

@@ -30,7 +30,7 @@ from estimation.study import Study
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 YEARS, MEMORY = 58, 1500  # a shock's effect is followed for MEMORY periods
-STARTS = 32
+STARTS = 16
 
 SPARE = ("std(c)", "corr(tby,y)", "autocorr(tby,1)")
 
@@ -41,7 +41,6 @@ class Design:
 
     truth: Mapping[str, float]
     options: Mapping[str, Any] = field(default_factory=dict)  # of the command
-    derived: Mapping[str, str] = field(default_factory=dict)
     spare: tuple[str, ...] = ()  # targets to add for the test, if the design's own leave none spare
 
     @cached_property
@@ -71,7 +70,6 @@ class Design:
             params=params,
             targets=sample.targets(Statistics([*template.targets.statistics.items, *spare])),
             estimator=replace(template.estimator, seed=seed, starts=STARTS),
-            derived=self.derived,
         )
 
 
@@ -234,7 +232,7 @@ MONETARY |= {"stderr(e_m)": 0.002, "stderr(e_d)": 0.001, "stderr(e_u)": 0.001}
 
 DESIGNS: dict[str, Design] = {
     "textbook": Country(TEXTBOOK, spare=SPARE),
-    "volatile": Country(VOLATILE, derived={"std of productivity": "eta/sqrt(1 - rho^2)"}, spare=SPARE),
+    "volatile": Country(VOLATILE, spare=SPARE),
     "canada": Country(CANADA, spare=SPARE),
     "persistent": Country(PERSISTENT, spare=SPARE),
     "noisy-means": Country(VOLATILE, spare=SPARE, noisy_means=True),
@@ -244,7 +242,10 @@ DESIGNS: dict[str, Design] = {
         spare=SPARE,
         hours_noise=0.01,
     ),
-    "trend": Country(VOLATILE | {"rho_g": 0.3, "eta_g": 0.02, "gbar": 1.0}, {"model": "soe-trend"}),
+    "trend": Country(
+        VOLATILE | {"rho_g": 0.3, "eta_g": 0.02, "gbar": 1.0},
+        {"model": "soe-trend", "free": ["rho", "eta", "rho_g", "eta_g"]},
+    ),
     "smm": Country(VOLATILE, {"method": "smm", "simulations": 10}, spare=SPARE),
     "responses": Responses(MONETARY),
     "order-2": Premium({}),

@@ -26,6 +26,7 @@ from data_pipeline.errors import SettingsError
 from data_pipeline.moments.resampling import Resampler
 from estimation.inference.null import Null
 from estimation.inference.profile import solve_from
+from estimation.inference.resampled import Resampled
 from estimation.inference.specification import SIGNIFICANT
 from estimation.parallel import Workers
 from estimation.search.distance import Points
@@ -80,7 +81,7 @@ def compare_fits(
     by_noise = 1.0 if tie else _rank_of_gap(gap, recentred)
     if nested:
         method = "samples simulated from the smaller model, and a recentred bootstrap"
-        simulated = Null(worse, samples).problems(worse.best)
+        simulated = Null(worse, Resampled(worse, samples, "block")).problems(worse.best)
         theirs = Points.start(
             np.tile(better.best.u, (samples, 1)), better.params, simulated.targets, simulated.roots
         )

@@ -19,26 +19,24 @@ import numpy as np
 from data_pipeline.arrays import Floats
 from estimation.inference.null import Null
 from estimation.inference.resampled import Resampled
+from estimation.inference.samples import Samples
 from estimation.parallel import Workers
 from estimation.search.distance import Distance, Points, squared_norm, weighted
 from estimation.search.multistart import Fit
 
 _SAMPLES = 199
+_FAR = 2.5  # the root of a χ² variable passes the root of its mean by this about once in 2,000
 _NEGLIGIBLE = 1e-3  # of the cut-off of a long sample
 
 
 class Cutoffs:
-    """`distance` is what the profiles minimise: the fit's own, or one that holds a derived quantity."""
+    """The cut-offs of one fit's intervals, at a confidence `level`."""
 
-    def __init__(self, fit: Fit, distance: Distance, level: float, workers: Workers) -> None:
-        self._fit, self._level, self._workers = fit, level, workers
-        self._null = Null(fit, _SAMPLES, distance) if fit.study.can_simulate else None
-        doubted = fit.study.targets.sample is not None and (not self._null or self._null.is_contradicted())
-        self._resampled = Resampled(fit, _SAMPLES) if doubted else None
-
-    @property
-    def can_simulate(self) -> bool:
-        return self._null is not None
+    def __init__(self, fit: Fit, level: float) -> None:
+        self._fit, self.level, sample = fit, level, fit.study.targets.sample
+        self.doubted = sample is not None and is_contradicted(fit)
+        needed = self.doubted or (sample is not None and sample.first_moments is not None)
+        self.resampled = Resampled(fit, _SAMPLES, "sieve" if needed else "block")
 
     def at_first(self, points: Points, rises: Floats, multiples: Floats) -> tuple[Floats, Floats]:
         """The cut-offs [B] until any is simulated, and the floors [B] that hold whatever is.
@@ -52,9 +50,9 @@ class Cutoffs:
             v = np.vecdot(pull, pull @ np.asarray(fit.study.targets.covariance)) / length
             v = np.maximum(np.nan_to_num(v, nan=fit.noise), 1e-12 * fit.noise)
             long = multiples**2 * v * fit.study.estimator.variance_factor
-            if self._resampled is None:
+            if not self.doubted:
                 return long, _NEGLIGIBLE * long
-            spread = self._resampled.spread_of_rises(points, self._level)
+            spread = self.resampled.spread_of_rises(points, self.level)
             robust = spread**2 / (4 * np.maximum(rises, length)) * fit.study.estimator.variance_factor
         # From a bound the rise is not quadratic, and the sandwich does not apply.
         on_bound = (points.held & (fit.sides != 0)).any(axis=1)
@@ -63,7 +61,30 @@ class Cutoffs:
         )
         return robust, robust
 
-    def simulated(self, points: Points, floors: Floats) -> Floats:
-        """[B], none below its floor; NaN where the model cannot be simulated."""
-        assert self._null is not None
-        return self._null.cutoffs(points, self._level, floors, self._workers)
+    def simulated(self, distance: Distance, points: Points, floors: Floats, workers: Workers) -> Floats:
+        """[B], none below its floor; NaN where the model cannot be simulated.
+
+        `distance` is what the profiles minimise: the fit's own, or one that holds a derived quantity.
+        """
+        return Null(self._fit, self.resampled, distance).cutoffs(points, self.level, floors, workers)
+
+
+def is_contradicted(fit: Fit) -> bool:
+    """Whether the data are plainly not a sample from the fitted model.
+
+    Either the objective is far beyond sampling error, or some combination of the targets is noisier in the
+    data than in every simulated sample. With one shock, hours are output over ω, so the samples know
+    std(y)/std(h) without error; real data never do. A sample's excess is the largest eigenvalue of C̄⁻¹ C,
+    where C[k, k] is the correlation matrix of its targets' errors and C̄ the mean of all those.
+    """
+    k = len(fit.weighting.root)
+    if fit.objective > fit.noise * (np.sqrt(max(k - len(fit.theta), 1)) + _FAR) ** 2:
+        return True
+    (values,), (simulated,) = Samples(fit, _SAMPLES).at(fit.best.params, fit.best.moments)
+    usable = np.isfinite(values).all(axis=1) & np.isfinite(simulated).all(axis=(1, 2))
+    covariances = np.concatenate([np.asarray(fit.study.targets.covariance)[None], simulated[usable]])
+    sizes = np.sqrt(np.diagonal(covariances, axis1=1, axis2=2)) + 1e-150
+    correlations = covariances / sizes[:, :, None] / sizes[:, None, :]
+    whitening = np.linalg.inv(np.linalg.cholesky(correlations.mean(axis=0) + 1e-9 * np.eye(k)))
+    excess = np.linalg.eigvalsh(whitening @ correlations @ whitening.T)[:, -1]
+    return bool(excess[0] >= excess.max())

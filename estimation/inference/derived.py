@@ -34,13 +34,13 @@ def delta_method(fit: Fit, local: Local, function: Function) -> tuple[float, Flo
 
 
 def profile_interval(
-    fit: Fit, function: Function, parameters: Inversion, level: float, workers: Workers
+    fit: Fit, function: Function, parameters: Inversion, workers: Workers
 ) -> tuple[Floats, Bools]:
     """The ends [2] of g's interval, and whether each is open. The parameters' profiles set the scale."""
-    estimate, z = float(function(fit.params[None])[0]), NormalDist().inv_cdf((1 + level) / 2)
+    estimate, z = float(function(fit.params[None])[0]), NormalDist().inv_cdf((1 + parameters.rule.level) / 2)
     changes = np.nan_to_num(function(parameters.points.params) - estimate)
     changes[np.abs(changes) <= _ROUNDING * abs(estimate)] = 0
-    direct = z * _first_moment_spread(fit, function) * np.array([-1, 1])
+    direct = z * _first_moment_spread(fit, function, parameters.rule.resampled) * np.array([-1, 1])
     if not changes.any():
         return estimate + direct, np.zeros(2, dtype=bool)
 
@@ -51,16 +51,15 @@ def profile_interval(
     reach = np.hypot([min(seen.min(), 0), max(seen.max(), 0)], direct)
     reach = np.where(reach > 0, reach, reach.max())
     rise = max(float(parameters.rises[parameters.accepted].max()), 1e-3 * fit.noise)
-    found = invert(fit, HeldFunction(fit, function, reach, rise), level, np.array([z]), workers)
+    found = invert(fit, HeldFunction(fit, function, reach, rise), parameters.rule, np.array([z]), workers)
     (low, high), is_open = found.ends[0], found.open[0]
     # Where the estimated parameters can take g no further, those set from sample means still can.
     widened = np.array([min(low, estimate + direct[0]), max(high, estimate + direct[1])])
     return np.where(is_open, widened, found.ends[0]), is_open
 
 
-def _first_moment_spread(fit: Fit, function: Function) -> float:
+def _first_moment_spread(fit: Fit, function: Function, resampled: Resampled) -> float:
     """The standard deviation that the parameters set from sample means give g, with the others held."""
-    resampled = Resampled(fit, 199)
     columns, errors = resampled.columns, resampled.errors
     if not len(columns):
         return 0.0

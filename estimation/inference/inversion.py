@@ -31,7 +31,7 @@ _ROUNDS, _SIMULATIONS = 12, 5
 _FIRST_RUNGS, _FURTHER_RUNGS = 5, 2
 _WARM_STARTS = 3
 _PRECISE = 0.02  # √(rise / cut-off) this near to one is left to interpolation
-_NEARBY = 0.3  # of the way from the estimate to the end
+_NEARBY = 0.4  # of the way from the estimate to the end
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,7 @@ class Inversion:
     ends: Floats  # [n, 2]
     open: Bools  # [n, 2]: nothing is rejected up to a bound, or up to where the model cannot be solved
     curves: tuple[Curve, ...]
+    rule: Cutoffs
     points: Points  # every point of the profiles
     rises: Floats  # at each of those
     accepted: Bools
@@ -58,12 +59,11 @@ class Inversion:
         return float(self.points.distance.min())
 
 
-def invert(fit: Fit, holding: Holding, level: float, multiples: Floats, workers: Workers) -> Inversion:
+def invert(fit: Fit, holding: Holding, rule: Cutoffs, multiples: Floats, workers: Workers) -> Inversion:
     """`multiples` [n] are the normal quantiles z of a long sample, in which the cut-off is z² v."""
-    rule = Cutoffs(fit, holding.distance, level, workers)
     grid, simulations = (
         _Grid(fit, holding, multiples, rule, workers),
-        _SIMULATIONS if rule.can_simulate else 0,
+        _SIMULATIONS if fit.study.can_simulate else 0,
     )
     for _ in range(_ROUNDS):
         added = grid.advance()
@@ -209,7 +209,9 @@ class _Grid:
             if not (nearby.any() or safe) and 0 < self.rises[row] < np.inf:
                 rows.append(row)
         if rows:
-            found = self._rule.simulated(self.points[rows], self.floors[rows])
+            found = self._rule.simulated(
+                self._holding.distance, self.points[rows], self.floors[rows], self._workers
+            )
             self.simulated[rows] = np.where(np.isnan(found), self.guesses[rows], found)
         return bool(rows)
 
@@ -235,5 +237,5 @@ class _Grid:
         curves = tuple(Curve(whole.values[own], whole.rise[own], whole.cutoff[own]) for own in rows)
         values = np.where(at_bound, bounds, values).reshape(-1, 2)
         return Inversion(
-            values, is_open.reshape(-1, 2), curves, self.points, self.rises, self.rises <= cutoffs
+            values, is_open.reshape(-1, 2), curves, self._rule, self.points, self.rises, self.rises <= cutoffs
         )

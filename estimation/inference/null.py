@@ -28,48 +28,25 @@ from estimation.search.distance import Distance, Points, squared_norm, weighted
 from estimation.search.least_squares import Effort, bounded_step, minimise, piece_size
 from estimation.search.multistart import Fit
 
-_FAR = 2.5  # the root of a χ² variable passes the root of its mean by this about once in 2,000
 _LONGEST_STEP = 0.3  # in the search's coordinates: as far as a linearisation is tried on the model itself
 
 
 class Null:
-    """`distance` replaces the fit's own when a derived quantity is held, as a row after the k targets."""
+    """As many samples as there are `resampled` errors of the first-moment parameters.
 
-    def __init__(self, fit: Fit, samples: int, distance: Distance | None = None) -> None:
-        self._fit, self._samples = fit, Samples(fit, samples)
+    `distance` replaces the fit's own when a derived quantity is held, as a row after the k targets.
+    """
+
+    def __init__(self, fit: Fit, resampled: Resampled, distance: Distance | None = None) -> None:
+        self._fit, self._resampled, self._samples = fit, resampled, Samples(fit, len(resampled.errors))
         # A quantile needs only rough fits, and they follow the edge only if the estimate does.
-        self._effort = Effort(1e-2, 12, slides=bool(fit.obstacles))
-        self._resampled = Resampled(fit, samples)
+        self._effort = Effort(3e-2, 10, slides=bool(fit.obstacles))
         self._distance, self._linear = distance or fit.distance, fit.study.estimator.method == "smm"
         if self._linear and self._distance is fit.distance:
             analytic = replace(fit.study.estimator, method="gmm", model_moments="filtered")
             with suppress(DsgefitError):
                 moments = replace(fit.study, estimator=analytic).moments(fit.study.targets.statistics)
                 self._distance, self._linear = replace(fit.distance, moments=moments), False
-
-    def is_contradicted(self) -> bool:
-        """Whether the data are plainly not a sample from the fitted model.
-
-        Either the objective is far beyond sampling error, or some combination of the targets is noisier in
-        the data than in every sample. With one shock, hours are output over ω, so the samples know
-        std(y)/std(h) without error; real data never do. A sample's excess is the largest eigenvalue of Σ̄⁻¹
-        Σ, where Σ is its targets' covariance and Σ̄ the mean of all those.
-        """
-        fit = self._fit
-        spare = max(len(fit.weighting.root) - len(fit.theta), 1)
-        if fit.objective > fit.noise * (np.sqrt(spare) + _FAR) ** 2:
-            return True
-        values, covariances = self._samples.at(fit.best.params, fit.best.moments)
-        usable = np.isfinite(values[0]).all(axis=1) & np.isfinite(covariances[0]).all(axis=(1, 2))
-        covariances = np.concatenate([np.asarray(fit.study.targets.covariance)[None], covariances[0, usable]])
-        sizes = np.sqrt(np.diagonal(covariances, axis1=1, axis2=2)) + 1e-300
-        # Correlations, since how large the errors are depends on the size of the sample's shocks.
-        correlations = covariances / sizes[:, :, None] / sizes[:, None, :]
-        whitening = np.linalg.inv(
-            np.linalg.cholesky(correlations.mean(axis=0) + 1e-9 * np.eye(len(sizes[0])))
-        )
-        excess = np.linalg.eigvalsh(whitening @ correlations @ whitening.T)[:, -1]
-        return bool(excess[0] >= excess.max())
 
     def problems(self, point: Points) -> Points:
         """[S]: the estimation on each sample that is simulated at one point, with its targets and weights."""

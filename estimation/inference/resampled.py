@@ -1,4 +1,4 @@
-"""What the data themselves say of their noise, by block resampling, with no appeal to the model's samples.
+"""What the data themselves say of their noise, by resampling, with no appeal to the model's samples.
 
 Shapes: S resamples, B points, k targets, f parameters that are set from sample means.
 """
@@ -6,6 +6,7 @@ Shapes: S resamples, B points, k targets, f parameters that are set from sample 
 import numpy as np
 
 from data_pipeline.arrays import Floats
+from data_pipeline.errors import SettingsError
 from data_pipeline.moments.resampling import Resampler
 from estimation.search.distance import Distance, Points, squared_norm, weighted
 from estimation.search.multistart import Fit
@@ -16,11 +17,18 @@ class Resampled:
 
     A resample in which such a parameter has no valid value, as with a negative real rate, is replaced by
     another: those data would have been refused.
+
+    `method` is "block" or "sieve". Blocks understate the noise of persistent series, so cut-offs ask for the
+    sieve; blocks stand in for the targets that it cannot serve.
     """
 
-    def __init__(self, fit: Fit, count: int) -> None:
+    def __init__(self, fit: Fit, count: int, method: str) -> None:
         study, rng = fit.study, fit.study.estimator.rng("resamples")
-        draws = Resampler(study.targets, "block", rng).draw(rng, count)
+        try:
+            resampler = Resampler(study.targets, method, rng)
+        except SettingsError:
+            resampler = Resampler(study.targets, "block", rng)
+        draws = resampler.draw(rng, count)
         self.columns = np.array([study.model.parameters.index(name) for name in draws.fixed], dtype=np.int64)
         errors = np.array(list(draws.fixed.values())).reshape(-1, count).T - fit.params[self.columns]
         valid = np.flatnonzero(np.isfinite(errors).all(axis=1))
@@ -53,10 +61,10 @@ class Resampled:
         """[B]: the sampling error of Q(point) - Q(estimate) that a share `level` of the resamples stay
         within.
 
-        With r = m* - m(estimate) and Δ = m(point) - m(estimate), that rise is Δ'WΔ - 2 Δ'W r. The error is
-        the second term's, over how much the resample's weights scale the first: scaling both would not move
-        the estimate. The first-moment parameters add dQ/df δ at the point, less the same at the estimate.
-        Nothing is estimated again. The result is NaN for an infeasible point.
+        With r = m* - m(estimate) and Δ = m(point) - m(estimate), that rise is Δ'WΔ - 2 Δ'W r, and the error
+        is the second term's. It is studentised: divided by the root of how much the resample's own weights
+        scale the first term. The first-moment parameters add dQ/df δ at the point, less the same at the
+        estimate. Nothing is estimated again. The result is NaN for an infeasible point.
         """
         fit, root = self._fit, self._fit.weighting.root
         moves = (points.moments[:, : len(root)] - fit.best.moments)[:, None]
@@ -64,7 +72,7 @@ class Resampled:
         with np.errstate(invalid="ignore", divide="ignore"):
             weighted_moves = weighted(self._roots, moves)
             scales = squared_norm(weighted_moves) / squared_norm(moves @ root.T)
-            errors = -2 * np.vecdot(weighted_moves, residuals) / scales
+            errors = -2 * np.vecdot(weighted_moves, residuals) / np.sqrt(scales)
             errors += self._changes_of_objective(points) - self._changes_of_objective(fit.best)
             errors = errors[:, np.isfinite(residuals).all(axis=1)]
             return np.asarray(np.quantile(np.abs(errors - np.median(errors, axis=1)[:, None]), level, axis=1))

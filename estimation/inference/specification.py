@@ -19,6 +19,7 @@ import numpy as np
 from data_pipeline.arrays import Floats
 from estimation.inference.local import Local
 from estimation.inference.null import Null
+from estimation.inference.resampled import Resampled
 from estimation.search.multistart import Fit
 
 _SAMPLES = 499
@@ -55,7 +56,7 @@ def specification_test(fit: Fit, local: Local) -> SpecificationTest | None:
         return None
     gaps, errors = targets.values - fit.best.moments[0], np.asarray(targets.errors)
     own = gaps / np.where(errors > 0, errors, np.inf)
-    simulated = Null(fit, _SAMPLES).misfits(fit.best)
+    simulated = Null(fit, Resampled(fit, _SAMPLES, "block")).misfits(fit.best)
     simulated = simulated[np.isfinite(simulated).all(axis=1)]
     p_value, each, standardised = _p_values(own, simulated)
 

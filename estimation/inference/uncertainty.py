@@ -11,6 +11,7 @@ import numpy as np
 
 from data_pipeline.arrays import Bools, Floats
 from estimation.inference.bootstrap import Bootstrap, bootstrap
+from estimation.inference.cutoffs import Cutoffs
 from estimation.inference.derived import Derived, delta_method, profile_interval
 from estimation.inference.functions import derived_functions
 from estimation.inference.holding import Function, HeldParameters
@@ -76,7 +77,7 @@ def assess(
         ends, is_open = inversion.ends, inversion.open
     else:
         spread = np.where(fit.sides == 0, sandwich, unbounded_errors(fit, local))
-        ends = fit.theta[:, None] + (_multiples(fit, options.level) * spread)[:, None] * [-1, 1]
+        ends = fit.theta[:, None] + (normal_quantiles(fit, options.level) * spread)[:, None] * [-1, 1]
         if method == "percentile":
             ends = np.where(np.isnan(errors)[:, None], np.nan, _percentiles(resampled, options.level, ends))
         ends = np.clip(ends, *space.bounds[:, :, None])
@@ -117,7 +118,11 @@ def _explore(
         inversion = draws = better = None
         if options.interval == "profile":
             inversion = invert(
-                fit, HeldParameters(fit), options.level, _multiples(fit, options.level), workers
+                fit,
+                HeldParameters(fit),
+                Cutoffs(fit, options.level),
+                normal_quantiles(fit, options.level),
+                workers,
             )
             better = improved(fit, inversion.points) if restarts_left else None
         if options.bootstrap and not better:
@@ -145,7 +150,7 @@ def _derived(found: Uncertainty, function: Function, level: float, workers: Work
         error = float(resampled.std(ddof=1)) if identified and len(resampled) > 1 else np.nan
 
     if found.inversion:
-        ends, is_open = profile_interval(fit, function, found.inversion, level, workers)
+        ends, is_open = profile_interval(fit, function, found.inversion, workers)
         return Derived(estimate, error, ends, is_open, len(drawn) - len(resampled))
     # A parameter on a bound can move g one way only, as far as its own interval goes.
     moves = gradient[on_bounds, None] * (found.ends - fit.theta[:, None])[on_bounds]
@@ -162,6 +167,6 @@ def _percentiles(resampled: Floats, level: float, otherwise: Floats) -> Floats:
     return np.where(ends[:, :1] < ends[:, 1:], ends, otherwise)
 
 
-def _multiples(fit: Fit, level: float) -> Floats:
+def normal_quantiles(fit: Fit, level: float) -> Floats:
     """The normal quantile [p] for each parameter: one-sided on a bound."""
     return np.where(fit.sides == 0, NormalDist().inv_cdf((1 + level) / 2), NormalDist().inv_cdf(level))
