@@ -10,6 +10,7 @@ Shapes: B values of θ, P parameters, Q quantities.
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
+from copy import copy
 from enum import Enum
 
 import numpy as np
@@ -19,6 +20,7 @@ from data_pipeline.cautions import Caution
 from data_pipeline.errors import ModelError, SettingsError, suggest
 from data_pipeline.moments.quantity import Quantity
 from estimation.language.definition import Estimated, Label, Requested, Trend
+from estimation.status import Status
 
 
 class Ability(Enum):
@@ -54,6 +56,12 @@ class Process(ABC):
     @abstractmethod
     def responses(self, periods: int) -> Floats:
         """[B, periods, Q, shocks], from impact, to one standard deviation of each shock."""
+
+    def without_unit_roots(self) -> "Process":
+        """The process in which a row with a unit root has failed. A model may then spare the work on those."""
+        process = copy(self)
+        process.status = np.where(self.unit_roots.any(axis=1), Status.UNIT_ROOT, self.status)
+        return process
 
     def of_shock(self, shock: int) -> "Process | None":
         """The process with this shock alone, if covariances are the sums of such parts."""

@@ -146,7 +146,10 @@ class Study:
         seen = (
             targets.sample.measurement(statistics) if targets.sample and not population else targets.filters
         )
-        return AnalyticMoments(self.model, statistics, self.links, seen, targets.aggregations, population)
+        start = None if self.dependent else self.params  # dependent parameters are not filled in yet
+        return AnalyticMoments(
+            self.model, statistics, self.links, seen, targets.aggregations, population, start
+        )
 
     def _measurement(self, statistics: Statistics) -> Measurement:
         if self.targets.sample is not None:

@@ -13,12 +13,13 @@ from estimation.kernels.matrices import ONE, ZERO, copy, fill, gather, matrix, m
 
 @kernel
 def covariance_rows(
-    todo: Ints, solution: Floats, pairs: Ints, weights: Floats, added: Floats, variance: Floats, sums: Floats
+    todo: Ints, solution: Floats, pairs: Ints, weights: Floats, walks: Floats, variance: Floats, sums: Floats
 ) -> None:
     """Fill variance[todo] with V = T V T' + R R', and sums[todo, 0] with weighted autocovariances.
 
     For (x, y) = pairs[c], the sum runs over j of weights[c, j, 0] Cov(x[t], y[t-j]) and, from j = 1,
-    weights[c, j, 1] Cov(y[t], x[t-j]). added[B, ns, no], unless it is empty, is added to Cov(s[t], x[t]).
+    weights[c, j, 1] Cov(y[t], x[t-j]). walks[B, ns + no, ne] is empty, or [D; L] of the random walks
+    that the outputs have besides (see `solver.stationary`).
 
     With ns states, no series x and ne shocks, `solution` is [B, ns + no, ns + ne], `variance` [B, ns, ns],
     `pairs` [c, 2], `weights` [c, lags, 2] and `sums` [B, 1, c]. Each lag follows from the one before:
@@ -30,7 +31,7 @@ def covariance_rows(
     S, V, power = matrix(ns + no, wide), matrix(ns, ns), matrix(ns, ns)
     flipped, half, change = matrix(ns, ns), matrix(ns, ns), matrix(ns, ns)
     loads, gamma, N = matrix(wide, no), matrix(ns + no, no), matrix(ns, no)
-    total = matrix(ONE, len(pairs))
+    total, walk, with_walk = matrix(ONE, len(pairs)), matrix(ns + no, wide - ns), matrix(ns + no, no)
     for first in range(0, len(todo), LANES):
         gather(S, solution, todo, first)
         _lyapunov(V, S, power, flipped, half, change)
@@ -46,12 +47,10 @@ def covariance_rows(
             for i in range(ns, wide):
                 put(loads, i, y, get(S, ns + y, i))
         multiply(gamma, S, ZERO, loads, ZERO)
-        if len(added):
-            gather(N, added, todo, first)
-            for i in range(ns):
-                for y in range(no):
-                    put(gamma, i, y, get(gamma, i, y) + get(N, i, y))
         fill(total, 0.0)
+        if len(walks):
+            gather(walk, walks, todo, first)
+            _add_walks(total, gamma, S, walk, pairs, weights, N, with_walk)
         for lag in range(weights.shape[1]):
             if lag:
                 copy(N, gamma)
@@ -61,6 +60,36 @@ def covariance_rows(
                 both = weights[c, lag, 0] * get(gamma, ns + x, y) + weights[c, lag, 1] * get(gamma, ns + y, x)
                 put(total, 0, c, get(total, 0, c) + both)
         scatter(sums, total, todo, first)
+
+
+@subroutine
+def _add_walks(
+    total: Floats, gamma: Floats, S: Floats, walk: Floats, pairs: Ints, weights: Floats, DL: Floats, K: Floats
+) -> None:
+    """The terms that `LinearProcess.autocovariances` states. K = [T; P] D L'."""
+    ns, no = DL.shape[0], DL.shape[1]
+    for i in range(ns):
+        for y in range(no):
+            entry = spread(0.0)
+            for e in range(walk.shape[1]):
+                entry += get(walk, i, e) * get(walk, ns + y, e)
+            put(DL, i, y, entry)
+    multiply(K, S, ZERO, DL, ZERO)
+    for i in range(ns):
+        for y in range(no):
+            put(gamma, i, y, get(gamma, i, y) + get(K, i, y))
+    for c in range(len(pairs)):
+        x, y, at_zero = pairs[c, 0], pairs[c, 1], weights[c, 0, 0]
+        behind = ahead = slope = 0.0
+        for lag in range(1, weights.shape[1]):
+            behind, ahead = behind + weights[c, lag, 0], ahead + weights[c, lag, 1]
+            slope += lag * (weights[c, lag, 0] + weights[c, lag, 1]) / 2
+        entry = (at_zero + ahead) * get(K, ns + x, y) + (at_zero + behind) * get(K, ns + y, x)
+        for e in range(walk.shape[1]):
+            of_x, of_y = get(walk, ns + x, e), get(walk, ns + y, e)
+            entry += of_x * (behind * get(S, ns + y, ns + e) - slope * of_y)
+            entry += of_y * ahead * get(S, ns + x, ns + e)
+        put(total, 0, c, entry)
 
 
 @subroutine

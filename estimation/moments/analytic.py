@@ -35,6 +35,9 @@ class AnalyticMoments(MomentFunction):
 
     With `population`, covariances and responses see no filter. `aggregations` are for an infinite sample.
     Responses are never filtered, except that a differenced series has a differenced response.
+
+    If the model has no unit root at the `start` [P] of a search, it is meant to be stationary. A θ that gives
+    it one is then beyond the edge of the parameter space, and fails.
     """
 
     def __init__(
@@ -45,6 +48,7 @@ class AnalyticMoments(MomentFunction):
         seen_through: Measurement | Mapping[str, Filter] | None = None,
         aggregations: Mapping[str, Aggregation] | None = None,
         population: bool = False,
+        start: Floats | None = None,
     ) -> None:
         _require_closed_forms(model, statistics)
         self._sample = seen_through if isinstance(seen_through, Measurement) else None
@@ -56,6 +60,9 @@ class AnalyticMoments(MomentFunction):
             _require_linear_filters(observed)
         check_responses(self.statistics, observed.aggregations)
         self.batch, self._population = model.batch, population
+        self._stationary = False
+        if start is not None:
+            self._stationary = not self._process(start[None]).without_unit_roots().status.any()
         self._existence = Existence(observed, self.statistics, population)
 
         primitives = list(enumerate(zip(self.statistics.primitives, self.statistics.spans, strict=True)))
@@ -76,7 +83,7 @@ class AnalyticMoments(MomentFunction):
         self._differenced = np.array([observed.filters[name].kind == "difference" for name in observed.names])
 
     def primitives(self, params: Floats) -> tuple[Floats, Ints]:
-        process = self._process(params)
+        process = self._process(params).without_unit_roots() if self._stationary else self._process(params)
         values, status = np.zeros((len(params), len(self.statistics.primitives))), process.status.copy()
         if self._covariances:
             values[:, self._covariance_columns] = self._covariances(process, params)

@@ -22,11 +22,12 @@ class Existence:
         self._observed, self._statistics, self._population = observed, statistics, population
         borne = [[self._borne(p, name) for name in observed.names] for p in statistics.primitives]
         self._most = np.array(borne, dtype=np.int64)  # [c, names]
+        self._always_borne = self._most.min()
         self._has_trends = any(growth is not None for growth in observed.growths)
 
     def obstacles(self, process: Process) -> Ints | None:
         """The status [B, c] of each primitive, where OK is zero. None if they all exist."""
-        if not (self._has_trends or process.unit_roots.any()):
+        if not self._has_trends and process.unit_roots.max(initial=0) <= self._always_borne:
             return None
         unit_roots = self._observed.unit_roots(process)
         if (unit_roots <= self._most.min(axis=0)).all():

@@ -1,6 +1,7 @@
 """What a batch of first-order solutions implies: means, autocovariances, responses and paths."""
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 
@@ -24,15 +25,17 @@ class LinearProcess(Process):
 
     def __init__(self, space: StateSpace, drift: Callable[[], tuple[Floats, Floats]]) -> None:
         self._space, self._find_drift = space, drift
-        self._split: Split | None = None
-        if len(rows := (space.status == _UNIT_ROOT).nonzero()[0]):
-            self._split = split(space.matrix, space.states, rows)
-            self.status, self.unit_roots = (
-                np.where(space.status == _UNIT_ROOT, _OK, space.status),
-                self._split.unit_roots,
-            )
-        else:
-            self.status, self.unit_roots = space.status, np.zeros(space.steady_state.shape, np.int64)
+        self._walking = (space.status == _UNIT_ROOT).nonzero()[0]
+        self.status = np.where(space.status == _UNIT_ROOT, _OK, space.status)
+
+    @cached_property
+    def unit_roots(self) -> Ints:  # type: ignore[override]
+        return self._split.unit_roots if self._split else np.zeros(self._space.steady_state.shape, np.int64)
+
+    def without_unit_roots(self) -> "LinearProcess":
+        process = copy(self)
+        process.status, process._walking = self._space.status, self._walking[:0]
+        return process
 
     def means(self) -> Floats:
         return self._space.steady_state + self._drift[1]
@@ -48,18 +51,7 @@ class LinearProcess(Process):
         L (P D + Z)' - j L L' / 2 to Γ(j). That leaves out the walk's own variance, which is infinite, but the
         same at every lag: weights that remove constants cancel it.
         """
-        if self._split is None or not self.unit_roots.any():
-            return self._second_moments(pairs, weights)[1]
-        (cycles, D, L, _), ns, (x, y) = self._split, self._space.states, pairs.T
-        with_walk = cycles[:, :, :ns] @ D @ np.ascontiguousarray(L.mT)  # [T; P] D L'
-        sums = self._second_moments(pairs, weights, np.ascontiguousarray(with_walk[:, :ns]))[1]
-        at_zero, (behind, ahead) = weights[:, 0, 0], weights[:, 1:].sum(axis=1).T
-        slope = weights.sum(axis=2) @ np.arange(weights.shape[1]) / 2
-        sums += (at_zero + ahead) * with_walk[:, ns + x, y] + (at_zero + behind) * with_walk[:, ns + y, x]
-        for shock in range(L.shape[2]):
-            walk, Z = L[:, :, shock], cycles[:, ns:, ns + shock]
-            sums += walk[:, x] * (behind * Z[:, y] - slope * walk[:, y]) + ahead * Z[:, x] * walk[:, y]
-        return sums
+        return self._second_moments(pairs, weights)[1]
 
     def responses(self, periods: int) -> Floats:
         return self._space.responses(periods)
@@ -90,20 +82,21 @@ class LinearProcess(Process):
         return np.asarray(np.add(np.swapaxes(paths, 2, 3), without_shocks[:, :, None, :], order="C"))
 
     @cached_property
+    def _split(self) -> Split | None:
+        return split(self._space.matrix, self._space.states, self._walking) if len(self._walking) else None
+
+    @cached_property
     def _drift(self) -> tuple[Floats, Floats]:
         """Only a model with a unit root can drift."""
-        none = np.zeros(self.unit_roots.shape)
-        return self._find_drift() if self._split else (none, none)
+        none = np.zeros(self._space.steady_state.shape)
+        return self._find_drift() if len(self._walking) else (none, none)
 
-    def _second_moments(
-        self, pairs: Ints, weights: Floats, added: Floats | None = None
-    ) -> tuple[Floats, Floats]:
-        """The cycles' V [B, ns, ns] and weighted autocovariances [B, c], with added[B, ns, Q] in N."""
+    def _second_moments(self, pairs: Ints, weights: Floats) -> tuple[Floats, Floats]:
+        """The stationary states' V [B, ns, ns], and the weighted autocovariances [B, c]."""
         count, ns = len(self.status), self._space.states
         variance, sums = np.full((count, ns, ns), np.nan), np.full((count, 1, len(pairs)), np.nan)
-        solved, added = (self.status == _OK).nonzero()[0], np.zeros((0, 0, 0)) if added is None else added
-        cycles = self._split.cycles if self._split else self._space.matrix
-        covariance_rows(solved, cycles, pairs, weights, added, variance, sums)
+        cycles, walks = self._split[:2] if self._split else (self._space.matrix, np.empty((0, 0, 0)))
+        covariance_rows((self.status == _OK).nonzero()[0], cycles, pairs, weights, walks, variance, sums)
         return variance, sums[:, 0]
 
 

@@ -5,6 +5,8 @@ of T. The states (I - Π) s are a stationary system of their own, and
 
     x[t] = cycle[t] + L (e[t-1] + e[t-2] + ...)        L = P Π R
 
+The stationary states have the covariance D = (I - T)⁻¹ R with e[t] + e[t-1] + ..., in their own T and R.
+
 Shapes: B systems, s states, x outputs, e shocks.
 """
 
@@ -24,8 +26,7 @@ class Split(NamedTuple):
     """A row without unit roots keeps its system, and has zeros in the other arrays."""
 
     cycles: Floats  # [B, s + x, s + e]: the stationary [[T, R], [P, Z]]
-    past_shocks: Floats  # D [B, s, e] = Cov(s[t], e[t] + e[t-1] + ...) = (I - T)⁻¹ R, of that system
-    walk: Floats  # L [B, x, e]; zero for a stationary output
+    walks: Floats  # [B, s + x, e]: D above L, whose row is zero for a stationary output
     unit_roots: Ints  # [B, x]: STATIONARY, SINGLE_ROOT or INTRACTABLE
 
 
@@ -44,7 +45,7 @@ def split(matrix: Floats, states: int, rows: Ints) -> Split:
         projectors = np.empty((count, states, states))
         projectors[rows] = [_schur_projector(T) for T in matrix[rows, :states, :states]]
         split_rows(rows, matrix, projectors, *results)
-    return Split(cycles, walks[:, :states], walks[:, states:], unit_roots[:, 0].astype(np.int64))
+    return Split(cycles, walks, unit_roots[:, 0].astype(np.int64))
 
 
 def _schur_projector(T: Floats) -> Floats:

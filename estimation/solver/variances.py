@@ -40,8 +40,8 @@ def variances(dynamics: Dynamics, filter: Filter, lags: int, unit_roots: bool) -
     L, D, roots = np.zeros_like(Z), np.zeros_like(R), np.full(len(P), STATIONARY)
     if unit_roots:
         ns, system = len(T), np.block([[T, R], [P, Z]])
-        cycles, D, L, roots = (part[0] for part in split(system[None], ns, np.arange(1)))
-        T, R, P = cycles[:ns, :ns], cycles[:ns, ns:], cycles[ns:, :ns]
+        cycles, walks, roots = (part[0] for part in split(system[None], ns, np.arange(1)))
+        T, R, P, D, L = cycles[:ns, :ns], cycles[:ns, ns:], cycles[ns:, :ns], walks[:ns], walks[ns:]
     w = np.pad(infinite_sample_weights([Covariance("x", "x", 0)], {"x": filter})[0, :, 0], (0, lags))
     around = _around(w, lags)
     ahead, total, moment = _weighted_powers(T, P, around), around.sum(axis=0), np.arange(1, len(w)) @ around

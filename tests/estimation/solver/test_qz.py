@@ -102,7 +102,7 @@ def test_a_cointegrating_combination_keeps_its_variance(units):
     T, R = np.array([[1, 0], [0.4, 0.6]]), np.array([[1.0, 0], [1, 1]])
     P = np.array([[1, 0], [0, 1], [-1, 1], [0, 0], [-1, 1.001]])
     system = np.block([[units[:, None] * T / units, units[:, None] * R], [P / units, np.zeros((5, 2))]])
-    cycles, _, _, unit_roots = (part[0] for part in split(system[None], 2, np.arange(1)))
+    cycles, _, unit_roots = (part[0] for part in split(system[None], 2, np.arange(1)))
     T, R, P = cycles[:2, :2], cycles[:2, 2:], cycles[2:, :2]
     assert list(unit_roots) == [1, 1, 0, 0, 1]
     T, R, P = T * units / units[:, None], R / units[:, None], P * units
