@@ -58,7 +58,7 @@ class Process(ABC):
         """[B, periods, Q, shocks], from impact, to one standard deviation of each shock."""
 
     def without_unit_roots(self) -> "Process":
-        """The process in which a row with a unit root has failed. A model may then spare the work on those."""
+        """The process in which a row with a unit root has failed, so that no work need be spent on it."""
         process = copy(self)
         process.status = np.where(self.unit_roots.any(axis=1), Status.UNIT_ROOT, self.status)
         return process

@@ -84,9 +84,11 @@ class AnalyticMoments(MomentFunction):
 
     def primitives(self, params: Floats) -> tuple[Floats, Ints]:
         process = self._process(params).without_unit_roots() if self._stationary else self._process(params)
-        values, status = np.zeros((len(params), len(self.statistics.primitives))), process.status.copy()
-        if self._covariances:
-            values[:, self._covariance_columns] = self._covariances(process, params)
+        status, count = process.status.copy(), len(self.statistics.primitives)
+        values = self._covariances(process, params) if self._covariances else np.empty((len(params), 0))
+        if values.shape[1] < count:
+            covariances, values = values, np.zeros((len(params), count))
+            values[:, self._covariance_columns] = covariances
         if self._products:
             self._add_means(values, process)
         if len(self._responses):
@@ -127,12 +129,7 @@ class AnalyticMoments(MomentFunction):
     def _weights(self, aggregations: Mapping[str, Aggregation]) -> Floats:
         """The lag weights of every covariance that is wanted."""
         sample = None if self._population else self._sample
-        # The mean of a product is unbiased in any sample, unless seasons have been estimated on it.
-        finite = [
-            item
-            for item in self._wanted
-            if sample and (not item.before_filter or {item.x, item.y} & set(sample.seasons))
-        ]
+        finite = [item for item in self._wanted if sample and _depends_on_length(item, sample)]
         infinite = [item for item in self._wanted if item not in finite]
         blocks = [in_sample(finite, sample, aggregations)] if sample and finite else []
         if infinite:
@@ -183,10 +180,17 @@ def _require_linear_filters(observed: Observed) -> None:
         )
 
 
+def _depends_on_length(item: Wanted, sample: Measurement) -> bool:
+    """The mean of a product is unbiased in any sample, unless means or seasons have been estimated on it."""
+    return not item.before_filter or item.centred or item.x in sample.seasons or item.y in sample.seasons
+
+
 def _covariance_in(primitive: Primitive, span: int) -> Wanted | None:
     if isinstance(primitive, Covariance):
         return Wanted(primitive.x, primitive.y, primitive.lag, span)
     if isinstance(primitive, Product) and len(primitive.factors) == 2:
         later, earlier = sorted(primitive.factors, key=lambda factor: factor.lag)
-        return Wanted(later.name, earlier.name, earlier.lag, span, before_filter=True)
+        return Wanted(
+            later.name, earlier.name, earlier.lag, span, before_filter=True, centred=primitive.centred
+        )
     return None

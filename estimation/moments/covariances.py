@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from data_pipeline.arrays import Floats
+from data_pipeline.arrays import Floats, Ints
 from data_pipeline.moments.aggregation import Aggregation
 from estimation.model import Process
 from estimation.moments.lag_weights import Wanted, cumulated, folded
@@ -30,22 +30,13 @@ class Covariances:
         x, y = np.array([[observed.names.index(name) for name in item[:2]] for item in wanted]).T
         scales = observed.scales[x] * observed.scales[y]
 
-        # Covariances share many parts, such as the variance of a common trend. Each is computed once.
-        places: dict[tuple[int, int, bytes], int] = {}
-        rows: list[Floats] = []
-        pairs, owners, parts = [], [], []
-        for owner, own_weights in enumerate(weights):
-            for first, first_is_growth in _components(observed, x[owner]):
-                for second, second_is_growth in _components(observed, y[owner]):
-                    row = cumulated(own_weights, first_is_growth, second_is_growth)
-                    parts.append(places.setdefault((first, second, row.tobytes()), len(places)))
-                    owners.append(owner)
-                    if parts[-1] == len(rows):
-                        pairs.append((first, second))
-                        rows.append(row)
-        self._pairs, self._weights = np.array(pairs, dtype=np.int64), folded(np.array(rows))
-        self._parts, self._part_scales = np.array(parts), scales[owners]
-        self._firsts = np.searchsorted(owners, np.arange(len(wanted)))
+        self._scales, self._sums = scales, None
+        if observed.has_random_trend.any():
+            self._pairs, of_parts, self._sums = _parts(observed, x, y, weights)
+            self._weights = folded(of_parts)
+        else:
+            self._pairs = np.column_stack([observed.cycles[x], observed.cycles[y]])
+            self._weights = folded(weights * scales[:, None])
 
         errors = np.array([-1 if error is None else error for error in observed.errors])
         self._noisy = np.flatnonzero((errors[x] >= 0) & (errors[y] >= 0))
@@ -58,14 +49,15 @@ class Covariances:
 
     def of_model(self, process: Process) -> Floats:
         """[B, wanted], without the measurement errors."""
-        parts = process.autocovariances(self._pairs, self._weights)[:, self._parts] * self._part_scales
-        return (
-            parts if len(self._parts) == len(self._firsts) else np.add.reduceat(parts, self._firsts, axis=1)
-        )
+        parts = process.autocovariances(self._pairs, self._weights)
+        if self._sums is None:
+            return parts
+        places, firsts = self._sums
+        return np.asarray(np.add.reduceat(parts[:, places], firsts, axis=1) * self._scales)
 
     def of_errors(self, params: Floats) -> Floats:
         """[B, wanted]. The errors are white noise, so only the weight at a lag of zero counts."""
-        values = np.zeros((len(params), len(self._firsts)))
+        values = np.zeros((len(params), len(self._scales)))
         if len(self._noisy):
             root, (x, y) = self._model.noise_root(params), self._error_pairs
             values[:, self._noisy] = np.einsum("bcj,bcj->bc", root[:, x], root[:, y]) * self._error_weights
@@ -74,6 +66,27 @@ class Covariances:
     def __call__(self, process: Process, params: Floats) -> Floats:
         values = self.of_model(process)
         return values + self.of_errors(params) if len(self._noisy) else values
+
+
+def _parts(observed: Observed, x: Ints, y: Ints, weights: Floats) -> tuple[Ints, Floats, tuple[Ints, Ints]]:
+    """The pairs and weights of the distinct parts; a list of every covariance's parts, and where each starts.
+
+    Covariances share many parts, such as the variance of a common trend. Each is computed once.
+    """
+    known: dict[tuple[int, int, bytes], int] = {}
+    rows: list[Floats] = []
+    places: list[int] = []
+    firsts = []
+    for later, earlier, own_weights in zip(x, y, weights, strict=True):
+        firsts.append(len(places))
+        for first, first_is_growth in _components(observed, later):
+            for second, second_is_growth in _components(observed, earlier):
+                row = cumulated(own_weights, first_is_growth, second_is_growth)
+                places.append(known.setdefault((first, second, row.tobytes()), len(known)))
+                if len(known) > len(rows):
+                    rows.append(row)
+    pairs = np.array([key[:2] for key in known], dtype=np.int64)
+    return pairs, np.array(rows), (np.array(places), np.array(firsts))
 
 
 def _components(observed: Observed, series: int) -> list[tuple[int, bool]]:

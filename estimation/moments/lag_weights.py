@@ -31,7 +31,8 @@ _FREQUENCIES = 2**14
 class Wanted(NamedTuple):
     """Cov(x[t], y[t - lag]), where t moves by `span` model periods.
 
-    If `before_filter`, it is part of the mean of a product, which sees no filter but a difference.
+    If `before_filter`, it is part of the mean of a product, which sees no filter but a difference. The
+    factors of a `centred` product have their sample means taken off.
     """
 
     x: str
@@ -39,6 +40,7 @@ class Wanted(NamedTuple):
     lag: int
     span: int = 1
     before_filter: bool = False
+    centred: bool = False
 
 
 def in_sample(
@@ -55,8 +57,10 @@ def in_sample(
 
     diagonal = np.subtract.outer(np.arange(length), np.arange(length)).ravel() + length - 1
     weights = np.zeros((len(wanted), 2 * length - 1))
-    for row, (x, y, lag, span, before_filter) in zip(weights, wanted, strict=True):
+    for row, (x, y, lag, span, before_filter, centred) in zip(weights, wanted, strict=True):
         M, N = transposed(x, span, before_filter), transposed(y, span, before_filter)
+        if centred:
+            M, N = (each - np.nanmean(each, axis=1, keepdims=True) for each in (M, N))
         n = M.shape[1]
         later, earlier = M[:, lag:], N[:, : n - lag]
         if before_filter:  # a product is averaged over the periods that have it

@@ -26,13 +26,16 @@ class LinearProcess(Process):
     def __init__(self, space: StateSpace, drift: Callable[[], tuple[Floats, Floats]]) -> None:
         self._space, self._find_drift = space, drift
         self._walking = (space.status == _UNIT_ROOT).nonzero()[0]
-        self.status = np.where(space.status == _UNIT_ROOT, _OK, space.status)
+        self.status = space.status.copy()
+        self.status[self._walking] = _OK
 
     @cached_property
     def unit_roots(self) -> Ints:  # type: ignore[override]
         return self._split.unit_roots if self._split else np.zeros(self._space.steady_state.shape, np.int64)
 
     def without_unit_roots(self) -> "LinearProcess":
+        if not len(self._walking):
+            return self
         process = copy(self)
         process.status, process._walking = self._space.status, self._walking[:0]
         return process

@@ -74,10 +74,12 @@ def test_means_and_products_come_before_any_filter_but_a_difference(model, quart
         assert analytic(model, {}, measurement)[[0, 1, 4]] == pytest.approx([2, 5, 4 + variance], rel=1e-12)
 
 
-def test_centred_products_are_infinite_sample_covariances(model):
-    centred = Statistics(["mean(x*x(-2))", "mean(x(1)*x)"], centred=True)
-    values = analytic(model, {}, measurement_of(centred, both("none"), QUARTERS))
-    assert values == pytest.approx(np.array([0.64, 0.8]) * 0.01**2 / 0.36)
+def test_centred_products_are_biased_in_a_sample_but_not_in_the_population(model, quarters):
+    centred = Statistics(["mean(x*x(-2))", "mean(x(1)*x)", "mean(y*x(-1))"], centred=True)
+    measurement = measurement_of(centred, {"x": "none", "y": "difference"}, QUARTERS)
+    assert_both_methods_match(model, {}, measurement, quarters)
+    values, _ = AnalyticMoments(model, centred, {}, measurement, population=True)(model.defaults[None])
+    assert values[0, :2] == pytest.approx(np.array([0.64, 0.8]) * 0.01**2 / 0.36)
 
 
 def test_arithmetic_is_linearised_at_the_steady_state(model, quarters):
