@@ -12,6 +12,7 @@ from dsgefit.fit.job import Job, inference_of, settings_of, study_of
 from dsgefit.options import spec
 from dsgefit.options.echo import as_flags, pinned_source
 from dsgefit.options.groups import Display, Fitting, Intervals, Machine
+from estimation.moments.analytic import needs_simulation
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,8 @@ def country_job(options: Mapping[str, Any]) -> tuple[CountryJob, Machine]:
     display, machine = spec.chosen(Display, options), spec.chosen(Machine, options)
     setup = setup_of(options)
     declared = setup.declared
+    if "method" not in options and any(map(needs_simulation, setup.targets.statistics.primitives)):
+        fitting = replace(fitting, method="smm")
     with_derived = replace(fitting, derived={**declared.declaration.derived, **fitting.derived})
     study = study_of(declared.model, setup.params, setup.free, setup.targets, declared.links, with_derived)
     flags = as_flags(data, chosen, fitting, intervals, display)
@@ -44,7 +47,7 @@ def country_job(options: Mapping[str, Any]) -> tuple[CountryJob, Machine]:
         setup.shares,
         options,
         often_noisy=("h",),
-        if_infeasible=_if_little_consumption(setup),
+        if_infeasible=_if_fast_growth(setup) or _if_little_consumption(setup),
     )
     return job, machine
 
@@ -65,6 +68,16 @@ def alpha_from_investment(declared: Declared, fixed: Mapping[str, float], share:
         return None
     rule, known = Arithmetic(text), {**fixed, "investment_share": share}
     return float(rule.evaluate(known)) if set(rule.names) <= known.keys() else None
+
+
+def _if_fast_growth(setup: Setup) -> str:
+    values = {item.parameter: item.value for item in setup.fixed}
+    if not {"gbar", "rstar"} <= values.keys() or values["gbar"] < 1 + values["rstar"]:
+        return ""
+    return (
+        f"Growth of {values['gbar'] - 1:.1%} a period is not below r* = {values['rstar']:.1%}, so wealth is "
+        "infinite. Raise --rstar, or lower gbar."
+    )
 
 
 def _if_little_consumption(setup: Setup) -> str:

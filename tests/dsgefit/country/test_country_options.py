@@ -90,7 +90,8 @@ def test_targets_may_be_runs_and_functions_and_may_repeat_a_usual_one():
         return sample["y"].min()
 
     targets = ["default", "autocorr(y,1:2)", "skew(y)", deepest]
-    job = country_job({"country": "ARG", "targets": targets, "method": "smm"})[0]
+    job = country_job({"country": "ARG", "targets": targets})[0]
+    assert job.study.estimator.method == job.settings["method"] == "smm"
     assert job.study.targets.statistics.names[4:] == ("autocorr(y,1)", "autocorr(y,2)", "skew(y)", "deepest")
 
 
@@ -114,6 +115,11 @@ def test_the_random_walk_share_is_the_variance_ratio_of_the_solow_residual():
     growth = [np.diff(paths[e].a, prepend=0) + (1 - result.fixed.alpha) * paths[e].g for e in ("e", "e_g")]
     expected = sum(path.sum() ** 2 for path in growth) / sum((path**2).sum() for path in growth)
     assert result.derived.estimate["random_walk_share"] == pytest.approx(expected)
+
+
+def test_growth_above_the_interest_rate_is_named():
+    with pytest.raises(dsgefit.ModelError, match=r"Growth of 2\.0% a period is not below r\* = 1\.3%"):
+        dsgefit.calibrate("ARG", model="soe-trend", set={"gbar": 1.02}, **QUICK)
 
 
 @pytest.mark.parametrize(
