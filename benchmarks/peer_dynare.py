@@ -13,6 +13,7 @@ from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
+from scipy.io import savemat
 
 import dsgefit
 from benchmarks.dynare import run_octave
@@ -49,7 +50,7 @@ matched_moments;
 h*h; i*i; tby*tby; y*y; y*y(-1);
 end;
 clock = tic;
-method_of_moments(mom_method=GMM, datafile='cycles.csv', order=1, prefilter=1, mode_compute=13,
+method_of_moments(mom_method=GMM, datafile='cycles.mat', order=1, prefilter=1, mode_compute=13,
                   weighting_matrix=['{weights}'], bartlett_kernel_lag=3, nograph, silent_optimizer);
 verbatim;
 seconds = toc(clock);
@@ -99,7 +100,8 @@ def time_fit(result: Mapping[str, Any], weights: str) -> Fit:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         (folder / "fit.mod").write_text(model + values + _FIT.format(weights=weights), encoding="utf-8")
-        cycles.to_csv(folder / "cycles.csv", index=False)
+        # Octave reads a CSV file only with a further package.
+        savemat(folder / "cycles.mat", {name: cycles[[name]].to_numpy() for name in cycles})
         seconds, out = _run("dynare fit nolog -DMATCH_TRADE_BALANCE=1", folder)
     _check_fit(result, fixed, out)
     return Fit(seconds, float(out[0, 3]))

@@ -16,8 +16,6 @@ from dsgefit.report.folder import write_file, write_folder
 from dsgefit.stored.provenance import Provenance
 from dsgefit.stored.record import FORMAT_VERSION, UNCODED, Record, as_builtins, checked, same_length
 
-Content = Mapping[str, Any]
-
 
 class ResultRecord(Record, frozen=True, kw_only=True):
     """The fields that every result has. Give `warnings` as Cautions, and their codes follow."""
