@@ -1,4 +1,4 @@
-"""What a header says, in English or Spanish: which series it is, and in what form.
+"""What a header says, in five languages: which series it is, and in what form.
 
 A header names a role only if every word in it is understood. "Government consumption" and "GDP
 deflator" thus name none, with no need for a list of everything that is not wanted.
@@ -17,22 +17,29 @@ SCALES = {"thousand": 1e3, "million": 1e6, "billion": 1e9}
 # Longer phrases come first: each match is cut out before the next pattern is tried.
 _OUTPUT = (
     "gross domestic product|producto (interno bruto|interior bruto|bruto interno)|gdp|pib|pbi|output|producto"
+    "|produit interieur brut|produto interno bruto|bruttoinlandsprodukt|bip"
 )
 _ROLES = {
     "labour_share": "labou?r (income )?share|wage share|labsh|share of labou?r compensation"
     "|participacion (del trabajo|laboral|salarial|de los salarios|asalariada)( en el ingreso)?",
     "trade_balance": "trade ?balance|balance of trade|net exports?|external balance"
-    "|(balanza|balance|saldo) comercial|saldo de la balanza comercial|exportaciones netas|tb|nx",
-    "exports": "exports?|exportacion(es)?|x",
-    "imports": "imports?|importacion(es)?|m",
+    "|(balanza|balance|saldo) comercial|saldo de la balanza comercial|exportaciones netas|tb|nx"
+    "|solde (commercial|exterieur)|balanca comercial|aussenbeitrag|handelsbilanz",
+    "exports": "exports?|exportacion(es)?|exportations|exportacoes|exporte|x",
+    "imports": "imports?|importacion(es)?|importations|importacoes|importe|m",
     "investment": "gross (fixed )?capital formation|(gross )?(private )?(domestic )?(fixed )?investment"
-    "|formacion bruta de capital( fijo)?|inversion( bruta)?( interna)?( fija)?|gfcf|gcf|fbcf|fbkf|ibif|inv|i",
+    "|formacion bruta de capital( fijo)?|inversion( bruta)?( interna)?( fija)?|gfcf|gcf|fbcf|fbkf|ibif|inv|i"
+    "|formation brute de capital( fixe)?|formacao bruta de capital( fixo)?|investissements?|investimentos?"
+    "|(brutto)?(anlage)?investitionen",
     "consumption": "(households? (and npishs? )?|private |personal )?(final )?consumption( expenditures?)?"
-    "|consumo( final)?( privado| de los hogares)?|cons|c",
-    "hours": "hours( worked| of work)?|horas( trabajadas| de trabajo)?|h",
+    "|consumo( final)?( privado| de los hogares| das familias)?|consommation( finale)?( des menages| privee)?"
+    "|(privater? )?konsum(ausgaben)?|cons|c",
+    "hours": "hours( worked| of work)?|horas( trabajadas| de trabajo| trabalhadas)?|heures( "
+    "travaillees)?|arbeitsstunden|h",
     "employment": "employment|(persons )?employed( persons)?|persons engaged|empleo|emp"
-    "|(poblacion )?ocupad[oa]s?",
-    "population": "population|poblacion|habitantes|pop|pob",
+    "|(poblacion )?ocupad[oa]s?|emploi|emprego|erwerbstatige",
+    "population": "population|poblacion|habitantes|pop|pob|habitants|populacao|popolazione|bevolking"
+    "|(gesamt|wohn)?bevo(e)?lkerung|einwohner(zahl)?",
     "output": f"{_OUTPUT}|y",
 }
 _TRAITS = {
@@ -40,27 +47,31 @@ _TRAITS = {
     "log": "logs?|logarithm|logaritmo|ln",
     "per_worker": "(per|by|por) (worker|employee|persons? (engaged|employed)|employed( person)?"
     "|trabajador|ocupado|empleado)",
-    "per_head": "per ?capita|per (head|person)|por (habitante|persona)|pc",
+    "per_head": "per ?capita|per (head|person)|por (habitante|persona)|par (habitant|tete)|(pro|je) "
+    "(kopf|einwohner)|pc",
     "average": "average|avg|promedio|medias|weekly|per week|semanales",
     "percent": "percent(age)?|per cent|pct|perc|porcentaje|por ciento",
     "share": f"share|ratio|fraction|proporcion|participacion|(per|to|over|sobre) (el )?({_OUTPUT}|y)",
     "rate": "rate|tasa",
     "index": "index|indice|\\d{4} 100",
-    "current": "current|nominal(es)?|corrientes?",
-    "constant": "constant|real(es)?|constantes?|chained|volume|volumen|encadenados"
+    "current": "current|nominal(es)?|corrientes?|courants?|correntes?",
+    "constant": "constant|real(es)?|constantes?|chained|volume|volumen|encadenados|cvm|reel|preisbereinigt"
     r"|\d{4} prices|(precios|pesos) de \d{4}",
     "dollars": "us \\$|u \\$ s|usd|(us |u s )?dollars|dolares",
     "local": "lcu|(national|local|domestic) currency|moneda (local|nacional)|pesos|umn",
-    "billion": "billions?|bn|miles de millones",
-    "million": "millions?|millones|mn|mill",
-    "thousand": "thousands?|miles",
-    "total": "total(es)?|aggregate",
+    "billion": "billions?|bn|miles de millones|milliards?|milliarden|mrd|bilhoes",
+    "million": "millions?|millones|mn|mill|millionen|mio|milhoes",
+    "thousand": "thousands?|miles|milliers|tausend|tsd|milhares",
+    "total": "total(e|es)?|aggregate|insgesamt|gesamt",
 }
 _FILLER = re.compile(
     r"\b(of|in|on|at|as|a|the|de|del|en|el|la|los|prices?|precios|market|mercado|annual|anual(es)?|level|nivel"
+    r"|du|do|em|des|prix|precos|residente?|mil|pessoas|personnes|personen|chain|linked|measures?|not|nsa"
     r"|seasonally|adjusted|sa|saar|desestacionalizad[oa]|persons|people|personas|number|units|ppp|base|euros?|\d+)\b|\$"
 )
 _TOGETHER = re.compile(r"\b(goods and services|bienes y servicios)\b")
+# A label that makes consumption or output something else.
+_ANOTHER_SERIES = re.compile("(general )?government|deflator")
 _SHORT = {
     "tby": "tb to gdp",
     "nxy": "tb to gdp",
@@ -70,6 +81,11 @@ _SHORT = {
     "rgdp": "real gdp",
     "rgdpna": "real gdp",
     "gdpc1": "real gdp",
+    "pcecc96": "real cons",
+    "gpdic1": "real inv",
+    "expgsc1": "real x",
+    "impgsc1": "real m",
+    "hoanbs": "total hours",
     "gdppc": "gdp pc",
 }
 # A World Bank code is a subject followed by a unit.
@@ -116,10 +132,26 @@ def meaning(name: str, column: Column) -> Meaning:
         traits -= {"current", "constant"}
     # In a header of two rows, either may name the series and the other its units.
     both_rows = _parse(f"{name.split(JOINT)[0]} {column.remark}")
-    role = next((part.role for part in (*parts, both_rows) if part.role), None)
+    is_unit = parts[0].role == "output" and "percent" in parts[0].traits  # "% of GDP"
+    role = next(
+        (part.role for part in ([both_rows, *parts] if is_unit else [*parts, both_rows]) if part.role), None
+    )
+    if role == "employment" and any(part.role == "hours" for part in parts):
+        role, traits = "hours", traits | {"total"}  # the accounts give hours as employment in another unit
+    if any(_ANOTHER_SERIES.fullmatch(plain(label)) for label in column.labels):
+        return Meaning(None, traits)
     if role != "population":
         traits |= titled & {"per_head"}
     return Meaning(role, traits, None if role else parts[0].resembles)
+
+
+def title_traits(column: Column) -> frozenset[str]:
+    return _parse(column.title).traits
+
+
+def mentions(name: str, column: Column, words: str) -> bool:
+    """Whether the header, or any other label of the column, has one of these `words` (a pattern)."""
+    return bool(re.search(rf"\b({words})\b", plain(" ".join([name, *column.labels, column.remark]))))
 
 
 @lru_cache(maxsize=4096)
@@ -148,7 +180,7 @@ def _spelt_out(header: str) -> str:
         re.sub(
             r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{3})(?=[A-Z][a-z]{2})",
             " ",
-            re.sub(r"\[\w+(\.\w+)+\]", "", header),
+            re.sub(r"[\[(]\w+(\.\w+){2,}[])]", "", re.sub(r"[£$€]m\b", " million", header)),
         )
     )
     if text[:11] in _SUBJECTS and text[12:] in _UNITS:

@@ -7,6 +7,7 @@ import numpy as np
 from data_pipeline.arrays import Bools, Floats
 from data_pipeline.cautions import Caution
 from data_pipeline.errors import DataError
+from data_pipeline.readers.plausibility import FEWEST_VALUES, look_like_logs_together, looks_like_logs
 from data_pipeline.readers.roles import Item, Roles
 
 # The ranges that hours take in any economy.
@@ -38,9 +39,9 @@ def known(values: Floats, years: Bools) -> Floats:
 
 def output_per_head(roles: Roles, years: Bools) -> Built:
     output = roles.required("output")
-    if not output.form:
-        _check_is_level(output, years, smoothest=0.01 / roles.per_year**1.5)
-        _check_logs_side_by_side(output, roles.required("investment"), years)
+    if not output.form and not output.logs:
+        _check_is_level(output, roles, years)
+        _check_logs_side_by_side(output, roles.required("investment"), roles, years)
     built = _per_head(output, output.values, roles.optional("population"), is_per_head(output))
     levels = known(np.log(built.values), years)
     if "current" in output.traits:
@@ -63,8 +64,8 @@ def output_per_head(roles: Roles, years: Bools) -> Built:
 
 def labour_per_head(roles: Roles, labour: str, years: Bools) -> Built:
     item = roles.required(labour)
-    if not item.form:
-        _check_is_level(item, years, smoothest=0.004 / roles.per_year**1.5)
+    if not item.form and not item.logs:
+        _check_is_level(item, roles, years)
     form = item.form or (_hours_form(item, roles, years) if item.role == "hours" else _employment_form(item))
     population = roles.optional("population")
     values, times = item.values, ""
@@ -142,34 +143,36 @@ def _within(values: Floats, limits: tuple[float, float]) -> bool:
     return len(values) > 0 and bool(limits[0] <= values.min() and values.max() <= limits[1])
 
 
-def _check_is_level(item: Item, years: Bools, smoothest: float) -> None:
+def _check_is_level(item: Item, roles: Roles, years: Bools) -> None:
     """Growth rates jump about; logs are small and, for their size, hardly move."""
     values = known(item.values, years)
-    if len(values) < 10:
+    if len(values) < FEWEST_VALUES:
         return
     changes = np.diff(np.log(values[values > 0]))
     if np.mean(values <= 0) > 0.1 or np.median(np.abs(changes)) > _USUAL_CHANGE + max(np.median(changes), 0):
-        _refuse(item, "growth rates or deviations from a trend", values)
-    if (
-        _within(values, (4, 25 if item.role == "hours" else 40))
-        and values.max() < 1.25 * values.min()
-        and 0 < changes.std() < smoothest
-    ):
+        _refuse(item, "growth rates, deviations from a trend or small logs", values)
+    if item.role == "output":
+        are_logs = looks_like_logs(values, roles.per_year)
+    else:  # labour moves less, and hours from 25 up may be those of a week
+        are_logs = looks_like_logs(values, roles.per_year, 0.004, largest=25 if item.role == "hours" else 40)
+    if are_logs:
         _refuse(item, "logs", values)
 
 
-def _check_logs_side_by_side(output: Item, investment: Item, years: Bools) -> None:
-    """The log of investment is a little below that of output, and could pass for a percentage."""
+def _check_logs_side_by_side(output: Item, investment: Item, roles: Roles, years: Bools) -> None:
+    """The log of investment is a little below that of output, and could pass for a level or a percentage."""
+    if investment.form or investment.traits & {"percent", "share"}:
+        return
     values, ratios = known(output.values, years), known(investment.values / output.values, years)
-    is_share = investment.form or investment.traits & {"percent", "share"}
-    if not is_share and _within(values, (1, 40)) and len(ratios) and 0.55 < np.median(ratios) < 1:
+    if (_within(values, (1, 40)) and len(ratios) and 0.55 < np.median(ratios) < 1) or look_like_logs_together(
+        output.values[years], investment.values[years], roles.per_year
+    ):
         _refuse(output, "logs", values)
 
 
 def _refuse(item: Item, kind: str, values: Floats) -> None:
     raise DataError(
-        f"The values in {item.label}, from {values.min():.4g} to {values.max():.4g}, look like {kind}, "
-        "but levels "
-        "are needed. Convert them or, if they are levels, "
-        f"give {item.option('total')} or {item.option('per_head')}."
+        f"The values in {item.label}, from {values.min():.4g} to {values.max():.4g}, look like {kind}. "
+        f"If they are logs, give {item.log_options}, and likewise for each other column in logs. "
+        f"If they are levels, give {item.option('total')} or {item.option('per_head')}."
     )

@@ -19,7 +19,8 @@ from data_pipeline.readers.cells.words import plain
 from data_pipeline.readers.join import join_series
 from data_pipeline.readers.layouts.countries import country_code
 from data_pipeline.readers.levels import Built, known, labour_per_head, output_per_head
-from data_pipeline.readers.roles import Roles, parse_requests
+from data_pipeline.readers.plausibility import economy_doubts
+from data_pipeline.readers.roles import SLOW, Roles, parse_requests
 from data_pipeline.readers.series import Data, read_tables
 from data_pipeline.readers.shares import share_of_output
 from data_pipeline.readers.table import SeriesTable
@@ -53,7 +54,7 @@ def read_country(
     quarterly = frequency == "quarterly"
     limits = sample_limits(start, end, quarterly)
     requests = parse_requests(columns)
-    table = _table(sources, country, requests["year"][0] if "year" in requests else None, quarterly)
+    table = _table(sources, country, requests["year"].name if "year" in requests else None, quarterly)
     roles = Roles(table, requests)
     labour, no_hours = _labour(roles, labour)
     rule = SampleRule(*limits, need_labour_share, own=True, need_labour=labour != "none")
@@ -71,10 +72,11 @@ def read_country(
         *projections,
         *sample.warnings,
         *_ragged_ends(frame, sample.frame, labels, rule),
+        *economy_doubts(sample.frame, labels),
         *_doubts(sample.frame, labels, roles, dates),
         *(_seasons(sample.frame, labels) if quarterly and not removes_seasons else ()),
     ]
-    notes = [*table.notes, *(series.note for series in built.values()), *_unused(roles)]
+    notes = [*table.notes, *(series.note for series in built.values()), *_reading_notes(roles)]
     name, code = _names(table.country or country, sources[0])
     averaged = roles.required("output").column.frequency != ("Q" if quarterly else "Y")
     return CountrySeries(
@@ -222,10 +224,16 @@ def _seasons(sample: pd.DataFrame, labels: Mapping[str, str]) -> list[Caution]:
     return season_doubts(logs | {labels["tby"]: sample["tby"].to_numpy()}, 4, "give --seasonal stl")
 
 
-def _unused(roles: Roles) -> list[str]:
-    used = {item.name for item in roles.items.values()}
-    rest = [name for name in roles.table.columns if name not in used]
-    return [f"Not used: {quoted(rest)}."] if rest else []
+def _reading_notes(roles: Roles) -> list[str]:
+    notes = []
+    for role, item in roles.items.items():
+        if item.logs:
+            notes.append(f"{role}: {item.label} is in logs{' times 100' if item.logs == 'log100' else ''}.")
+        if role in SLOW and roles.per_year > 1 and item.column.frequency == "Y":
+            notes.append(f"{role}: {item.label} is annual, and is interpolated between mid-years.")
+    if rest := roles.left_over():
+        notes.append(f"Not used: {quoted(rest, 40)}.")
+    return notes
 
 
 def _names(country: str | None, source: Data) -> tuple[str, str]:

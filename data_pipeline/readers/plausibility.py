@@ -1,19 +1,110 @@
-"""What holds in any economy, and so can show that a column is not what its header says."""
+"""What holds in any economy, and so can show that a column is not what its header says.
+
+The limits are set so that hardly any economy of the Penn World Table breaks them (`benchmarks/readers.py`).
+"""
+
+from collections.abc import Iterator, Mapping
 
 import numpy as np
+import pandas as pd
 
 from data_pipeline.arrays import Floats
+from data_pipeline.cautions import Caution
+from data_pipeline.dates import per_year
+
+FEWEST_VALUES = 10
+LOG_ADVICE = "Declare logs with --column ROLE_log=NAME, or ROLE_log100 for 100 times logs."
+
+# The share of output that consumption, investment and the trade balance leave for government.
+_OVERSPENT, _NO_GOVERNMENT, _UNSPENT = -0.05, 0.025, 0.5
+# The least standard deviation of a year's change, in logs or, for the trade balance, as a share of output.
+_CALMEST = {"y": 0.004, "c": 0.003, "i": 0.008, "tby": 0.001}
+_WILDEST_GROWTH = 0.1  # the same for output, at most, where it is taken to be in logs
 
 
-def looks_like_logs(values: Floats, per_year: int, smoothest: float = 0.01) -> bool:
+def yearly_spread(values: Floats, periods: int) -> float:
+    """The standard deviation of a year's change, were the changes of its `periods` independent."""
+    return float(np.diff(values).std() * np.sqrt(periods))
+
+
+def looks_like_logs(values: Floats, periods: int, calmest: float = 0.01, largest: float = np.inf) -> bool:
     """Logs, and 100 times logs, have a telltale size and, for that size, hardly move.
 
-    `smoothest` is the least standard deviation of a year's growth that levels would have.
+    Levels would have a `yearly_spread` of their log above `calmest`. Values above `largest` are not logs.
     """
     values = values[np.isfinite(values)]
-    if len(values) < 10 or values.min() <= 0 or values.max() > 1.25 * values.min():
+    if len(values) < FEWEST_VALUES or not 0 < values.max() < min(1.25 * values.min(), largest):
         return False
-    spread = np.diff(np.log(values)).std() * np.sqrt(per_year)
-    if values.min() >= 4 and values.max() <= 40:
-        return bool(0 < spread < smoothest)
-    return bool(values.min() >= 400 and values.max() <= 4000 and 0 < spread < smoothest / 3)
+    factor = 1 if values.min() < 400 else 100
+    if not 4 <= values.min() / factor <= 40 or yearly_spread(values / factor, periods) > _WILDEST_GROWTH:
+        return False
+    return bool(0 < yearly_spread(np.log(values), periods) < (calmest if factor == 1 else calmest / 3))
+
+
+def look_like_logs_together(output: Floats, investment: Floats, periods: int) -> bool:
+    """Whether output and investment are logs, or 100 times logs, of whatever size.
+
+    Investment is the smaller, so its level moves by less than that of output, but its log by far more.
+    And as logs the two must give a possible share and a possible volatility.
+    """
+    both = np.isfinite(output) & np.isfinite(investment)
+    output, investment = output[both], investment[both]
+    if len(output) < FEWEST_VALUES:
+        return False
+    spread = yearly_spread(output, periods)
+    if yearly_spread(investment, periods) < 1.5 * spread:
+        return False
+    for factor in (1, 100):
+        low, high = np.exp(np.quantile(investment - output, [0.1, 0.9]) / factor)
+        if low > 0.04 and high < min(0.5, 3 * low) and _CALMEST["y"] < spread / factor < _WILDEST_GROWTH:
+            return True
+    return False
+
+
+def share_a_base(one: Floats, other: Floats, periods: int) -> bool:
+    """Whether both are 100 in the same period, or on average over the same year, as index numbers are."""
+    both = pd.DataFrame({"one": one, "other": other})
+    return any(((both.rolling(count).mean() - 100).abs() < 0.051).all(axis=1).any() for count in {1, periods})
+
+
+def looks_like_population(values: Floats, periods: int) -> bool:
+    """It is positive, and changes slowly and steadily."""
+    values = values[np.isfinite(values)]
+    if len(values) < FEWEST_VALUES or values.min() <= 0 or np.ptp(values) == 0:
+        return False
+    growth = np.diff(np.log(values[::periods]))
+    return bool(abs(np.median(growth)) < 0.045 and np.median(np.abs(growth - np.median(growth))) < 0.008)
+
+
+def economy_doubts(sample: pd.DataFrame, labels: Mapping[str, str]) -> Iterator[Caution]:
+    """Warnings about a sample with the columns of `CountrySeries`, each called by its entry in `labels`."""
+    if "c" in sample:
+        yield from _spending_identity(sample, labels)
+    for key in [key for key in _CALMEST if key in sample]:
+        values = sample[key].to_numpy()
+        spread = yearly_spread(values if key == "tby" else np.log(values), per_year(sample.index))
+        if spread < _CALMEST[key]:
+            size = "of output" if key == "tby" else "of itself"
+            advice = "Check whether it is a fraction or a percentage." if key == "tby" else LOG_ADVICE
+            yield Caution(
+                "implausible-volatility",
+                f"The {labels[key]} changes by only about {100 * spread:.2g}% {size} a year, less than in "
+                f"any economy. It may be in other units, in logs, or smoothed. {advice}",
+            )
+
+
+def _spending_identity(sample: pd.DataFrame, labels: Mapping[str, str]) -> Iterator[Caution]:
+    spent = float(((sample["c"] + sample["i"]) / sample["y"] + sample["tby"]).median())
+    total = f"Consumption, investment and the trade balance add up to {spent:.0%} of output"
+    if not _OVERSPENT < 1 - spent < _UNSPENT:
+        yield Caution(
+            "spending-identity",
+            f"{total}, where government should take the rest. Check that they are in the units of output, "
+            f"and are neither index numbers nor logs. {LOG_ADVICE}",
+        )
+    elif 1 - spent < _NO_GOVERNMENT:
+        yield Caution(
+            "total-consumption",
+            f"{total}, which leaves no room for government: {labels['c']} seems to include it. The model's "
+            "consumption is that of households. Use that, or give --column consumption=none.",
+        )

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,8 +12,9 @@ from data_pipeline.errors import DataError, SettingsError, suggest
 from data_pipeline.prose import quoted
 from data_pipeline.readers.cells.periods import FREQUENCIES, PER_YEAR, frequency
 from data_pipeline.readers.cells.words import plain
-from data_pipeline.readers.headers import SPENDING, Meaning, meaning
+from data_pipeline.readers.headers import SPENDING, Meaning, meaning, mentions
 from data_pipeline.readers.join import smoothed
+from data_pipeline.readers.plausibility import looks_like_population
 from data_pipeline.readers.table import Column, SeriesTable
 
 # `--column ROLE_FORM=NAME` says how a column is measured as well as what it is.
@@ -26,14 +28,27 @@ FORMS: dict[str, tuple[str, ...]] = {
     "population": (),
     "labour_share": (),
 }
+# A further ending says that it is in logs, or in 100 times logs.
+LOGS = {"log": 1, "log100": 100}
+_NEVER_LOGS = ("year", "trade_balance", "labour_share")
 _SPELLINGS = {
-    f"{role}_{form}".rstrip("_"): (role, form) for role, forms in FORMS.items() for form in ("", *forms)
+    "_".join(filter(None, (role, form, logs))): (role, form, logs)
+    for role, forms in FORMS.items()
+    for form in ("", *forms)
+    for logs in ("", *(() if role in _NEVER_LOGS else LOGS))
 }
 _UNUSED = "none"
 _OPTIONAL = ("population", "consumption", "labour_share", "nominal_output")
-_SLOW = ("population", "labour_share")  # annual values will do beside quarterly accounts
+SLOW = ("population", "labour_share")  # annual values will do beside quarterly accounts
 
-Request = tuple[str, str]  # a column's name, and its form or ""
+_UNADJUSTED = "unadjusted|not seasonally|neither seasonally|nsa|original|trend"
+_HOUSEHOLDS = "households?|private|personal|hogares|privado|menages|familias"
+
+
+class Request(NamedTuple):
+    name: str
+    form: str = ""
+    logs: str = ""  # a key of LOGS, or ""
 
 
 @dataclass(frozen=True)
@@ -46,6 +61,7 @@ class Item:
     values: Floats
     traits: frozenset[str]
     form: str  # as the user gave it, or ""
+    logs: str  # likewise; `values` are levels all the same
 
     @property
     def label(self) -> str:
@@ -54,7 +70,11 @@ class Item:
     def option(self, form: str) -> str:
         """What the user types to say that the column has this form."""
         name = self.name if self.name.isidentifier() else f"'{self.name}'"
-        return f"--column {self.role}_{form}={name}"
+        return f"--column {'_'.join(filter(None, (self.role, form, self.logs)))}={name}"
+
+    @property
+    def log_options(self) -> str:
+        return f"{self.option('log')} or, for 100 times logs, {self.option('log100')}"
 
 
 def parse_requests(columns: Mapping[str, str]) -> dict[str, Request]:
@@ -65,10 +85,10 @@ def parse_requests(columns: Mapping[str, str]) -> dict[str, Request]:
             raise SettingsError(
                 f"--column {typed}={name}: there is no role '{typed}'. {suggest(key, _SPELLINGS)}"
             )
-        role, form = _SPELLINGS[key]
+        role, form, logs = _SPELLINGS[key]
         if role in requests:
             raise SettingsError(f"--column names the {role} twice. Keep one.")
-        requests[role] = str(name), form
+        requests[role] = Request(str(name), form, logs)
     return requests
 
 
@@ -79,29 +99,29 @@ class Roles:
         self.table = table
         self.per_year = PER_YEAR[frequency(table.frame.index)]
         self.meanings = {name: meaning(name, column) for name, column in table.columns.items()}
-        self.unused = {role for role, (name, _) in requests.items() if name.lower() in (_UNUSED, "")}
+        self.unused = {role for role, asked in requests.items() if asked.name.lower() in (_UNUSED, "")}
         self.named = {
-            role: (table.find(name), form)
-            for role, (name, form) in requests.items()
+            role: asked._replace(name=table.find(asked.name))
+            for role, asked in requests.items()
             if role != "year" and role not in self.unused
         }
         self.items: dict[str, Item] = {}
-        names = [name for name, _ in self.named.values()]
+        names = [asked.name for asked in self.named.values()]
         if twice := next((name for name in names if names.count(name) > 1), None):
             raise SettingsError(f"--column gives '{twice}' two roles. Keep one.")
 
     def optional(self, role: str) -> Item | None:
         if role in self.items:
             return self.items[role]
-        name, form = self.named.get(role) or (self._recognised(role), "")
-        if name is None:
+        name, form, logs = self.named.get(role) or Request(self._recognised(role) or "")
+        if not name:
             return None
         column = self.table.columns[name]
         skip = f" --column {role}={_UNUSED} does without it." if role in _OPTIONAL else ""
         if column.fault:
             raise DataError(column.fault + skip)
-        series = self.table.frame[name]
-        if role in _SLOW:
+        series = np.exp(self.table.frame[name] / LOGS[logs]) if logs else self.table.frame[name]
+        if role in SLOW:
             series = smoothed(series)
         elif PER_YEAR[column.frequency] < self.per_year:
             without = " --labour none does without it." if role in ("hours", "employment") else skip
@@ -112,11 +132,16 @@ class Roles:
         values = series.to_numpy()
         if role == "population" and np.isnan(values).all():
             raise DataError(f"The column '{name}' of {column.origin} is empty. Fill it in.{skip}")
-        item = Item(role, name, column, values, self.meanings[name].traits, form)
-        if not form and (kind := _not_a_level(role, item.traits)):
+        item = Item(role, name, column, values, self.meanings[name].traits, form, logs)
+        if logs and np.isinf(values).any():
+            raise DataError(
+                f"The values in {item.label} are too large for logs. For 100 times logs, write _log100."
+            )
+        if not form and not logs and (kind := _not_a_level(role, item.traits)):
+            fix = f"Give {item.log_options}" if kind == "logs" and role not in _NEVER_LOGS else "Convert it"
             override = f" If it does hold levels, give {item.option('total')}." if FORMS[role] else ""
             raise DataError(
-                f"The header of {item.label} speaks of {kind}, but levels are needed. Convert it.{override}"
+                f"The header of {item.label} speaks of {kind}, but levels are needed. {fix}.{override}"
             )
         self.items[role] = item
         return item
@@ -150,13 +175,30 @@ class Roles:
             )
             for role in _OPTIONAL
             if role not in self.items and role not in self.unused
-            if (near := [name for name, found in self.meanings.items() if found.resembles == role])
+            if (near := [name for name in self.left_over() if self._may_be(name, role)])
         ]
+
+    def left_over(self) -> list[str]:
+        """The columns that have no role."""
+        used = {item.name for item in self.items.values()}
+        return [name for name in self.table.columns if name not in used]
+
+    def _may_be(self, name: str, role: str) -> bool:
+        """By its header or, since a header may be in any language, by its values."""
+        found = self.meanings[name]
+        if role != "population" or found.role or found.resembles or name not in self.table.frame:
+            return found.resembles == role
+        is_needed = "per_head" not in self.required("output").traits
+        return is_needed and looks_like_population(self.table.frame[name].to_numpy(), self.per_year)
 
     def _recognised(self, role: str) -> str | None:
         found = self.table.nearest(self._candidates(role))
         # Each preference is between columns that are equivalent, or of which only one can be right.
         found = [name for name in found if not _not_a_level(role, self.meanings[name].traits)] or found
+        columns = self.table.columns
+        found = [name for name in found if not mentions(name, columns[name], _UNADJUSTED)] or found
+        if role == "consumption":
+            found = [name for name in found if mentions(name, columns[name], _HOUSEHOLDS)] or found
         if role == "output":
             found = [name for name in found if "constant" in self.meanings[name].traits] or found
         if len(found) > 1 and (
@@ -174,7 +216,7 @@ class Roles:
         return found[0] if found else None
 
     def _candidates(self, role: str) -> list[str]:
-        taken = [name for name, _ in self.named.values()]
+        taken = [asked.name for asked in self.named.values()]
         if role in self.unused:
             return []
         return [name for name, found in self.meanings.items() if _role(found) == role and name not in taken]

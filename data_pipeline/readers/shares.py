@@ -10,8 +10,9 @@ from data_pipeline.arrays import Bools, Floats
 from data_pipeline.cautions import Caution
 from data_pipeline.errors import DataError
 from data_pipeline.readers.cells.periods import PER_YEAR
-from data_pipeline.readers.headers import SCALES
+from data_pipeline.readers.headers import SCALES, title_traits
 from data_pipeline.readers.levels import Built, is_per_head, known
+from data_pipeline.readers.plausibility import share_a_base
 from data_pipeline.readers.roles import Item, Roles
 
 # The median share of output; for the trade balance, which changes sign, of its absolute value.
@@ -36,6 +37,7 @@ _DESCRIPTIONS = {
 _OF_LEVELS = {"constant", "current", "dollars", "local", "per_head", *SCALES}
 # The 90th percentile of a share is rarely more than this many times its 10th.
 _STEADY = {"investment": 4, "consumption": 2}
+_LOW_INVESTMENT = 0.12  # few economies invest less, and most interest rates are lower
 _PLACEHOLDERS = (-99, -999, -9999, -99999)
 
 
@@ -46,7 +48,32 @@ def share_of_output(item: Item, roles: Roles, years: Bools, remainder: Floats | 
         _given_form(item, roles, readings) if item.form else _settle(item, roles, readings, years, remainder)
     )
     note = f"{item.role}: {item.label}, {_DESCRIPTIONS[form]}."
-    return Built(readings[form], item.label, note, _doubts(item, form, readings[form], years))
+    warnings = _doubts(item, form, readings[form], years)
+    if item.role not in roles.named:
+        warnings += _mistaken_identity(item, form, readings, years)
+    return Built(readings[form], item.label, note, warnings)
+
+
+def _mistaken_identity(item: Item, form: str, readings: dict[str, Floats], years: Bools) -> list[Caution]:
+    """Signs that a column which gives a possible share is something else all the same."""
+    size, is_level = _size(item, readings[form], years), form not in ("percent", "ratio")
+    if item.name.lower() == "i" and (size < _LOW_INVESTMENT or not is_level):
+        text = (
+            f"The {item.label} may be an interest rate. As investment it would be {_percent(size)} of "
+            f"output. If that is right, give {item.option('')}; if not, name the column that is investment."
+        )
+        if size < _LOW_INVESTMENT and not is_level:
+            raise DataError(text)
+        return [Caution("interest-rate", text)]
+    if is_level or item.role == "trade_balance" or item.traits & {"percent", "share"}:
+        return []
+    if 2 * _spread(known(np.log(readings["level"]), years)) < _spread(known(np.log(item.values), years)):
+        text = (
+            f"The {item.label} is read as {_DESCRIPTIONS[form]}, but it grows with output, as an index or a "
+            f"level in other units does. Convert it or, if the reading is right, give {item.option(form)}."
+        )
+        return [Caution("implausible-share", text)]
+    return []
 
 
 def _doubts(item: Item, form: str, shares: Floats, years: Bools) -> list[Caution]:
@@ -113,6 +140,8 @@ def _over(item: Item, output: Item) -> Floats:
 
 
 def _given_form(item: Item, roles: Roles, readings: dict[str, Floats]) -> str:
+    if item.form == "ratio" and item.column.percent:
+        return "percent"  # the cell holds the ratio, but is read as it is shown
     if item.form == ("per_head" if is_per_head(roles.required("output")) else "total"):
         return "level"
     if item.form not in readings:
@@ -127,9 +156,11 @@ def _given_form(item: Item, roles: Roles, readings: dict[str, Floats]) -> str:
 def _allowed(item: Item, roles: Roles) -> tuple[list[str], str]:
     """The forms that the headers leave open, and what they rule out."""
     output, nominal, traits = roles.required("output"), roles.optional("nominal_output"), item.traits
+    if item.column.percent:
+        return ["percent"], ""
     if traits & {"percent", "share", "rate"} and not traits & SCALES.keys():
         return ["percent", "ratio"], ""
-    if "index" in traits:
+    if "index" in traits or share_a_base(item.values, output.values, roles.per_year):
         return [], "It is an index, which does not show its share of output."
     deflated = ["nominal"] if nominal and _deflates(item, nominal) else []
     if "current" in traits and "current" not in output.traits:
@@ -149,7 +180,11 @@ def _allowed(item: Item, roles: Roles) -> tuple[list[str], str]:
     if is_per_head(output) and not is_per_head(item) and traits & {"million", "billion"}:
         return ["total"], "Output is per head and it is not, which needs population in matching units."
     forms = ["level", "summed", *deflated] + ["total"] * (not is_per_head(item))
-    return forms + ["percent", "ratio"] * (not traits & _OF_LEVELS), ""
+    if traits & _OF_LEVELS:
+        return forms, ""
+    if "index" in (titled := title_traits(item.column)) and not titled & {"percent", "share"}:
+        return forms, "By the title it is an index, which does not show its share of output."
+    return [*forms, "percent", "ratio"], ""
 
 
 def _deflates(item: Item, nominal: Item) -> bool:
@@ -171,7 +206,9 @@ def _settle(
         for form in allowed
         if form in readings and _is_plausible(item, _size(item, readings[form], years))
     ]
-    if "percent" in forms and "percent" in item.traits:
+    # Under a header that says percent, values that hardly move may be fractions all the same.
+    may_be_fractions = "ratio" in forms and _spread(known(item.values, years)) < 0.15
+    if "percent" in forms and "percent" in item.traits and not may_be_fractions:
         return "percent"
     if not np.any(known(item.values, years)) or not len(known(readings["level"], years)):
         return "level"  # an empty or constant series is reported with the sample
@@ -179,7 +216,8 @@ def _settle(
     if "level" in allowed and "level" not in forms:
         rivals |= _in_other_units(item, readings["level"], forms, years)
     if len(rivals) > 1:
-        rivals = _clearly_best(item, rivals, years, remainder) or rivals
+        best = _clearly_best(item, rivals, years, remainder)
+        rivals = best or _like_exports(item, roles, rivals, years) or rivals
     if len(rivals) == 1 and "rescaled" not in rivals:
         return next(iter(rivals))
     raise DataError(_question(item, rivals, readings, years, obstacle))
@@ -211,6 +249,21 @@ def _clearly_best(
     if item.role != "trade_balance" and "level" in rivals and best != "level":
         return {}  # a level can be steadier than its share too, where output swings widely
     return {best: rivals[best]} if best and CLEARLY * misfits[best] < misfits[second] else {}
+
+
+def _like_exports(item: Item, roles: Roles, rivals: dict[str, Floats], years: Bools) -> dict[str, Floats]:
+    """A trade balance whose numbers are those of exports less imports has their form."""
+    if item.role != "trade_balance":
+        return {}
+    try:
+        exports, imports = roles.required("exports"), roles.required("imports")
+        form = _settle(exports, roles, _readings(exports, roles), years, None)
+    except DataError:
+        return {}
+    finally:  # they only serve as evidence
+        roles.items = {role: each for role, each in roles.items.items() if role not in ("exports", "imports")}
+    gap = _spread(known(exports.values - imports.values - item.values, years))
+    return {form: rivals[form]} if form in rivals and gap < 0.5 * _spread(known(item.values, years)) else {}
 
 
 def _spread(values: Floats) -> float:
@@ -248,6 +301,8 @@ def _question(
         if len(rivals) > 1
         else "Convert it to the units of output, or give the option that is right."
     )
+    if len(rivals) <= 1 and item.role != "trade_balance" and not (obstacle or item.logs):
+        advice += f" If it is in logs, give {item.log_options}."
     if item.role == "consumption":
         advice += " --column consumption=none does without it."
     return " ".join(

@@ -12,12 +12,13 @@ import io
 import json
 import os
 import re
-import tempfile
+import shutil
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from datetime import UTC, datetime
 from functools import lru_cache
 from pathlib import Path
+from uuid import uuid4
 
 import pandas as pd
 from platformdirs import user_data_path
@@ -91,21 +92,24 @@ def preferred(name: str, source: str | None) -> Dataset:
 def save(arrivals: Mapping[Dataset, str]) -> Version:
     """Make one new version with all of these tables (each with its origin), unless none differs."""
     current()  # write nothing into a store that cannot be read
+    # One name, once: on Windows, `tempfile` retries for hours in a folder that refuses it.
+    scratch = home() / f".draft-{uuid4().hex}"
     try:
-        for folder in ("tables", "versions"):
-            (home() / folder).mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".draft-", dir=home()) as scratch:
-            today = datetime.now(UTC).date().isoformat()
-            entries = {
-                dataset.name: Entry(_put_table(dataset, Path(scratch)), dataset.vintage, origin, today, 0)
-                for dataset, origin in arrivals.items()
-            }
-            return _publish(entries, Path(scratch) / "version")
+        for folder in (home() / "tables", home() / "versions", scratch):
+            folder.mkdir(parents=True, exist_ok=True)
+        today = datetime.now(UTC).date().isoformat()
+        entries = {
+            dataset.name: Entry(_put_table(dataset, scratch), dataset.vintage, origin, today, 0)
+            for dataset, origin in arrivals.items()
+        }
+        return _publish(entries, scratch / "version")
     except OSError as error:
         raise DataError(
             f"The data store {home()} cannot be written ({error.strerror}), and is as it was. "
             "Set DSGEFIT_HOME to a folder that you can write to."
         ) from None
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
 
 
 def _highest_number() -> int:

@@ -1,6 +1,6 @@
 """The US real interest rate, and the quarterly series of the New Keynesian models."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -88,16 +88,40 @@ def us_quarterly(source: str | None = None) -> UsQuarterly:
                 "bundled ones. `dsgefit data update --source fred` brings both.",
             )
         )
-    raw = pd.DataFrame({name: _averages(dataset, "Q") for name, dataset in datasets.items()})
+    raw, sources = _with_earlier_quarters(datasets)
     frame = raw.assign(
         inflation=400 * np.log(raw["CPIAUCSL"]).diff(),
         output_gap=100 * np.log(raw["GDPC1"] / raw["GDPPOT"]),
         fed_funds=raw["FEDFUNDS"],
     ).dropna()
-    vintages = "; ".join(dataset.vintage for dataset in datasets.values())
+    vintages = "; ".join(sources)
     _check_quarters(frame, vintages)
+    if source != "bundled" and len(lost := us_quarterly("bundled").frame.index.difference(frame.index)):
+        text = f"The stored US series leave out {ranges(lost)}, which --source bundled has."
+        warnings.append(
+            Caution("sample-cut", f"{text} `dsgefit data update --source fred` brings them whole.")
+        )
     warnings += [warning for name in MONTHLY for warning in _bridges(datasets[name], frame.index.year)]
     return UsQuarterly(frame, vintages, tuple(CITATIONS[name] for name in datasets), tuple(warnings))
+
+
+def _with_earlier_quarters(datasets: Mapping[str, Dataset]) -> tuple[pd.DataFrame, list[str]]:
+    """Quarterly means, with the quarters before a series' start from the embedded one, and their vintages.
+
+    Prices and output are linked in the first common quarter, since their base years may differ. Output and
+    its potential share one link, which keeps the earlier gap between them.
+    """
+    parts, vintages = [], {}
+    for names in (["FEDFUNDS"], ["CPIAUCSL"], ["GDPC1", "GDPPOT"]):
+        own = pd.DataFrame({name: _averages(datasets[name], "Q") for name in names}).dropna()
+        embedded = pd.DataFrame({name: _averages(bundled(name), "Q") for name in names}).dropna()
+        earlier = embedded.iloc[:0]
+        if len(own) and own.index[0] in embedded.index:
+            link = 1.0 if names == ["FEDFUNDS"] else own.iloc[0, 0] / embedded.loc[own.index[0], names[0]]
+            earlier = link * embedded[embedded.index < own.index[0]]
+        parts.append(pd.concat([earlier, own]))
+        vintages |= {name: _vintage(datasets[name], earlier.index) for name in names}
+    return pd.concat(parts, axis=1, sort=True)[list(datasets)], [vintages[name] for name in datasets]
 
 
 def _check_quarters(frame: pd.DataFrame, vintages: str) -> None:

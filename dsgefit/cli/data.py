@@ -2,9 +2,8 @@
 
 import json
 import sys
-from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -12,6 +11,9 @@ from data_pipeline.errors import SettingsError
 from dsgefit.cli import flags
 from dsgefit.cli.output import show, tell
 from dsgefit.report.document import Document
+
+if TYPE_CHECKING:
+    from dsgefit.data.record import Findings
 
 data = typer.Typer(help="Bring in newer data, and see which countries have enough.", no_args_is_help=True)
 
@@ -43,7 +45,7 @@ def update_data(
         raise SettingsError(f"To import a file, write --from {more[0]}. To choose a download, use --source.")
     paths = [*(from_ or ()), *(more or ())]
     outcome = update_store(source or (), paths, lambda what: tell(f"Downloading {what} ..."))
-    _print(outcome, update_page, as_json)
+    _print(outcome, update_page(outcome), as_json)
 
 
 @data.command("list")
@@ -67,16 +69,14 @@ def list_data(
     from dsgefit.data.page import coverage_page
     from dsgefit.data.run import list_coverage
 
-    _print(list_coverage(source, labour, alpha), coverage_page, as_json)
+    found = list_coverage(source, labour, alpha)
+    _print(found, coverage_page(found), as_json)
 
 
-def _print(facts: dict[str, Any], page: Callable[[dict[str, Any]], Document], as_json: bool) -> None:
+def _print(facts: "Findings", page: Document, as_json: bool) -> None:
     from dsgefit.report.terminal import for_stream
+    from dsgefit.stored.record import as_builtins
 
-    show(
-        json.dumps(facts, indent=2, allow_nan=False) + "\n"
-        if as_json
-        else for_stream(page(facts), sys.stdout)
-    )
-    for warning in facts["warnings"]:
+    show(json.dumps(as_builtins(facts), indent=2) + "\n" if as_json else for_stream(page, sys.stdout))
+    for warning in facts.warnings:
         tell(f"Warning: {warning}")

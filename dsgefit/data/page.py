@@ -1,18 +1,17 @@
 """What the `data` commands print."""
 
-from typing import Any
-
+from dsgefit.data.record import CoverageRecord, UpdateRecord
 from dsgefit.report.document import Block, Bullets, Document, Paragraph, Section, Table
 
 
-def update_page(facts: dict[str, Any]) -> Document:
-    tables = facts["tables"]
+def update_page(facts: UpdateRecord) -> Document:
+    tables = facts.tables
     rows = [
-        [table["vintage"], table["start"], table["end"], "new" if table["changed"] else "unchanged"]
+        [table.vintage, table.start, table.end, "new" if table.changed else "unchanged"]
         for table in tables.values()
     ]
     uses = [
-        f"Use {tables[name]['vintage']} with --source {name}." for name in ("pwt-na", "wdi") if name in tables
+        f"Use {tables[name].vintage} with --source {name}." for name in ("pwt-na", "wdi") if name in tables
     ]
     if len(uses) < len(tables):
         uses.insert(0, "Later runs prefer these data. --source bundled still gives the embedded ones.")
@@ -20,21 +19,22 @@ def update_page(facts: dict[str, Any]) -> Document:
         Table("tables", "", ["table", "from", "to", "status"], rows),
         Paragraph(" ".join(uses)),
     ]
-    return Document(f"Data store, version {facts['version']}", facts["store"], [Section("", blocks)])
+    return Document(f"Data store, version {facts.version}", facts.store, [Section("", blocks)])
 
 
-def coverage_page(facts: dict[str, Any]) -> Document:
-    usable, unusable = facts["countries"], facts["unusable"]
-    rows = [[code, c["name"], f"{c['start']}-{c['end']}", c["years"]] for code, c in usable.items()]
+def coverage_page(facts: CoverageRecord) -> Document:
+    usable, unusable = facts.countries, facts.unusable
+    rows = [[code, c.name, f"{c.start}-{c.end}", c.years] for code, c in usable.items()]
     by_reason: dict[str, list[str]] = {}
     for code, country in unusable.items():
-        name = country["name"]
-        reason = country["reason"].replace(f"{name} has no", "No").replace(f" for {name}:", ":")
+        name = country.name
+        reason = country.reason.replace(f"{name} has no", "No").replace(f" for {name}:", ":")
         by_reason.setdefault(reason, []).append(f"{name} ({code})")
+    labour = "without labour" if facts.labour == "none" else f"labour measured by {facts.labour}"
     commonest_first = sorted(by_reason.items(), key=lambda item: -len(item[1]))
     return Document(
         "Countries",
-        f"{facts['source']}; labour measured by {facts['labour']}",
+        f"{facts.source}; {labour}",
         [
             Section(
                 f"Usable: {len(usable)}",

@@ -208,8 +208,8 @@ def _doubts(item: Observable, series: pd.Series, code: str | None, table: Series
         averaged = column.frequency not in ("", code)
         yield from smoothing_doubts(parse_filter(item.filter, per_year), per_year, averaged)
     if item.transform != "level" and len(headers) == 1:
-        traits, raw = meaning(headers[0], column).traits, table.frame[headers[0]][series.index].to_numpy()
-        if "log" in traits or ("log(" not in item.column and looks_like_logs(raw, per_year)):
+        found, raw = meaning(headers[0], column), table.frame[headers[0]][series.index].to_numpy()
+        if "log" in found.traits or (found.role != "population" and looks_like_logs(raw, per_year)):
             yield Caution(
                 "logs-of-logs",
                 f"'{headers[0]}' in {column.origin} may be in logs already, and observables.{item.name} "

@@ -101,10 +101,10 @@ def _from_columns(layout: Layout) -> Iterator[RawSeries]:
         _check_distinct(layout.periods, layout.label)
     if is_sdmx and texts and _NAMING.fullmatch(words[texts[0]]) and texts[0] not in keys:
         keys.insert(0, texts[0])
-    groups: dict[tuple[str, ...], list[int]] = {}
-    for n, row in enumerate(layout.rows):
-        groups.setdefault(tuple(as_text(row[place]) for place in keys), []).append(n)
-    for key, members in groups.items():
+    groups: dict[tuple[tuple[str, ...], str], list[int]] = {}  # by key and frequency
+    for n, (row, period) in enumerate(zip(layout.rows, layout.periods, strict=True)):
+        groups.setdefault((tuple(as_text(row[place]) for place in keys), period.code), []).append(n)
+    for (key, _), members in groups.items():
         periods, rows = [layout.periods[n] for n in members], [layout.rows[n] for n in members]
         _check_distinct(periods, f"{layout.label}, series '{JOINT.join(key)}'," if keys else layout.label)
         labels, codes = _labels(layout, rows, texts)

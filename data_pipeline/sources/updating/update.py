@@ -1,11 +1,12 @@
-"""Bring newer data into the store: every table that was asked for, or none."""
+"""Bring newer data into the store: each source whole, or not at all."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from data_pipeline.cautions import Caution
 from data_pipeline.errors import DataError, SettingsError, suggest
+from data_pipeline.prose import listed
 from data_pipeline.sources import store
 from data_pipeline.sources.datasets import FRED_PUBLISHERS, Dataset, bundled
 from data_pipeline.sources.united_states import missing_rates
@@ -34,16 +35,27 @@ def update(
             raise SettingsError(f"Unknown --source {source!r}. {suggest(source, UPDATE_SOURCES)}")
     before = store.current()
     try:
-        arrivals, warnings = _imported(sources, paths) if paths else (_downloaded(sources, announce), [])
+        arrivals, warnings = _imported(sources, paths) if paths else ({}, [])
     except DataError as error:
         raise DataError(f"{error} The data store was not changed.") from None
-    warnings += [
-        Caution("older-vintage", f"{older} Runs now prefer it all the same.")
-        for d in arrivals
-        for older in _if_older(d)
-    ]
-    after = store.save(arrivals)
+    failures: dict[str, str] = {}
+    if not paths:
+        arrivals, failures = _downloaded(sources or DEFAULT_SOURCES, announce)
+    warnings += [warning for dataset in arrivals for warning in _if_shorter(dataset)]
+    after = store.save(arrivals) if arrivals else before
+    if failures:
+        raise DataError(" ".join([*failures.values(), _what_was_kept(arrivals, failures, after)]))
     return Update(before, after, tuple(arrivals), (*warnings, *_still_missing()))
+
+
+def _what_was_kept(arrivals: Collection[Dataset], failures: Collection[str], after: store.Version) -> str:
+    if not arrivals:
+        return "The data store was not changed."
+    again = " ".join(f"--source {source}" for source in failures)
+    return (
+        f"What arrived whole is in version {after.number} of the data store: "
+        f"{listed(dataset.vintage for dataset in arrivals)}. For the rest, run `dsgefit data update {again}`."
+    )
 
 
 def _source(dataset: Dataset) -> str:
@@ -59,17 +71,26 @@ def _imported(sources: Sequence[str], paths: Sequence[Path]) -> tuple[dict[Datas
     return arrivals, imported.warnings
 
 
-def _downloaded(sources: Sequence[str], announce: Callable[[str], None]) -> dict[Dataset, str]:
+def _downloaded(
+    sources: Sequence[str], announce: Callable[[str], None]
+) -> tuple[dict[Dataset, str], dict[str, str]]:
+    """The tables of the sources that arrived whole, and why each of the others did not."""
     from data_pipeline.sources.updating.download import download
 
     arrivals: dict[Dataset, str] = {}
-    for source in dict.fromkeys(sources or DEFAULT_SOURCES):
-        arrivals |= download(source, announce)
-    for dataset in arrivals:
+    failures = {}
+    for source in dict.fromkeys(sources):
+        try:
+            tables = download(source, announce)
+        except DataError as error:
+            failures[source] = str(error)
+            continue
         # A reply that was cut between two lines looks whole.
-        if older := _if_older(dataset):
-            raise DataError(f"The download looks incomplete. {older[0]}")
-    return arrivals
+        if older := [text for dataset in tables for text in _if_older(dataset)]:
+            failures[source] = f"The download looks incomplete. {older[0]}"
+        else:
+            arrivals |= tables
+    return arrivals, failures
 
 
 def _held(name: str) -> Dataset | None:
@@ -87,6 +108,23 @@ def _if_older(dataset: Dataset) -> list[str]:
     return [
         f"{dataset.vintage} ends in {dataset.span[1]}, before {held.vintage}, which ends in {held.span[1]}."
     ]
+
+
+def _if_shorter(dataset: Dataset) -> list[Caution]:
+    found = [
+        Caution("older-vintage", f"{text} Runs now prefer it all the same.") for text in _if_older(dataset)
+    ]
+    held = _held(dataset.name)
+    if held is not None and dataset.span[0] > held.span[0]:
+        is_fred = dataset.name in FRED_PUBLISHERS
+        effect = (
+            "Runs take earlier periods from the embedded series." if is_fred else "Samples may be shorter."
+        )
+        text = (
+            f"{dataset.vintage} starts in {dataset.span[0]}, but {held.vintage} in {held.span[0]}. {effect}"
+        )
+        found.append(Caution("later-start", text))
+    return found
 
 
 def _still_missing() -> list[Caution]:

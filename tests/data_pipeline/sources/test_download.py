@@ -118,12 +118,14 @@ def test_passing_faults_are_retried_after_growing_pauses(publishers):
     assert publishers.pauses == [1, 3, 9]
 
 
-def test_one_failed_source_stops_the_other(publishers, home):
-    publishers.faults["GDPPOT"] = [sending(b"", 403)]
-    with pytest.raises(DataError, match="403"):
+@pytest.mark.parametrize(
+    ("failed", "key", "kept"), [("fred", "GDPPOT", {"pwt"}), ("pwt", "/files/pwt", set(FRED_PUBLISHERS))]
+)
+def test_a_source_that_arrived_whole_is_kept_when_another_fails(publishers, failed, key, kept):
+    publishers.faults[key] = [sending(b"", 403)]
+    with pytest.raises(DataError, match=f"403.*in version 1 of the data store.*update --source {failed}`"):
         update()
-    assert "/files/pwt" in publishers.asked
-    assert not home.exists()
+    assert set(store.current().entries) == kept
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from data_pipeline.errors import DataError
 from data_pipeline.sources import store
 from data_pipeline.sources.countries import load_country
 from data_pipeline.sources.datasets import BUNDLE, bundled
-from data_pipeline.sources.united_states import real_rate
+from data_pipeline.sources.united_states import real_rate, us_quarterly
 from data_pipeline.sources.updating.update import update
 from tests.publishers import home, indicators, penn_table, publishers, stata  # noqa: F401
 
@@ -25,6 +25,26 @@ def saved(table, path, **options):
 def assert_same_argentina(source, columns=("y", "i", "h", "c", "tby")):
     ours, theirs = (load_country("ARG", source=name).frame[list(columns)] for name in (source, "bundled"))
     pd.testing.assert_frame_equal(ours, theirs, rtol=1e-9)
+
+
+@pytest.mark.parametrize("names", [["FEDFUNDS"], ["CPIAUCSL"], ["GDPC1", "GDPPOT"]])
+def test_a_series_that_starts_late_is_continued_back_by_the_embedded_one(names, tmp_path):
+    paths = []
+    for name in names:
+        late = bundled(name).frame.query("observation_date >= '2000'").copy()
+        late[name] *= 1 if name == "FEDFUNDS" else 1.2  # another base year
+        paths.append(saved(late, tmp_path / f"{name}.csv"))
+    assert "starts in 2000-01" in update(paths=paths).warnings[0]
+    ours, whole = us_quarterly(), us_quarterly("bundled")
+    columns = ["inflation", "output_gap", "fed_funds"]
+    pd.testing.assert_frame_equal(ours.frame[columns], whole.frame[columns], rtol=1e-8)
+    assert "-1999Q4" in ours.source
+
+
+def test_a_series_that_ends_early_is_named_in_the_run(tmp_path):
+    early = bundled("FEDFUNDS").frame.query("observation_date < '2000'")
+    update(paths=[saved(early, tmp_path / "FEDFUNDS.csv")])
+    assert "leave out 2000Q1-2022Q3" in us_quarterly().warnings[0]
 
 
 def wide_indicators():
@@ -173,7 +193,8 @@ def test_the_official_table_with_old_and_then_new_rates(shared):
         real_rate(argentina.frame.index)
 
     done = update(paths=sorted(check.glob("fred_*.csv")))
-    assert done.warnings == ("Skipped: fred_gdpdef.csv has none of the series that dsgefit stores.",)
+    assert done.warnings[0] == "Skipped: fred_gdpdef.csv has none of the series that dsgefit stores."
+    assert [warning.code for warning in done.warnings[1:]] == ["later-start"]  # this CPI begins in 1959
     funds, prices = (
         pd.read_csv(check / f"fred_{name}.csv", index_col=0, parse_dates=True)
         .iloc[:, 0]
