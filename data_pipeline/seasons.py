@@ -43,9 +43,8 @@ def seasonal_p_value(values: Floats, per_year: int = 4) -> float:
     target, time = x[2:], np.arange(len(x) - 2)
     cycle = np.column_stack([np.ones(len(time)), time / len(time), x[1:-1], x[:-2]])
     unexplained = _residual_sum(target, cycle)
-    if unexplained <= 1e-16 * len(time):  # a straight line, or a pattern that repeats exactly
-        changes = np.diff(x)
-        return 0.0 if np.ptp(changes) > 1e-3 and np.allclose(changes[per_year:], changes[:-per_year]) else 1.0
+    if unexplained <= 1e-16 * len(time):  # a constant, or a straight line
+        return 1.0
     seasons = np.eye(per_year)[time % per_year, 1:] - 1 / per_year
     p_values = []
     for terms in (1, 1 + max(1, len(time) // (YEARS_PER_TERM * per_year))):

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from data_pipeline.arrays import Floats
 from data_pipeline.errors import DataError, SettingsError
 from data_pipeline.readers.layouts.layout import NoPeriodsError
 from data_pipeline.readers.observations import is_matlab, read_matlab, read_rows, with_suffix
@@ -54,9 +55,7 @@ def read_files(job: Table, names: Sequence[str], every_country: bool = False) ->
 
 def _read(data: Data, job: Table, names: Sequence[str], every_country: bool) -> list[SeriesTable]:
     if is_matlab(data):
-        from estimation.language.matlab.data import read_script
-
-        return [read_matlab(Path(data).expanduser(), lambda path: read_script(path, tuple(names)))]
+        return [read_matlab(Path(data).expanduser(), lambda path: _run_script(path, names))]
     sheet: Any = job.content.get("sheet", "")
     if not isinstance(sheet, str | int):
         raise job.wrong("sheet", "a sheet's name, or its number from 1")
@@ -71,6 +70,12 @@ def _read(data: Data, job: Table, names: Sequence[str], every_country: bool) -> 
             return [read_rows(data, sheet, cells)]
         except DataError as error:
             raise DataError(f"{without_periods} {error}") from None
+
+
+def _run_script(path: Path, names: Sequence[str]) -> dict[str, Floats]:
+    from estimation.language.matlab.data import read_script
+
+    return read_script(path, tuple(names))
 
 
 def _chosen_rows(job: Table, tables: list[SeriesTable]) -> list[SeriesTable]:

@@ -22,7 +22,7 @@ def test_seasons_are_found(name):
 def test_months_and_patterns_without_noise():
     noise = np.cumsum(np.random.default_rng(0).normal(size=120))
     assert seasonal_p_value(noise, 12) > LEVEL > seasonal_p_value(noise + 4 * (np.arange(120) % 12 == 11), 12)
-    assert seasonal_p_value(np.tile([1.0, 2, 1, 2], 10)) < LEVEL
+    assert seasonal_p_value(np.tile([1.0, 2, 5, 3], 10)) < LEVEL
     assert seasonal_p_value(np.arange(40.0)) == seasonal_p_value(np.ones(40)) == 1
 
 

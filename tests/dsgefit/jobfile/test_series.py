@@ -152,6 +152,6 @@ def test_vectors_of_different_lengths(tmp_path):
 def test_a_job_file_in_a_windows_encoding(encoding, tmp_path):
     (tmp_path / "job.toml").write_bytes('title = "Perú – inversión" # Größe'.encode(encoding))
     assert read_toml(tmp_path / "job.toml") == {"title": "Perú – inversión"}
-    (tmp_path / "job.toml").write_bytes(b"PK\x03\x04\x00\x00\x00\x00")
+    (tmp_path / "job.toml").write_bytes(b"PK\x03\x04\x00\x00\x08\x08\x08\x08\x08\x08")
     with pytest.raises(SettingsError, match="not text"):
         read_toml(tmp_path / "job.toml")
