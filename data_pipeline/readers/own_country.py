@@ -170,7 +170,7 @@ def _without_projections(
     if not ends:
         return frame, []
     year, label = min(ends.items())
-    _, last = sample_limits(None, year, isinstance(frame.index, pd.PeriodIndex))
+    last = pd.Period(f"{year}Q4") if isinstance(frame.index, pd.PeriodIndex) else year
     if last >= (rule.end or frame.index[-1]):
         return frame, []
     if rule.end is None and last >= frame.index[0]:

@@ -111,7 +111,8 @@ def _with_earlier_quarters(datasets: Mapping[str, Dataset]) -> tuple[pd.DataFram
     Prices and output are linked in the first common quarter, since their base years may differ. Output and
     its potential share one link, which keeps the earlier gap between them.
     """
-    parts, vintages = [], {}
+    parts = []
+    vintages: dict[str, str] = {}
     for names in (["FEDFUNDS"], ["CPIAUCSL"], ["GDPC1", "GDPPOT"]):
         own = pd.DataFrame({name: _averages(datasets[name], "Q") for name in names}).dropna()
         embedded = pd.DataFrame({name: _averages(bundled(name), "Q") for name in names}).dropna()

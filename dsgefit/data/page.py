@@ -7,7 +7,7 @@ from dsgefit.report.document import Block, Bullets, Document, Paragraph, Section
 def update_page(facts: UpdateRecord) -> Document:
     tables = facts.tables
     rows = [
-        [table.vintage, table.start, table.end, "new" if table.changed else "unchanged"]
+        (table.vintage, table.start, table.end, "new" if table.changed else "unchanged")
         for table in tables.values()
     ]
     uses = [
@@ -24,7 +24,7 @@ def update_page(facts: UpdateRecord) -> Document:
 
 def coverage_page(facts: CoverageRecord) -> Document:
     usable, unusable = facts.countries, facts.unusable
-    rows = [[code, c.name, f"{c.start}-{c.end}", c.years] for code, c in usable.items()]
+    rows = [(code, c.name, f"{c.start}-{c.end}", c.years) for code, c in usable.items()]
     by_reason: dict[str, list[str]] = {}
     for code, country in unusable.items():
         name = country.name

@@ -9,7 +9,7 @@ from data_pipeline.moments.filters import Filter, parse_filter
 from data_pipeline.moments.primitives import Var, VarResponse
 from data_pipeline.moments.statistics import Statistics
 from data_pipeline.moments.targets import Targets
-from data_pipeline.readers.join import PER_YEAR
+from data_pipeline.readers.cells.periods import PER_YEAR
 from dsgefit.fit.job import Origin
 from dsgefit.jobfile.observables import Observable
 from dsgefit.jobfile.table import Table

@@ -11,7 +11,7 @@ from data_pipeline.arrays import Floats
 from data_pipeline.errors import SettingsError, suggest
 from data_pipeline.moments.statistics import Statistics
 from data_pipeline.moments.targets import Targets
-from data_pipeline.readers.join import PER_YEAR
+from data_pipeline.readers.cells.periods import PER_YEAR
 from dsgefit.fit.job import Origin
 from dsgefit.fit.targets import expand, with_functions
 from dsgefit.jobfile.evidence import (

@@ -111,7 +111,7 @@ def to_periods(stamps: Sequence[Stamp], label: str) -> list[When]:
                 f"{label} mixes whole {kind}s (in {min(spans[kind])}) with other periods (in {min(others)}). "
                 "Keep one kind, or give each kind a file of its own."
             )
-    periods = {}
+    periods: dict[Stamp, When] = {}
     for group in groups.values():
         code, ordinals = _ordinals(group, label)
         periods |= {each: When(code, ordinal) for each, ordinal in zip(group, ordinals, strict=True)}
