@@ -32,7 +32,7 @@ from dsgefit.report.document import (
 
 def contrast_page(record: ContrastRecord) -> Document:
     fits, first = record.fits, next(iter(record.fits.values()))
-    names = [row.name for row in first.moments]
+    names = [*first.fixed, *(row.name for row in first.moments)]
     verdict, *reasons = (with_symbols(text, names) for text in record.assessment)
     runs = {name: Run.of(fit) for name, fit in fits.items()}
     weights = first.estimator.weights

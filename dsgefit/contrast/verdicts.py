@@ -6,6 +6,7 @@ from math import isfinite
 from data_pipeline.prose import counted, listed
 from dsgefit.contrast.record import Pair
 from dsgefit.country.record import CalibrationRecord
+from dsgefit.country.verdicts import cause_sentences
 from dsgefit.fit.assessment import misses_agree, outside
 from estimation.inference.specification import SIGNIFICANT
 
@@ -15,12 +16,15 @@ _MOST_NAMED = 4
 
 
 def contrast_sentences(fits: Fits, pairs: Sequence[Pair]) -> Iterator[str]:
-    """The answer first, then each model, then each pair."""
+    """The answer first, then each model, then each pair, then a cause of what is still missed."""
     yield f"{_ranking(fits, pairs)} {_tests(fits)}".strip()
     for name, fit in fits.items():
         yield _one_model(name, fit)
     for pair in pairs:
         yield _one_pair(pair, fits)
+    best = min(fits, key=lambda name: fits[name].objective)
+    if outside(fits[best].targets) and (causes := list(cause_sentences(fits[best]))):
+        yield f"A possible cause of what {best} still misses. {' '.join(causes)}"
 
 
 def p_value_of(fit: CalibrationRecord) -> float:
