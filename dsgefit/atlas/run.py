@@ -18,6 +18,7 @@ from dsgefit.country.job import pins
 from dsgefit.country.options import CountryData, CountryModel
 from dsgefit.country.record import Entry
 from dsgefit.country.result import Calibration
+from dsgefit.country.setup import country_model
 from dsgefit.options.echo import as_flags
 from dsgefit.options.groups import Display, Fitting, Intervals, Machine
 from dsgefit.options.spec import chosen, keywords_of
@@ -67,10 +68,10 @@ def atlas(options: dict[str, Any]) -> Atlas:
 
 def _prepare_all(codes: Sequence[str], options: Mapping[str, Any]) -> tuple[dict[str, Task], dict[str, str]]:
     """The countries that can be fitted, and why the others cannot. What stops them all is an error."""
-    tasks, errors = {}, {}
+    tasks, errors, declared = {}, {}, country_model(options)
     for code in codes:
         try:
-            tasks[code] = prepare(code, options)
+            tasks[code] = prepare(code, options, declared)
         except ModelError:
             raise  # the model file is the same for all
         except Exception as error:

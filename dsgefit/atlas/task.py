@@ -11,6 +11,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from data_pipeline.errors import DsgefitError, SettingsError
+from dsgefit.country.declared import Declared
 from dsgefit.country.job import CountryJob, country_job
 from dsgefit.country.result import Calibration
 from dsgefit.country.run import calibrate_job
@@ -51,8 +52,8 @@ def _inputs(job: CountryJob) -> list[Any]:
     ]
 
 
-def prepare(code: str, options: Mapping[str, Any]) -> Task:
-    return Task(country_job({**options, "country": code})[0])
+def prepare(code: str, options: Mapping[str, Any], declared: Declared) -> Task:
+    return Task(country_job({**options, "country": code}, declared)[0])
 
 
 def rehearse(tasks: Sequence[Task], proven: bool) -> None:

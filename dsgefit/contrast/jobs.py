@@ -6,7 +6,8 @@ from typing import Any
 
 from data_pipeline.errors import SettingsError
 from dsgefit.country.declared import distinct, load_declared, with_usual
-from dsgefit.country.job import CountryJob, country_job, setup_of
+from dsgefit.country.job import CountryJob, country_job
+from dsgefit.country.setup import country_setup
 from dsgefit.options.groups import Changes, Fitting
 from dsgefit.options.spec import chosen
 
@@ -23,7 +24,7 @@ def model_jobs(models: Sequence[str], options: Mapping[str, Any]) -> dict[str, C
     known = {name for model in loaded for name in model.parameters}
     own = [dict(options) | _without(known - set(model.parameters), changes, fitting) for model in loaded]
     setups = (
-        setup_of(each | {"model": model, "targets": []}) for model, each in zip(models, own, strict=True)
+        country_setup(each | {"model": model, "targets": []}) for model, each in zip(models, own, strict=True)
     )
     usual = distinct([name for setup in setups for name in setup.targets.statistics.names])
     common = {"targets": with_usual(list(changes.targets), usual)}

@@ -22,12 +22,13 @@ class CountryJob(Job):
     options: Mapping[str, Any]  # as given, so that the job can be made again with some changed
 
 
-def country_job(options: Mapping[str, Any]) -> tuple[CountryJob, Machine]:
+def country_job(options: Mapping[str, Any], declared: Declared | None = None) -> tuple[CountryJob, Machine]:
+    """`options` are those of `calibrate`, and `declared` is as `country_setup` takes it."""
     options = spec.given_options(options, CalibrateOptions)
     data, chosen = spec.chosen(CountryData, options), spec.chosen(CountryModel, options)
     fitting, intervals = spec.chosen(Fitting, options), spec.chosen(Intervals, options)
     display, machine = spec.chosen(Display, options), spec.chosen(Machine, options)
-    setup = setup_of(options)
+    setup = country_setup(options, declared)
     declared = setup.declared
     if "method" not in options and any(map(needs_simulation, setup.targets.statistics.primitives)):
         fitting = replace(fitting, method="smm")
@@ -50,11 +51,6 @@ def country_job(options: Mapping[str, Any]) -> tuple[CountryJob, Machine]:
         if_infeasible=_if_fast_growth(setup) or _if_little_consumption(setup),
     )
     return job, machine
-
-
-def setup_of(options: Mapping[str, Any]) -> Setup:
-    data, chosen = spec.chosen(CountryData, options), spec.chosen(CountryModel, options)
-    return country_setup(data, chosen, spec.chosen(Fitting, options))
 
 
 def pins(data: CountryData, source: str) -> list[str]:

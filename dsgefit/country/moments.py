@@ -9,7 +9,6 @@ from dsgefit.country.result import DataMoments
 from dsgefit.country.setup import country_setup
 from dsgefit.fit.data_side import data_record, other_targets
 from dsgefit.options.echo import as_flags, as_json
-from dsgefit.options.groups import Fitting
 from dsgefit.options.spec import chosen, keywords_of
 from dsgefit.stored.record import as_builtins, fields_of
 
@@ -18,7 +17,7 @@ from dsgefit.stored.record import as_builtins, fields_of
 def moments(options: dict[str, Any]) -> DataMoments:
     """A country's target moments, with standard errors, and its first-moment parameters."""
     data, model = chosen(CountryData, options), chosen(CountryModel, options)
-    setup = country_setup(data, model, Fitting())
+    setup = country_setup(options)
     origin, targets, others = setup.origin, setup.targets, other_targets(setup.sample, setup.untargeted)
     flags = as_flags(data, model)
     words = [] if flags is None else ["moments", *flags, *pins(data, origin.source)]

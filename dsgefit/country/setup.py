@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 from data_pipeline.arrays import Floats
 from data_pipeline.cautions import Caution
@@ -19,6 +20,7 @@ from dsgefit.country.verdicts import CONSUMPTION
 from dsgefit.fit.job import Fixed, Origin, usual_moments
 from dsgefit.fit.parameters import choose_free, model_for, other_fixed, parameter_row
 from dsgefit.fit.targets import with_functions
+from dsgefit.options import spec
 from dsgefit.options.groups import Fitting
 from estimation.parameters import FreeParameter
 
@@ -47,12 +49,20 @@ class Setup:
         return usual_moments(series, self.targets.statistics, [CONSUMPTION] if "c" in series else [])
 
 
-def country_setup(data: CountryData, chosen: CountryModel, fitting: Fitting) -> Setup:
-    asked = Asked.of(chosen, fitting.dependent)
-    own_debt = "dbar" in asked.named  # otherwise debt follows the data's trade balance
+def country_model(options: Mapping[str, Any]) -> Declared:
+    """The model that the options of `calibrate` ask for. It is the same for every country."""
+    chosen, fitting = spec.chosen(CountryModel, options), spec.chosen(Fitting, options)
+    named = Asked.of(chosen, fitting.dependent).named
+    own_debt = "dbar" in named  # otherwise debt follows the data's trade balance
     declared = load_declared(chosen.model, {"MATCH_TRADE_BALANCE": str(int(not own_debt)), **chosen.defines})
-    model = model_for(declared.model, asked.named, fitting.order)
-    declared = replace(declared, model=model)
+    return replace(declared, model=model_for(declared.model, named, fitting.order))
+
+
+def country_setup(options: Mapping[str, Any], declared: Declared | None = None) -> Setup:
+    """`options` are those of `calibrate`. Giving their `country_model` spares reading it again."""
+    data, chosen = spec.chosen(CountryData, options), spec.chosen(CountryModel, options)
+    declared = declared or country_model(options)
+    model, asked = declared.model, Asked.of(chosen, spec.chosen(Fitting, options).dependent)
     given = given_values(declared, data, asked)
     country = read_series(data, need_labour_share=given.rules.get("alpha") == "labour-share")
 
