@@ -4,6 +4,7 @@
 """
 
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -45,10 +46,43 @@ function [info, oo_, options_, M_] = stoch_simul(M_, options_, oo_, listed)
   exit(0);
 end
 """
+# A project's own calls of a solver are made exact enough to compare, and given the arguments of MATLAB's.
+_SOLVERS = {
+    "fsolve.txt": """
+function [x, f, flag, out] = fsolve(fun, x, options, varargin)
+  exact = optimset('TolFun', 1e-14, 'TolX', 1e-14, 'MaxIter', 2000, 'MaxFunEvals', 1e5);
+  [x, f, flag, out] = real_fsolve(@(x) feval(fun, x, varargin{:}), x, exact);
+  if max(abs(f(:))) < 1e-8, flag = 1; end
+end
+""",
+    "csolve.txt": """
+function [x, code] = csolve(fun, x, slopes, tolerance, passes, varargin)
+  [x, code] = real_csolve(fun, x, slopes, tolerance, passes, varargin{:});
+  if code == 0, x = real_csolve(fun, x, slopes, 1e-13, 20, varargin{:}); end
+end
+""",
+    "optimoptions.m": "function options = optimoptions(varargin)\n  options = struct();\nend\n",
+}
+# Dynare 5 does not run a steady-state file in the form of Dynare 4, so this calls it as Dynare 4 did.
+_OLD_FORM = re.compile(r"^\s*function\s*\[\s*\w+[\s,]+\w+\s*\]\s*=\s*\w+_steadystate\b", re.MULTILINE)
+_ADAPTER = """
+function [ys, params, check] = {name}(ys, exo, model, options)
+  global M_
+  kept = M_; M_.params = model.params;
+  for field = {{'param_names', 'endo_names', 'exo_names'}}, M_.(field{{1}}) = char(M_.(field{{1}})); end
+  [ys, check] = old_form(ys, exo);
+  params = M_.params; M_ = kept; ys = ys(:);
+end
+"""
 _DRIVER = """
 addpath(fileparts(which('dynare'))); try, dynare; end; dynare_config();
 copyfile(which('stoch_simul'), 'real_stoch_simul.m'); movefile('stand_in.txt', 'stoch_simul.m'); rehash();
-clear stoch_simul; dynare {arguments} noclearall nolog
+clear stoch_simul; copyfile([fileparts(which('fsolve')) '/private/*.m'], '.');
+for solver = {{'fsolve', 'csolve'}}
+  copyfile(which(solver{{1}}), ['real_' solver{{1}} '.m']);
+  movefile([solver{{1}} '.txt'], [solver{{1}} '.m']);
+end
+rehash(); clear fsolve csolve; dynare {arguments} noclearall nolog
 stoch_simul(M_, options_, oo_, {{}});
 """
 
@@ -75,6 +109,9 @@ def run_dynare(path: Path, defines: Mapping[str, str] | None = None) -> dict[str
         for function in ("dynare_estimation", "rplot"):
             idle = f"function out = {function}(varargin)\n  out = [];\nend\n"
             (folder / f"{function}.m").write_text(idle, encoding="utf-8")
+        for file, code in _SOLVERS.items():
+            (folder / file).write_text(code, encoding="utf-8")
+        _adapt_old_form(folder / f"{Path(name).stem}_steadystate.m")
         arguments = " ".join([name, *(f"'-D{key}={value}'" for key, value in (defines or {}).items())])
         log = run_octave(_DRIVER.format(arguments=arguments), folder)
         if not (folder / "numbers.json").exists():
@@ -84,6 +121,12 @@ def run_dynare(path: Path, defines: Mapping[str, str] | None = None) -> dict[str
     for paths in numbers["irf"].values():
         paths.update({name: [float(word) for word in text.split()] for name, text in paths.items()})
     return numbers
+
+
+def _adapt_old_form(file: Path) -> None:
+    if file.exists() and _OLD_FORM.search(file.read_text(encoding="latin-1")):
+        file.rename(file.with_name("old_form.m"))
+        file.write_text(_ADAPTER.format(name=file.stem), encoding="utf-8")
 
 
 def our_numbers(path: Path, defines: Mapping[str, str] | None = None) -> dict[str, Any]:

@@ -2,7 +2,11 @@
 
 import math
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
+
+import numpy as np
 
 from data_pipeline.errors import ModelError
 from data_pipeline.prose import listed
@@ -10,16 +14,17 @@ from estimation.language.blocks.canonical import Canonical, canonical, first_non
 from estimation.language.blocks.declarations import DETERMINISTIC, SHOCK, VARIABLE, Declarations
 from estimation.language.blocks.matched import read_method_of_moments, read_observed
 from estimation.language.blocks.model import ModelBlock
-from estimation.language.blocks.steady_state import complete, read_steady_state
+from estimation.language.blocks.steady_state import read_steady_state, with_auxiliaries
 from estimation.language.definition import ModelDefinition, Requested, ShockEntry, shock_pair
-from estimation.language.expression import ZERO, Expression, number, substitute, symbol
-from estimation.language.external import weigh_external_file
+from estimation.language.expression import ZERO, Expression, evaluate_all, number, substitute, symbol, symbols
 from estimation.language.grammar import read_listing
 from estimation.language.keywords import DECLARATIONS, REFUSED
 from estimation.language.notes import Notes
+from estimation.language.roots import as_function, find_root
 from estimation.language.script.request import read_request
 from estimation.language.script.run import Script
 from estimation.language.script.state import State
+from estimation.language.script.steady import Derivation
 from estimation.language.source import Source
 from estimation.language.statements import Statement, split
 
@@ -40,10 +45,13 @@ class _Parts:
 def assemble(source: Source, until: str) -> ModelDefinition:
     parts, notes = _sort(source), Notes(warnings=list(source.warnings))
     declared = parts.declared
-    steps = read_steady_state([span for block in parts.steady_states for span in block.body], declared)
+    lines = read_steady_state([span for block in parts.steady_states for span in block.body], declared)
     block = ModelBlock([span for model in parts.models for span in model.body], declared, notes)
-    state = State(declared, steps, notes)
-    script = Script(parts.script, state, until)
+    state = State(declared, notes)
+    used = {leaf.name for leaf in symbols(w.residual for w in (*block.equations, *block.defined.values()))}
+    derivation = Derivation(lines, used, parts.linear)
+    script = Script(source, state, derivation, partial(_search, block, declared), until)
+    steady = script.run_file(parts.script)
     if not parts.models:
         advice = f"{source.name} has no model block. Write the equations between `model;` and `end;`."
         raise ModelError("\n".join([advice, *notes.warnings[:3]]))
@@ -55,8 +63,6 @@ def assemble(source: Source, until: str) -> ModelDefinition:
     means = {name: state.starts.get(name, ZERO) for name in declared.names(SHOCK, DETERMINISTIC)}
     form = canonical(block, declared, means)
     requested, linear = _weigh_order(parts, script, form)
-    if source.steady_state_file:
-        weigh_external_file(source, state, form.equations, steps, parts.linear)
     command = next((each for each in parts.script if each.kind == "method_of_moments"), None)
     return ModelDefinition(
         variables=tuple(starts),
@@ -67,9 +73,7 @@ def assemble(source: Source, until: str) -> ModelDefinition:
         labels=declared.labels,
         equations=form.equations,
         linear=linear,
-        steady_state_model=(
-            complete(steps, parts.steady_states[0].span, starts, means, form.auxiliaries) if steps else None
-        ),
+        steady_state=with_auxiliaries(steady, form.auxiliaries) if steady else None,
         nocheck=script.nocheck,
         initval=_with_auxiliaries(starts, form),
         covariance=tuple(entry for entry in state.entries.values() if entry.first not in starts),
@@ -79,6 +83,7 @@ def assemble(source: Source, until: str) -> ModelDefinition:
         method_of_moments=read_method_of_moments(command, parts.matched, declared) if command else None,
         estimated=tuple(script.estimated.entries.values()),
         requested=requested,
+        files=script.files.seen,
         notices=notes.all_notices(),
         warnings=notes.all_warnings(),
     )
@@ -107,6 +112,22 @@ def _sort(source: Source) -> _Parts:
         else:
             parts.script.append(statement)
     return parts
+
+
+def _search(
+    block: ModelBlock,
+    declared: Declarations,
+    parameters: Mapping[str, float],
+    starts: Mapping[str, Expression],
+) -> dict[str, float]:
+    """The steady state that a line after `steady` asks for; NaN if none is found."""
+    means = {name: starts.get(name, ZERO) for name in declared.names(SHOCK, DETERMINISTIC)}
+    form = canonical(block, declared, means)
+    guess = _with_auxiliaries({name: starts.get(name, ZERO) for name in declared.names(VARIABLE)}, form)
+    function = as_function([equation.static for equation in form.equations], list(guess), parameters)
+    with np.errstate(all="ignore"):
+        levels, found = find_root(function, np.array(evaluate_all(list(guess.values()), parameters)))
+    return dict(zip(guess, (levels if found else levels * np.nan).tolist(), strict=True))
 
 
 def _borrow_shock_sizes(script: Script) -> None:

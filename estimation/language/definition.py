@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from data_pipeline.cautions import Caution
 from estimation.language.expression import Expression
@@ -22,6 +22,7 @@ class Equation:
 
     `residual` holds parameters, shocks at t, variables at t-1, t and t+1, and "steady" nodes.
     `static` holds only parameters and unshifted variables. `name` is the equation's tag, or empty.
+    `replaced` says that `static` is another equation, tagged [static].
     """
 
     residual: Expression
@@ -29,19 +30,61 @@ class Equation:
     name: str
     file: str
     line: int
+    replaced: bool = False
 
 
 @dataclass(frozen=True)
 class Assignment:
-    """One step of `steady_state_model`: it sets a variable, a parameter or a temporary.
-
-    `value` holds only parameters and names that earlier steps set. A name may be set more than once.
-    """
+    """What a steady state gives to a variable, a parameter or a temporary, and where."""
 
     name: str
     value: Expression
     file: str
     line: int
+
+
+@dataclass(frozen=True)
+class Root:
+    """Equations that MATLAB code hands to a solver such as `fsolve`, as many as there are `unknowns`.
+
+    `guess` is their solution at the file's own parameter values, or else the code's starting point.
+    """
+
+    unknowns: tuple[str, ...]
+    residuals: tuple[Expression, ...]
+    guess: tuple[float, ...]
+    place: str
+
+
+@dataclass(frozen=True)
+class Guard:
+    """MATLAB code gives no steady state where `condition` is not zero. `reason` has the file and line."""
+
+    condition: Expression
+    reason: str
+
+
+@dataclass(frozen=True)
+class SteadyState:
+    """The formulas of a `steady_state_model` block or a steady-state file; `origin` says which.
+
+    They hold only the parameters, as given, and the unknowns of `roots`, each of which may use those before.
+    `frozen` says why each of some parameters must keep the file's value.
+    """
+
+    origin: str
+    assignments: tuple[Assignment, ...]
+    roots: tuple[Root, ...] = ()
+    guards: tuple[Guard, ...] = ()
+    frozen: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def values(self) -> dict[str, Expression]:
+        return {each.name: each.value for each in self.assignments}
+
+    @property
+    def guesses(self) -> dict[str, float]:
+        return {name: x for root in self.roots for name, x in zip(root.unknowns, root.guess, strict=True)}
 
 
 @dataclass(frozen=True)
@@ -154,12 +197,13 @@ class ModelDefinition:
 
     The unknowns are `variables` followed by `auxiliaries`, and there is one equation for each.
     `parameters` keeps the declared order, with NaN for a value that the file never sets.
-    `steady_state_model`, where the file has one, sets every unknown. `initval` gives every unknown
+    `steady_state`, where the file has one, sets every unknown. `initval` gives every unknown
     a starting value, as an expression in the parameters. `nocheck` says that the file tells Dynare
-    to take `steady_state_model` on trust.
+    to take `steady_state` on trust.
     `computed_from` lists, for a parameter that the file computes once from others (`beta = 1/(1+r);`),
     those others and the ones behind them: as in Dynare, it does not follow them when they change.
     `observed` is `varobs`. `noise` holds the measurement errors, as `covariance` holds the shocks.
+    `files` has the fingerprint of each other file that was looked for, by its path from the model's folder.
     """
 
     variables: tuple[str, ...]
@@ -170,7 +214,7 @@ class ModelDefinition:
     labels: Mapping[str, Label]
     equations: tuple[Equation, ...]
     linear: bool
-    steady_state_model: tuple[Assignment, ...] | None
+    steady_state: SteadyState | None
     nocheck: bool
     initval: Mapping[str, Expression]
     covariance: tuple[ShockEntry, ...]
@@ -180,6 +224,7 @@ class ModelDefinition:
     estimated: tuple[Estimated, ...]
     method_of_moments: MethodOfMoments | None
     requested: Requested
+    files: Mapping[str, str]
     notices: tuple[str, ...]
     warnings: tuple[Caution, ...]
 

@@ -47,11 +47,14 @@ def differentiate(root: Expression, names: Container[str]) -> dict[Expression, E
         if (node.op == "symbol" and node.name in names) or any(arg in active for arg in node.args):
             active[node] = None
     slope = {root: ONE}
+    branches = any(node.op == "when" for node in active)
     for node in reversed(active):
         outer = slope.get(node, ZERO)
         for position, arg in enumerate(node.args):
             if arg in active:
-                slope[arg] = slope.get(arg, ZERO) + outer * _partial(node, position)
+                term = outer * _partial(node, position)
+                # A branch that is not taken may have no slope, and zero times NaN is NaN.
+                slope[arg] = slope.get(arg, ZERO) + (apply("when", outer, term) if branches else term)
     return {node: slope[node] for node in active if node.op == "symbol" and slope[node] is not ZERO}
 
 
@@ -73,6 +76,8 @@ def _partial(node: Expression, position: int) -> Expression:
         case "pow":
             # b a^(b-1), written so that it is 0 and not 0/0 where a = b = 0.
             return b * a ** (b - apply("ne", b, ZERO)) if first else node * apply("log", a)
+        case "when":
+            return ZERO if first else apply("ne", a, ZERO)
         case "max" | "min":
             chosen = apply("gt" if node.op == "max" else "lt", a, b)
             return chosen if first else ONE - chosen

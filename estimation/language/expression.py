@@ -9,7 +9,7 @@ or a key of `OPERATIONS`, applied to `args`. Nothing here recurses, so depth is 
 
 import math
 import operator
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from threading import Lock
 from weakref import WeakValueDictionary
@@ -25,12 +25,16 @@ def _smaller(a: float, b: float) -> float:
     return float(np.minimum(a, b))
 
 
-# Comparisons give 1 or 0.
+def _when(condition: float, value: float) -> float:
+    return value if condition else np.float64(0)
+
+
+# Comparisons give 1 or 0. `when` is a product with such a number, but is zero even if its other side is NaN.
 OPERATIONS: Mapping[str, Callable[..., float]] = {
     "add": operator.add, "sub": operator.sub, "mul": operator.mul, "div": operator.truediv,
     "pow": operator.pow, "neg": operator.neg, "max": _larger, "min": _smaller,
     "lt": operator.lt, "le": operator.le, "gt": operator.gt, "ge": operator.ge,
-    "eq": operator.eq, "ne": operator.ne,
+    "eq": operator.eq, "ne": operator.ne, "when": _when,
     "exp": np.exp, "log": np.log, "sqrt": np.sqrt, "cbrt": np.cbrt, "abs": np.abs, "sign": np.sign,
     "sin": np.sin, "cos": np.cos, "tan": np.tan, "asin": np.arcsin, "acos": np.arccos, "atan": np.arctan,
     "sinh": np.sinh, "cosh": np.cosh, "tanh": np.tanh,
@@ -144,11 +148,22 @@ def _simplify(op: str, a: Expression, b: Expression) -> Expression | None:
             return ONE
         case "pow" if b is ZERO:
             return ONE
+        case "when" if a is ZERO or b is ZERO:
+            return ZERO
+        case "when" if a.op == "number":
+            return b
     return None
 
 
-def walk(roots: Iterable[Expression]) -> Iterator[Expression]:
-    """Every distinct node under the roots, once, each after its arguments."""
+def choose(condition: Expression, first: Expression, second: Expression) -> Expression:
+    """`first` where the condition is not zero, else `second`. The side that is not chosen may be NaN."""
+    if first is second:
+        return first
+    return apply("when", condition, first) + apply("when", apply("eq", condition, ZERO), second)
+
+
+def walk(roots: Iterable[Expression], skip: Container[Expression] = ()) -> Iterator[Expression]:
+    """Every distinct node under the roots, once, each after its arguments. It stops at those in `skip`."""
     seen: set[Expression] = set()
     for root in roots:
         stack = [(root, False)]
@@ -156,7 +171,7 @@ def walk(roots: Iterable[Expression]) -> Iterator[Expression]:
             node, ready = stack.pop()
             if ready:
                 yield node
-            elif node not in seen:
+            elif node not in seen and node not in skip:
                 seen.add(node)
                 stack.append((node, True))
                 stack.extend((arg, False) for arg in reversed(node.args))
@@ -184,6 +199,22 @@ def substitute(roots: Sequence[Expression], leaves: Mapping[Expression, Expressi
     return map_leaves(roots, lambda leaf: leaves.get(leaf, leaf))
 
 
+def evaluate_all(roots: Sequence[Expression], values: Mapping[str, float]) -> list[float]:
+    """The values of the roots when each name has the given value, or else NaN, in every period."""
+    found: dict[Expression, float] = {}
+    compute(walk(roots), values, found)
+    return [float(found[root]) for root in roots]
+
+
+def compute(nodes: Iterable[Expression], values: Mapping[str, float], found: dict[Expression, float]) -> None:
+    """Add the value of each node to `found`, which must hold its arguments by then."""
+    with np.errstate(all="ignore"):
+        for node in nodes:
+            if node.args:
+                found[node] = np.float64(OPERATIONS[node.op](*[found[arg] for arg in node.args]))
+            else:
+                found[node] = np.float64(node.value if node.op == "number" else values.get(node.name, np.nan))
+
+
 def evaluate(root: Expression, values: Mapping[str, float]) -> float:
-    """The value of `root` when each name has the given value in every period."""
-    return map_leaves([root], lambda leaf: number(values[leaf.name]))[0].value
+    return evaluate_all([root], values)[0]

@@ -34,7 +34,6 @@ CONSEQUENTIAL = {
     ),
     "/*": "this comment is never closed, so it hides the rest of the file",
     "osr": "dsgefit does not compute optimal policy, so the rule keeps the file's coefficients",
-    "load_params_and_steady_state": "the values in that file are not used",
     "initval_file": "the starting values in that file are not used",
     "homotopy_setup": "Dynare would move the values that it lists to their final ones",
     **dict.fromkeys(
@@ -70,5 +69,6 @@ COMMANDS = (
     external_function calib_smoother smoother2histval perfect_foresight_setup
     perfect_foresight_with_expectation_errors_setup det_cond_forecast compilation_setup prior_function
     posterior_function occbin_setup occbin_write_regimes occbin_graph std corr
+    load_params_and_steady_state
 """)
 )

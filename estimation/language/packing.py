@@ -30,6 +30,6 @@ def unpack(packed: bytes) -> Any:
 
     class Unpacker(pickle.Unpickler):
         def persistent_load(self, index: int) -> Expression:
-            return nodes[roots[index]]
+            return nodes[int(roots[index])]
 
     return Unpacker(io.BytesIO(body)).load()

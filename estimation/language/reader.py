@@ -1,14 +1,12 @@
-"""Read a Dynare model file, in two steps: `expand` is cheap, and its result determines what `parse` gives."""
+"""Read a Dynare model file, in two steps: `expand` is cheap, and `parse` does the rest."""
 
-import os
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 
 from data_pipeline.cautions import Caution
 from estimation.language.definition import ModelDefinition
 from estimation.language.macros.expansion import Expansion
-from estimation.language.source import Source, read_lines
+from estimation.language.source import Source
 
 
 def expand(path: str | Path, defines: Mapping[str, str] | None = None) -> Source:
@@ -24,11 +22,7 @@ def expand(path: str | Path, defines: Mapping[str, str] | None = None) -> Source
         if name not in expansion.environment.consulted
     )
     origins = tuple(expansion.origins) or ((path.name, 1),)
-    source = Source(path.name, "\n".join(expansion.lines), origins, warnings=warnings)
-    external = path.parent / f"{path.stem}_steadystate.m"
-    if not os.path.isfile(external):  # noqa: PTH113 (Path.is_file raises if a name is too long)
-        return source
-    return replace(source, steady_state_file=external.name, steady_state_code="\n".join(read_lines(external)))
+    return Source(path.name, "\n".join(expansion.lines), origins, path.parent, warnings)
 
 
 def parse(source: Source, until: str = "stoch_simul") -> ModelDefinition:

@@ -28,6 +28,10 @@ def _normpdf(x: Expression, mean: Expression = ZERO, deviation: Expression = ONE
     return apply("exp", -(z * z) / TWO) / (deviation * number(math.sqrt(2 * math.pi)))
 
 
+def _logncdf(x: Expression, mean: Expression = ZERO, deviation: Expression = ONE) -> Expression:
+    return _normcdf(apply("log", apply("max", x, ZERO)), mean, deviation)
+
+
 # Each function with the numbers of arguments that it takes.
 FUNCTIONS: Mapping[str, tuple[Callable[..., Expression], tuple[int, ...]]] = {
     **{name: (partial(apply, name), (1,)) for name in _PLAIN},
@@ -37,6 +41,7 @@ FUNCTIONS: Mapping[str, tuple[Callable[..., Expression], tuple[int, ...]]] = {
     "min": (partial(apply, "min"), (2,)),
     "normcdf": (_normcdf, (1, 3)),
     "normpdf": (_normpdf, (1, 3)),
+    "logncdf": (_logncdf, (1, 3)),
 }
 
 

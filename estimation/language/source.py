@@ -1,9 +1,11 @@
 """Model text that remembers where each line came from, so that an error can point at it."""
 
 import codecs
+import hashlib
+import os
 import re
 from bisect import bisect_right
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
@@ -36,14 +38,13 @@ class Place:
 class Source:
     """The text of a model with its macros expanded, and the file and line of each of its lines.
 
-    `steady_state_file` names the MATLAB steady-state file beside it, if any; `steady_state_code` is its text.
+    MATLAB files are looked for in `folder`.
     """
 
     name: str
     text: str
     origins: tuple[tuple[str, int], ...]
-    steady_state_file: str = ""
-    steady_state_code: str = ""
+    folder: Path = field(default=Path(), repr=False)
     warnings: tuple[Caution, ...] = ()
 
     @cached_property
@@ -79,6 +80,17 @@ class Span:
         """The place and the opening words, for a warning."""
         words = " ".join(self.text.split())
         return f"{self.place()}: `{words if len(words) <= _SHOWN else words[:_SHOWN] + '...'}`"
+
+
+def fingerprint(path: Path) -> str:
+    """A digest of as much of a file as may be read; empty if there is no such file."""
+    if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises if a name is too long)
+        return ""
+    try:
+        with path.open("rb") as file:
+            return hashlib.sha256(file.read(limits.DATA_BYTES + 1)).hexdigest()
+    except OSError:
+        return "unreadable"
 
 
 def read_lines(path: Path) -> list[str]:

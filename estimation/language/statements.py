@@ -1,7 +1,7 @@
 """Cut a source into statements, as Dynare does.
 
 A statement that opens with a keyword or a declared name runs to its semicolon. Anything else is MATLAB
-and runs to the end of its line.
+and runs to the end of its line, or of a matrix that is open there.
 """
 
 import re
@@ -16,10 +16,15 @@ _BLANK = re.compile(rf"(?:[\s;]+|{_COMMENT})*+", re.DOTALL)
 _OPENING = re.compile(r"([A-Za-z_]\w*)\s*(=(?!=))?")
 _DYNARE = re.compile(rf"""(?P<comment>{_COMMENT})|'[^']*'|"[^"\n]*"|\$[^$]*\$|/\*|;""", re.DOTALL)
 # A quote straight after a value transposes it; elsewhere it opens a string.
-_MATLAB = re.compile(
-    rf"""(?P<comment>{_COMMENT}|\.\.\.[^\n]*\n?)|(?<![\w)\]}}.'])'(?:[^'\n]|'')*+'|"[^"\n]*"|/\*|[][(){{}};,\n]""",
-    re.DOTALL,
+_MARKS = r"""(?<![\w)\]}.'])'(?:[^'\n]|'')*+'|"[^"\n]*"|[][(){};,\n]"""
+_CONTINUATION = r"\.\.\.[^\n]*\n?"
+_MATLAB = re.compile(rf"(?P<comment>{_COMMENT}|{_CONTINUATION})|/\*|{_MARKS}", re.DOTALL)
+_BLOCK_COMMENT = r"^[ \t]*[%#]\{[ \t]*$.*?(?:^[ \t]*[%#]\}[ \t]*$|\Z)"
+_M_FILE = re.compile(
+    rf"(?P<comment>{_BLOCK_COMMENT}|[%#][^\n]*|{_CONTINUATION})|{_MARKS}", re.DOTALL | re.MULTILINE
 )
+# No row of a matrix starts like this, so a bracket that is still open is a slip that ends with its line.
+_NEW_STATEMENT = re.compile(rf"\s*(?:\w+\s*=(?!=)|(?:stoch_simul|steady|{'|'.join(sorted(BLOCKS))})\s*[;(])")
 _VERBATIM_END = re.compile(r"\bend\s*;", re.IGNORECASE)
 
 
@@ -58,6 +63,13 @@ def split(source: Source, declared: Container[str]) -> Iterator[Statement]:
             yield Statement("declared", scanner.dynare())
         else:
             yield from scanner.matlab(len(source.text))
+
+
+def split_matlab(source: Source) -> Iterator[Statement]:
+    """The statements of a `.m` file."""
+    scanner = _Scanner(source)
+    while scanner.at < len(source.text):
+        yield from scanner.matlab(len(source.text), _M_FILE)
 
 
 def first_word(span: Span) -> str:
@@ -114,11 +126,11 @@ class _Scanner:
             yield span
         raise head.error(f"This {keyword} block is never closed. Add `end;` after its last line.")
 
-    def matlab(self, limit: int) -> Iterator[Statement]:
+    def matlab(self, limit: int, marks: re.Pattern[str] = _MATLAB) -> Iterator[Statement]:
         """The statements of one MATLAB line."""
         comments: list[re.Match[str]] = []
         depth, end = 0, limit
-        for found in _MATLAB.finditer(self.text, self.at, limit):
+        for found in marks.finditer(self.text, self.at, limit):
             mark = found[0]
             if found["comment"]:
                 comments.append(found)
@@ -128,7 +140,7 @@ class _Scanner:
                 yield Statement(mark, Span(self.source, found.start(), mark))
                 self.at = limit
                 return
-            elif mark == "\n":
+            elif mark == "\n" and (depth <= 0 or _NEW_STATEMENT.match(self.text, found.end())):
                 end = found.start()
                 break
             elif mark in (";", ",") and depth <= 0:

@@ -18,16 +18,17 @@ from estimation.language.definition import (
     Requested,
     Trend,
 )
-from estimation.language.expression import ZERO, Expression, map_leaves
+from estimation.language.expression import Expression
 from estimation.language.packing import unpack
 from estimation.solver.linear import LinearModel
 from estimation.solver.linearised import Linearised
+from estimation.solver.path import Path
 from estimation.solver.steady_state.numerical import NumericalSteadyState
 from estimation.solver.tape import Tape, record
 
 
 class Place(NamedTuple):
-    """Where the file has an equation, or sets a name in `steady_state_model`."""
+    """Where the file has an equation, or sets a name of the steady state."""
 
     name: str
     file: str
@@ -39,7 +40,7 @@ class Formulas(NamedTuple):
 
     definition: ModelDefinition
     inputs: list[Expression]
-    steady_state: Mapping[str, Expression]
+    steady_state: Path
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,8 +49,8 @@ class CompiledModel(LinearModel):
 
     `variables` has the `declared` ones first, then auxiliaries. `states` and `forward` list those with a
     lag and with a lead. `rows` and `columns` place the Jacobian's entries in [A B C D], row by row.
-    `derived` are the parameters that `steady_state_model` sets. `noisy` lists the variables that have a
-    measurement error. The fields that `ModelDefinition` has too are described there.
+    `derived` are the parameters that the steady state sets. `noisy` lists the variables that have a
+    measurement error. Other fields are described in `ModelDefinition`, `SteadyState` and `Plan`.
     """
 
     name: str
@@ -60,6 +61,9 @@ class CompiledModel(LinearModel):
     parameters: tuple[str, ...]
     defaults: Floats
     derived: frozenset[str]
+    frozen: Mapping[str, str]
+    origin: str
+    files: Mapping[str, str]
     computed_from: Mapping[str, tuple[str, ...]]
     trends: Mapping[str, Trend]
     observed: tuple[str, ...]
@@ -76,8 +80,12 @@ class CompiledModel(LinearModel):
     forward: Ints
     rows: Ints
     columns: Ints
-    # The tapes read the parameters, followed by the steady state if that is found numerically.
     numerical: NumericalSteadyState | None
+    drifting: NumericalSteadyState | None
+    # The tapes read the parameters, followed by what each of these finds.
+    searches: tuple[NumericalSteadyState, ...]
+    root_places: tuple[str, ...]
+    guard_reasons: tuple[str, ...]
     linear_tape: Tape
     residual_tape: Tape
     steady_tape: Tape
@@ -111,8 +119,16 @@ class CompiledModel(LinearModel):
     def tape_of(self, outputs: Sequence[Sequence[Expression]]) -> Tape:
         """Expressions in the parameters, variables and shocks, at the steady state, from `tape_inputs`."""
         _, inputs, steady_state = _unpacked(self.packed_formulas)
-        values = {**steady_state, **dict.fromkeys(self.shocks, ZERO)}
-        return record(inputs, [map_leaves(group, lambda leaf: values[leaf.name]) for group in outputs])
+        return record(inputs, [steady_state.insert(group) for group in outputs])
+
+    def drift(self, params: Floats) -> Floats:
+        """[B, n]: each variable's change per period when no shock comes; NaN where there is no such path."""
+        if self.drifting is None:
+            return super().drift(params)
+        path, found = self.drifting.search(
+            params if self.drifting in self.searches else self.tape_inputs(params)
+        )
+        return np.where(found[:, None], path[:, len(self.variables) :], np.nan)
 
     def steady_values(self, names: Sequence[str], params: Floats) -> Floats:
         """Variables, parameters or `steady_state_model` temporaries at the steady state, [B, len(names)].
@@ -131,17 +147,22 @@ class CompiledModel(LinearModel):
 
     def residuals(self, params: Floats) -> tuple[Floats, Floats]:
         """Each static equation's residual and its tolerance, [B, n], at the best steady state found."""
-        if self.numerical is not None:
-            params = np.hstack([params, self.numerical.search(params)[0]])
-        (residuals, tolerances), _ = self.residual_tape.run(params)
+        for search in self.searches:
+            params = np.hstack([params, search.search(params)[0]])
+        (residuals, tolerances, _), _ = self.residual_tape.run(params)
         return residuals, tolerances
 
     def position(self, parameter: str) -> int:
         """The column of a parameter that may be set or estimated."""
         if parameter in self.derived:
             raise SettingsError(
-                f"{parameter} cannot be set: the steady_state_model block of {self.name} computes it "
+                f"{parameter} cannot be set: {self.origin} of {self.name} computes it "
                 "from other parameters. Set those instead."
+            )
+        if parameter in self.frozen:
+            raise SettingsError(
+                f"{parameter} cannot be set or estimated, since the MATLAB code needs it as a plain number "
+                f"({self.frozen[parameter]}). Change it in the model file, or rewrite that line."
             )
         if parameter not in self.parameters:
             free = (name for name in self.parameters if name not in self.derived)
@@ -155,14 +176,18 @@ class CompiledModel(LinearModel):
 
     def parameters_read(self) -> list[int]:
         """The columns of the parameters whose given values matter."""
-        return [column for column in self.linear_tape.columns_read() if column < len(self.parameters)]
+        tapes = [self.linear_tape, *(search.equations for search in self.searches)]
+        return sorted(
+            {column for tape in tapes for column in tape.columns_read() if column < len(self.parameters)}
+        )
 
     def tape_inputs(self, params: Floats) -> Floats:
         """The parameters, followed by whatever part of the steady state has to be searched for."""
-        if self.numerical is None:
-            return params
-        levels, found = self.numerical.search(params)
-        return np.hstack([params, np.where(found[:, None], levels, np.nan)])
+        for search in self.searches:
+            levels, found = search.search(params)
+            levels[~found] = np.nan
+            params = np.hstack([params, levels])
+        return params
 
 
 @lru_cache(maxsize=4)

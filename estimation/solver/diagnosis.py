@@ -6,8 +6,8 @@ from data_pipeline.arrays import Floats
 from data_pipeline.errors import ModelError
 from data_pipeline.prose import listed
 from estimation.solver.compiled import CompiledModel
-from estimation.solver.linearised import Linearised
 from estimation.solver.culprits import Culprit, dependent_parts, offending_roots
+from estimation.solver.linearised import Linearised
 from estimation.solver.qz import FirstOrder, is_stable, solve_qz
 from estimation.status import Status
 
@@ -71,12 +71,14 @@ def _no_value(model: CompiledModel, unset: list[str]) -> str:
 
 
 def _no_steady_state(model: CompiledModel, params: Floats) -> str:
-    steps = list({step.name: step for step in model.assignments}.values())
+    if reason := _stopped(model, params):
+        return f"{model.name} has no steady state at these parameter values. {reason}."
+    steps = model.assignments
     values = model.steady_values([step.name for step in steps], params[None])[0] if steps else np.empty(0)
     for step, value in zip(steps, values, strict=True):
         if not np.isfinite(value):
             return (
-                f"{model.name} has no steady state at these parameter values: steady_state_model gives "
+                f"{model.name} has no steady state at these parameter values: {model.origin} gives "
                 f"{step.name} = {value} ({step.file}, line {step.line}). That line divides by zero, "
                 "overflows, or takes a logarithm or a power of a number that is not positive. Check the "
                 "parameters behind it."
@@ -88,12 +90,24 @@ def _no_steady_state(model: CompiledModel, params: Floats) -> str:
     lines = [f"  {residuals[row]:>11.4g}  {model.describe(row)}" for row in sorted(worst[:_MOST_LISTED])]
     lines += [f"  and {len(worst) - _MOST_LISTED} smaller ones"] if len(worst) > _MOST_LISTED else []
     if model.numerical is None:
-        head = f"The steady_state_model block of {model.name} does not solve its equations. Residuals:"
-        fix = "Correct the block or these equations. A variable that the block omits keeps its initval, or 0."
+        head = f"The values from {model.origin} of {model.name} do not solve its equations. Residuals:"
+        fix = "Correct those values or these equations. A variable that is not set keeps its initval, or 0."
     else:
         head = f"No steady state of {model.name} was found from its initval. Residuals at the best point:"
         fix = "Check these equations and the parameters, improve initval, or write a steady_state_model."
     return "\n".join([head, *lines, fix])
+
+
+def _stopped(model: CompiledModel, params: Floats) -> str:
+    """Where MATLAB code gives up or its solver fails, or why a path with drift does not last."""
+    inputs = model.tape_inputs(params[None])
+    for place, search in zip(model.root_places, model.searches, strict=False):
+        if np.isnan(inputs[0, len(search.defaults)]):
+            return f"{place}: the solver finds no solution. Check the parameters and its starting point"
+    if model.numerical and np.isnan(inputs[0, -1]):
+        return ""
+    conditions = model.residual_tape.run(inputs)[0][2][0]
+    return next((reason for reason, holds in zip(model.guard_reasons, conditions, strict=True) if holds), "")
 
 
 def _bad_derivatives(model: CompiledModel, values: Floats) -> str:

@@ -4,17 +4,16 @@ import hashlib
 import os
 import pickle
 import sys
-import uuid
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
 import numpy as np
 
 from data_pipeline.errors import ModelError, suggest
-from estimation.cache import cache_folder
+from estimation.cache import cache_folder, read_entry, write_entry
 from estimation.language.reader import expand, parse
+from estimation.language.source import fingerprint
 from estimation.solver.compilation.compiler import compile_model
 from estimation.solver.compiled import CompiledModel
 
@@ -52,16 +51,19 @@ def load(
     path = locate(name_or_path)
     name = next((name for name, file in built_in_models().items() if file == path), path.stem)
     source = expand(path, defines or {})
-    digest = hashlib.sha256(source.text.encode("utf-8")).hexdigest()
     # Messages name the file and its lines, so the key covers more than the text.
     key = hashlib.sha256(
         f"{_compiler_digest()} {name} {until} {source!r}".encode(errors="replace")
     ).hexdigest()
     entry = cache_folder() / "models" / f"{key[:32]}.pickle"
-    model = _read(entry)
-    if model is None:
-        model = compile_model(parse(source, until), name, digest)
-        _write(entry, model)
+    if content := read_entry(entry):
+        model: CompiledModel = pickle.loads(content)
+        if all(fingerprint(path.parent / file) == mark for file, mark in model.files.items()):
+            return model
+    definition = parse(source, until)
+    digest = hashlib.sha256("".join([source.text, *definition.files.values()]).encode("utf-8")).hexdigest()
+    model = compile_model(definition, name, digest)
+    write_entry(entry, pickle.dumps(model))
     return model
 
 
@@ -83,28 +85,3 @@ def _compiler_digest() -> str:
         if path.suffix in (".py", ".lark"):
             digest.update(path.read_bytes())
     return digest.hexdigest()
-
-
-def _read(entry: Path) -> CompiledModel | None:
-    """The checksum matters: a damaged tape could still unpickle, and give wrong numbers."""
-    try:
-        content = entry.read_bytes()
-    except OSError:
-        return None
-    if hashlib.sha256(content[32:]).digest() != content[:32]:
-        return None
-    model: CompiledModel = pickle.loads(content[32:])
-    return model
-
-
-def _write(entry: Path, model: CompiledModel) -> None:
-    """Another run sees the whole entry or none. An unwritable cache costs only time."""
-    content = pickle.dumps(model)
-    draft = entry.with_suffix(f".{uuid.uuid4().hex}")
-    try:
-        entry.parent.mkdir(parents=True, exist_ok=True)
-        draft.write_bytes(hashlib.sha256(content).digest() + content)
-        draft.replace(entry)
-    except OSError:
-        with suppress(OSError):
-            draft.unlink()

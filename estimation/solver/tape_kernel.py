@@ -17,13 +17,13 @@ LOAD, CONSTANT, STORE, CHECK = range(4)
 OPERATION_NAMES = (
     "add", "sub", "mul", "div", "neg", "abs", "max", "min", "le", "eq", "exp", "log", "pow", "sqrt",
     "lt", "gt", "ge", "ne", "sign", "cbrt", "sin", "cos", "tan", "asin", "acos", "atan",
-    "sinh", "cosh", "tanh", "asinh", "acosh", "atanh", "erf", "erfc",
+    "sinh", "cosh", "tanh", "asinh", "acosh", "atanh", "erf", "erfc", "when",
 )  # fmt: skip
 CODES = {name: code for code, name in enumerate(OPERATION_NAMES, start=CHECK + 1)}
 (
     ADD, SUB, MUL, DIV, NEG, ABS, MAX, MIN, LE, EQ, EXP, LOG, POW, SQRT,
     LT, GT, GE, NE, SIGN, CBRT, SIN, COS, TAN, ASIN, ACOS, ATAN,
-    SINH, COSH, TANH, ASINH, ACOSH, ATANH, ERF, ERFC,
+    SINH, COSH, TANH, ASINH, ACOSH, ATANH, ERF, ERFC, WHEN,
 ) = CODES.values()  # fmt: skip
 
 # Long enough to hide the cost of decoding an instruction, short enough to stay in the fastest cache.
@@ -80,6 +80,9 @@ def execute(
                 for row in range(count):
                     if not math.isfinite(memory[a, row]) and status[first + row] == 0:
                         status[first + row] = b
+            elif code == WHEN:
+                for row in range(count):
+                    memory[target, row] = memory[b, row] if memory[a, row] != 0 else 0.0
             elif code == LE:
                 for row in range(count):
                     memory[target, row] = 1.0 if memory[a, row] <= memory[b, row] else 0.0

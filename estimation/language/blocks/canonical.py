@@ -45,7 +45,8 @@ def canonical(block: ModelBlock, declared: Declarations, means: Mapping[str, Exp
         )
     values = dict(zip(block.defined, still(w.residual for w in block.defined.values()), strict=True))
     equations = [
-        _equation(w.span, w.name, *pair) for w, *pair in zip(written, residuals, statics, strict=True)
+        replace(_equation(w.span, w.name, *pair), replaced=w.only == "dynamic")
+        for w, *pair in zip(written, residuals, statics, strict=True)
     ]
     for name, added in extra.added.items():
         own, values[name] = symbol(name), added.steady_state

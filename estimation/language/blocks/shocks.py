@@ -21,13 +21,10 @@ def read_shocks(
     block: Statement,
     earlier: Entries,
     declared: Declarations,
-    value_of: Callable[[Span], Expression | None],
+    value_of: Callable[[Span], Expression],
     notes: Notes,
 ) -> Entries:
-    """The entries for shocks and measurement errors after this block.
-
-    `value_of` gives None for a value that cannot be known.
-    """
+    """The entries for shocks and measurement errors after this block."""
     options, _ = read_listing(block.rest)
     if "surprise" in options or "learnt_in" in options:
         notes.skip("deterministic shocks")
@@ -36,9 +33,9 @@ def read_shocks(
     for kind, names, span in _lines(block.body, declared):
         if kind == "periods":
             notes.skip("deterministic shocks")
-        elif (value := value_of(span)) is not None:
+        else:
             pair = declared_pair(names, declared)
-            new[pair] = ShockEntry(kind, *pair, value)
+            new[pair] = ShockEntry(kind, *pair, value_of(span))
     kept = {} if "overwrite" in options else earlier
     return {pair: _settled(entry, kept, new) for pair, entry in kept.items()} | new
 

@@ -2,20 +2,26 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from data_pipeline.errors import suggest
 from estimation.language.blocks.declarations import PARAMETER, VARIABLE, Declarations
-from estimation.language.definition import Assignment
+from estimation.language.definition import SteadyState
 from estimation.language.expression import Expression, substitute, symbol
 from estimation.language.resolve import Use, builtin, read_value
 from estimation.language.source import Span
 
 _ASSIGNMENT = re.compile(r"\[?\s*([A-Za-z_][A-Za-z0-9_]*)\s*\]?\s*=(?!=)")
-_NO_MATLAB = (
-    "dsgefit cannot call MATLAB functions or external steady-state files. Write the formula here, or "
-    "replace this block with starting values in initval, and the steady state is found numerically."
-)
+_OUTPUTS = re.compile(r"\[([\w\s,]+)\]\s*=(?!=)")
+
+
+@dataclass(frozen=True)
+class Line:
+    """`names = text`. `value` is in terms of the names set above; None if the line calls MATLAB code."""
+
+    names: tuple[str, ...]
+    text: Span
+    value: Expression | None
 
 
 def split_assignment(span: Span) -> tuple[Span, Span]:
@@ -26,7 +32,7 @@ def split_assignment(span: Span) -> tuple[Span, Span]:
     return span.part(*found.span(1)), span.part(found.end())
 
 
-def read_steady_state(spans: Sequence[Span], declared: Declarations) -> list[Assignment]:
+def read_steady_state(spans: Sequence[Span], declared: Declarations) -> list[Line]:
     known = {
         name for name, kind in declared.kinds.items() if kind != VARIABLE and name not in declared.growth
     }
@@ -41,8 +47,9 @@ def read_steady_state(spans: Sequence[Span], declared: Declarations) -> list[Ass
                 raise use.error(f"{use.name} is used before this block sets it. Move its line up.")
             return symbol(use.name)
         value = builtin(use)
-        if value is None and use.arguments:
-            raise use.error(f"{use.name} is not a function of the model language, and {_NO_MATLAB}")
+        if value is None and (use.arguments or not use.name.isidentifier()):
+            foreign.append(use.name)
+            return symbol(use.name)
         if value is None:
             raise use.error(
                 f"{use.name} is neither a parameter nor set earlier in this block. "
@@ -50,32 +57,33 @@ def read_steady_state(spans: Sequence[Span], declared: Declarations) -> list[Ass
             )
         return value
 
-    steps = []
+    lines = []
     for span in spans:
-        if re.match(r"\[[^\]]*,", span.text):
-            raise span.error(f"This line takes several values from a function, but {_NO_MATLAB}")
-        name, value = split_assignment(span)
-        if name.text in declared.kinds:
-            declared.require(name, VARIABLE, PARAMETER)
-        place = span.place()
-        steps.append(Assignment(name.text, read_value(value, meaning), place.file, place.line))
-        known.add(name.text)
-    return steps
+        foreign: list[str] = []
+        targets, text = _sides(span)
+        for name in targets:
+            if name.text in declared.kinds:
+                declared.require(name, VARIABLE, PARAMETER)
+        value = read_value(text, meaning)
+        names = tuple(name.text for name in targets)
+        lines.append(Line(names, text, None if foreign or len(names) > 1 else value))
+        known.update(names)
+    return lines
 
 
-def complete(
-    steps: list[Assignment],
-    head: Span,
-    starts: Mapping[str, Expression],
-    means: Mapping[str, Expression],
-    auxiliaries: Mapping[str, Expression],
-) -> tuple[Assignment, ...]:
-    """The steps for every unknown. As in Dynare, a variable that the block omits keeps its initval."""
-    place = head.place()
-    assigned = {step.name for step in steps}
-    values = substitute([step.value for step in steps], {symbol(name): mean for name, mean in means.items()})
-    return (
-        *(Assignment(name, v, place.file, place.line) for name, v in starts.items() if name not in assigned),
-        *(replace(step, value=value) for step, value in zip(steps, values, strict=True)),
-        *(Assignment(name, value, place.file, place.line) for name, value in auxiliaries.items()),
-    )
+def _sides(span: Span) -> tuple[list[Span], Span]:
+    if outputs := _OUTPUTS.match(span.text):
+        names = re.finditer(r"\w+", outputs[0])
+        return [span.part(*name.span()) for name in names], span.part(outputs.end())
+    name, text = split_assignment(span)
+    return [name], text
+
+
+def with_auxiliaries(steady: SteadyState, auxiliaries: Mapping[str, Expression]) -> SteadyState:
+    """The steady state with those of the auxiliary variables, which follow from it."""
+    known = {symbol(name): value for name, value in steady.values.items()}
+    added = []
+    for name, value in auxiliaries.items():
+        known[symbol(name)] = substitute([value], known)[0]
+        added.append(replace(steady.assignments[-1], name=name, value=known[symbol(name)]))
+    return replace(steady, assignments=(*steady.assignments, *added))

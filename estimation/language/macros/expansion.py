@@ -41,7 +41,7 @@ class Expansion:
         try:
             return self._value(text)
         except MacroError as error:
-            if re.fullmatch(r"[A-Za-z_][\w.-]*", text):  # a shell strips the quotes from a string
+            if re.fullmatch(r"\w[\w.-]*(?<!-)", text):  # a shell strips the quotes from a string
                 return text
             raise SettingsError(f"-D {name}={text} cannot be read. {error}") from None
 

@@ -2,72 +2,130 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from functools import cache, partial
 
 from data_pipeline.errors import ModelError
 from estimation.language.blocks.declarations import DETERMINISTIC, PARAMETER, SHOCK, VARIABLE
 from estimation.language.blocks.estimated import EstimatedParams
 from estimation.language.blocks.shocks import read_shocks
 from estimation.language.blocks.steady_state import split_assignment
-from estimation.language.definition import shock_pair
-from estimation.language.expression import Expression
+from estimation.language.definition import SteadyState, shock_pair
+from estimation.language.expression import Expression, number
 from estimation.language.grammar import Syntax
 from estimation.language.keywords import CONSEQUENTIAL, ESTIMATED
-from estimation.language.script.flow import follow
-from estimation.language.script.matlab import run_matlab
-from estimation.language.script.state import State, UnknowableError
-from estimation.language.source import Span
-from estimation.language.statements import Statement, first_word
+from estimation.language.matlab.outline import outline
+from estimation.language.matlab.values import Value
+from estimation.language.script.saved import load_saved
+from estimation.language.script.session import Session, UnknowableError
+from estimation.language.script.state import State
+from estimation.language.script.steady import Derivation
+from estimation.language.source import Source, Span
+from estimation.language.statements import Statement
 
-_SETTERS = ("declared", "initval", "endval", "shocks")
+Search = Callable[[Mapping[str, float], Mapping[str, Expression]], Mapping[str, float]]
+"""Finds the steady state of the equations, from the parameters and the starting values."""
+
+_SETTERS = ("initval", "endval", "shocks", "load_params_and_steady_state")
 _NOCHECK = re.compile(
-    r"steady\b.*\bnocheck\b|estimation\b.*\bdiffuse_filter\b|unit_root_vars\b"
-    r"|options_\.steadystate\.nocheck\s*=\s*(?:1|true)$",
-    re.IGNORECASE | re.DOTALL,
+    r"steady\b.*\bnocheck\b|estimation\b.*\bdiffuse_filter\b|unit_root_vars\b", re.IGNORECASE | re.DOTALL
 )
+_UNSET = number(math.nan)
 
 
-class Script:
+class _ReachedError(Exception):
+    """The command at which the model is wanted has been reached, in however many loops and calls."""
+
+
+class Script(Session):
     """`stop` is the first command of the kind `until`, and `estimation` the last such command before it."""
 
-    def __init__(self, statements: Sequence[Statement], state: State, until: str) -> None:
-        self.state = state
-        self.notes = state.notes
+    def __init__(
+        self, source: Source, state: State, derivation: Derivation, search: Search, until: str
+    ) -> None:
+        super().__init__(source, state)
         self.estimated = EstimatedParams(state.declared, self._field, self._calibrated, state.notes)
         self.stop: Statement | None = None
         self.estimation: Statement | None = None
-        self.nocheck = False
-        for statement, certain in follow(statements, state, until):
-            if statement.kind == until:
-                self.stop = statement
-                if not certain:
-                    self.notes.warn(
-                        "uncertain-command",
-                        f"{statement.span.place()}: the model is taken as it stands at this {until}, "
-                        "although a MATLAB condition that dsgefit cannot follow may pass over it.",
-                    )
-                self._read_later([s for s in statements if s.span.start > statement.span.start], until)
-                break
-            self.nocheck |= certain and _NOCHECK.match(statement.span.text) is not None
-            self._run(statement, certain)
-        state.finish()
+        self._derivation, self._search, self._until = derivation, search, until
+        # After MATLAB code on the same line, these are calls of Dynare's functions.
+        self.commands = {
+            "steady": self._steady, "resid": self._steady, "stoch_simul": self._called,
+            "check": lambda *_: None,
+        }  # fmt: skip
 
-    def _run(self, statement: Statement, certain: bool) -> None:
+    def run_file(self, statements: Sequence[Statement]) -> SteadyState | None:
+        """Run the statements, and return the steady state's formulas if the file has any."""
+        program = outline(statements)
+        self.base.functions = program.functions
+        with suppress(_ReachedError):
+            if not self.guarded(lambda: self.run(program.body)) and self.base.ended[-1].ending == "error":
+                raise ModelError(f"{self.base.ended[-1].note}.")
+        if self.stop:
+            start = self.stop.span.start if self.stop.span.source is self.source else math.inf
+            self._read_later([each for each in statements if each.span.start > start], self._until)
+        steady = self._derive(final=True)
+        if steady:
+            self.state.finish(steady)
+        self.warn_of_copies(steady.values if steady else {})
+        return steady
+
+    def statement(self, statement: Statement) -> bool:
+        if statement.kind == "matlab":
+            return super().statement(statement)
+        if statement.kind == self._until:
+            self._reach(statement)
+        self.nocheck |= not self.doubt and _NOCHECK.match(statement.span.text) is not None
+        self._run(statement)
+        self.publish()
+        return True
+
+    def _reach(self, statement: Statement) -> None:
+        self.stop = statement
+        if self.doubt:
+            self.notes.warn(
+                "uncertain-command",
+                f"{statement.span.place()}: the model is taken as it stands at this {self._until}, "
+                "although a MATLAB condition that dsgefit cannot follow may pass over it.",
+            )
+        raise _ReachedError
+
+    def _called(self, *_: Value) -> None:
+        if self._until == "stoch_simul":
+            self._reach(
+                Statement("stoch_simul", Span(self.span.source, self.span.start, "stoch_simul(order=1)"))
+            )
+        self._steady()
+
+    def _derive(self, final: bool) -> SteadyState | None:
+        entries = self.estimated.entries.values()
+        return self._derivation.derive(self, {entry.name: entry.initial for entry in entries}, final)
+
+    def _steady(self, *_: Value) -> None:
+        state = self.state
+        if steady := self._derive(final=False):
+            state.run_steady(steady)
+        else:
+            state.set_solved(cache(partial(self._search, dict(state.parameters), dict(state.starts))))
+        self.publish()
+
+    def _run(self, statement: Statement) -> None:
         kind, span, state = statement.kind, statement.span, self.state
-        if kind in ("steady", "stoch_simul") or (kind == "matlab" and first_word(span) == "resid"):
-            state.run_steady(state.declared.names(VARIABLE))
-        elif kind == "matlab":
-            run_matlab(span, state, certain=certain)
+        if kind in ("steady", "stoch_simul"):
+            self._steady()
         elif kind in ESTIMATED:
             self.estimated.read(statement)
-        elif kind in _SETTERS and not certain:
-            self.notes.skip_loudly(span, "it is inside a MATLAB loop or condition that dsgefit cannot follow")
+        elif kind in _SETTERS and self.doubt:
+            self.notes.skip_loudly(span, f"it is not known whether it runs ({self.doubt})")
         elif kind == "declared":
             self._assign(span)
         elif kind in ("initval", "endval"):
             self._read_starts(statement)
         elif kind == "shocks":
-            state.entries = read_shocks(statement, state.entries, state.declared, self._value, self.notes)
+            state.entries = read_shocks(statement, state.entries, state.declared, self._size, self.notes)
+        elif kind == "load_params_and_steady_state":
+            load_saved(statement, self.files, state)
         elif kind in CONSEQUENTIAL:
             if kind in ("estimation", "method_of_moments"):
                 self.estimation = statement
@@ -86,31 +144,27 @@ class Script:
                 f"{target.text} is a {kind}, and only parameters are set outside a block. "
                 "Put an equation between `model;` and `end;`, and a starting value in initval."
             )
-        try:
-            value = self.state.scalar(text)
-        except UnknowableError as reason:
-            self.state.workspace[target.text] = None
-            self.notes.skip_loudly(span, f"{reason}. Give the value with --set {target.text}=VALUE")
-        else:
-            self.state.set_parameter(target.text, value)
+        self.assign_parameter(target.text, text, span)
 
     def _read_starts(self, block: Statement) -> None:
         for span in block.body:
             target, text = split_assignment(span)
             name = self.state.declared.require(target, VARIABLE, SHOCK, DETERMINISTIC)
-            if (value := self._value(text)) is not None:
-                self.state.set_start(name, value)
+            try:
+                self.state.set_start(name, self.state.follow(self.expression(text)))
+            except UnknowableError as reason:
+                self.notes.skip_loudly(span, str(reason))
 
-    def _value(self, span: Span) -> Expression | None:
+    def _size(self, span: Span) -> Expression:
         try:
-            return self.state.expression(span)
+            return self.state.follow(self.expression(span))
         except UnknowableError as reason:
-            self.notes.skip_loudly(span, str(reason))
-            return None
+            self.warn_unset(span, "a shock", str(reason))
+            return _UNSET
 
     def _field(self, span: Span, tree: Syntax) -> float:
         try:
-            return self.state.scalar(span, tree).numbers[0]
+            return self.number(span, tree)
         except UnknowableError as reason:
             self.notes.warn(
                 "skipped-statement", f"{span.quoted()} has a number that is left blank: {reason}."
@@ -123,7 +177,7 @@ class Script:
 
     def _read_later(self, later: list[Statement], until: str) -> None:
         """What to estimate is often listed after `stoch_simul`. A fault there must not stop a solution."""
-        self.state.opaque = True
+        self.base.opaque = f"what follows the first {until} is not run"
         for statement in later:
             if statement.kind in ESTIMATED and until == "stoch_simul":
                 try:

@@ -1,36 +1,25 @@
 """From a model's definition to its tapes."""
 
 import math
-from collections.abc import Container, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from data_pipeline.arrays import Ints
 from data_pipeline.cautions import Caution
 from data_pipeline.prose import listed
-from estimation.language.definition import ModelDefinition, shock_pair
-from estimation.language.derivatives import differentiate
-from estimation.language.expression import ONE, ZERO, Expression, apply, map_leaves, symbol, symbols
+from estimation.language.definition import ModelDefinition, SteadyState, shock_pair
+from estimation.language.expression import ONE, ZERO, Expression, apply, symbol, symbols
 from estimation.language.packing import pack
 from estimation.solver.compilation.covariance import cholesky, covariance_parameters
-from estimation.solver.compilation.residuals import equation_size, tolerance
+from estimation.solver.compilation.point import holds, without_shocks
+from estimation.solver.compilation.residuals import tolerance
+from estimation.solver.compilation.steady import Plan, plan_steady_state
 from estimation.solver.compiled import CompiledModel, Formulas, Place
-from estimation.solver.steady_state.numerical import NumericalSteadyState
+from estimation.solver.path import Path
 from estimation.solver.tape import record
 from estimation.status import Status
-
-Values = Mapping[str, Expression]
-
-
-@dataclass(frozen=True)
-class _AtSteadyState:
-    """The model at its steady state. The Jacobian is keyed by row and column of [A B C D]."""
-
-    levels: list[Expression]
-    jacobian: dict[tuple[int, int], Expression]
-    residuals: list[Expression]
-    sizes: list[Expression]
 
 
 def compile_model(
@@ -40,8 +29,12 @@ def compile_model(
 
     `nocheck` excuses the equations that fail at the file's own values. The rest are checked at every θ.
     """
-    model = _compile(definition, name, digest, noise, excused=())
-    if not (definition.nocheck and definition.steady_state_model):
+    model = _compile(definition, name, digest, noise)
+    if model.drifting and model.drifting in model.searches:
+        if model.linearise(model.defaults[None]).status[0] == Status.NO_STEADY_STATE:
+            return _compile(definition, name, digest, noise, drift=False)
+        return replace(model, notices=(*model.notices, *_drift_notice(model)))
+    if not (definition.nocheck and definition.steady_state):
         return model
     (residuals,), (tolerances,) = model.residuals(model.defaults[None])
     excused = np.flatnonzero(np.abs(residuals) > tolerances).tolist()
@@ -49,7 +42,7 @@ def compile_model(
         return model
     warning = Caution(
         "unchecked-steady-state",
-        "The steady_state_model block leaves a residual of "
+        f"The values from {definition.steady_state.origin} leave a residual of "
         f"{listed(f'{residuals[row]:.3g} in {model.describe(row)}' for row in excused)}. The file asks for "
         "no check, so the model is linearised there, as in Dynare. That suits a unit root with drift; "
         "otherwise the point is not a steady state, and every result is in doubt.",
@@ -57,30 +50,38 @@ def compile_model(
     return replace(_compile(definition, name, digest, noise, excused), warnings=(*model.warnings, warning))
 
 
+def _drift_notice(model: CompiledModel) -> list[str]:
+    drifts = zip(model.declared_variables, model.drift(model.defaults[None])[0], strict=False)
+    moving = [f"{name} by {drift:.4g}" for name, drift in drifts if drift]
+    notice = (
+        f"Some levels drift: each period, at the file's own values, {listed(moving)}. "
+        "Their steady state is one arbitrary date of that path."
+    )
+    return [notice] if moving else []
+
+
 def _compile(
-    definition: ModelDefinition, name: str, digest: str, noise: Sequence[str], excused: Container[int]
-) -> CompiledModel:
+    definition: ModelDefinition, name: str, digest: str, noise: Sequence[str],
+    excused: Collection[int] = (), drift: bool = True,
+) -> CompiledModel:  # fmt: skip
     unknowns = definition.variables + definition.auxiliaries
     defaults, notices = _defaults(definition)
     free = {*noise, *(entry.name for entry in definition.estimated)}
     paired = {name for pair in map(shock_pair, free) if pair for name in pair}
     paired.update(name for entry in definition.noise for name in (entry.first, entry.second))
     noisy = tuple(name for name in definition.variables if name in paired)
-    of_shocks, entries = covariance_parameters(definition.shocks, definition.covariance, free, defaults)
-    of_noise, errors = covariance_parameters(noisy, definition.noise, free, defaults)
+    steady = definition.steady_state or SteadyState("", ())
+    known = defaults | steady.guesses
+    of_shocks, entries = covariance_parameters(definition.shocks, definition.covariance, free, known)
+    of_noise, errors = covariance_parameters(noisy, definition.noise, free, known)
     defaults |= of_shocks | of_noise
-    closed_form = _closed_form(definition, unknowns)
-    given = [*defaults, *(unknowns if closed_form is None else ())]
-    inputs = [symbol(name) for name in given]
-    values = dict(zip(given, inputs, strict=True)) | (closed_form or {})
-    point = _evaluate(definition, unknowns, values)
-    tolerances = [tolerance(size) for size in point.sizes]
-    point = replace(point, residuals=[ZERO if row in excused else r for row, r in enumerate(point.residuals)])
-    # As in Dynare, the shocks see the file's values, not those that steady_state_model gives later.
-    late = {name: values[name] for name, value in defaults.items() if math.isnan(value)}
-    root, valid = (_with(late, nodes) for nodes in cholesky(definition.shocks, entries))
-    noise_root, valid_noise = (_with(late, nodes) for nodes in cholesky(noisy, errors))
-    steps = definition.steady_state_model or ()
+    plan = plan_steady_state(definition, defaults, excused, drift)
+    inputs, values, point = [symbol(name) for name in plan.inputs], plan.path.values, plan.point
+    # As in Dynare, the shocks see the file's values, not those that the steady state gives later.
+    late = Path({name: values[name] for name, value in defaults.items() if math.isnan(value)})
+    root, valid = map(late.insert, cholesky(definition.shocks, entries))
+    noise_root, valid_noise = map(late.insert, cholesky(noisy, errors))
+    calm = without_shocks(definition, plan.path)
     return CompiledModel(
         name=name,
         digest=digest,
@@ -89,7 +90,10 @@ def _compile(
         shocks=definition.shocks,
         parameters=tuple(defaults),
         defaults=np.array(list(defaults.values()), dtype=np.float64),
-        derived=frozenset(step.name for step in steps if step.name in defaults),
+        derived=frozenset(name for name in steady.values if name in defaults),
+        frozen=dict(steady.frozen),
+        origin=steady.origin,
+        files=dict(definition.files),
         computed_from=dict(definition.computed_from),
         trends=dict(definition.trends),
         observed=definition.observed,
@@ -101,22 +105,29 @@ def _compile(
         notices=definition.notices + notices,
         warnings=definition.warnings,
         equations=tuple(Place(row.name, row.file, row.line) for row in definition.equations),
-        assignments=tuple(Place(step.name, step.file, step.line) for step in steps),
+        assignments=tuple(Place(step.name, step.file, step.line) for step in steady.assignments),
         states=_shifted(definition, unknowns, -1),
         forward=_shifted(definition, unknowns, 1),
         rows=np.array([row for row, _ in point.jacobian], dtype=np.int64),
         columns=np.array([column for _, column in point.jacobian], dtype=np.int64),
-        numerical=_numerical(definition, unknowns, defaults, point) if closed_form is None else None,
+        numerical=plan.numerical,
+        searches=plan.searches,
+        drifting=plan.drifting,
+        root_places=tuple(each.place for each in steady.roots),
+        guard_reasons=tuple(guard.reason for guard in plan.guards),
         linear_tape=record(
             inputs,
             [list(point.jacobian.values()), point.levels, root],
-            _checks(point, tolerances, valid + valid_noise),
+            _checks(plan, valid + valid_noise),
         ),
-        residual_tape=record(inputs, [point.residuals, tolerances]),
+        residual_tape=record(
+            inputs,
+            [point.residuals, [*map(tolerance, point.sizes)], [guard.condition for guard in plan.guards]],
+        ),
         steady_tape=record(inputs, [list(values.values())]),
         steady_names=tuple(values),
         noise_tape=record(inputs, [noise_root]),
-        packed_formulas=pack(Formulas(definition, inputs, values)),
+        packed_formulas=pack(Formulas(definition, inputs, calm)),
     )
 
 
@@ -133,59 +144,15 @@ def _defaults(definition: ModelDefinition) -> tuple[dict[str, float], tuple[str,
     return {**definition.parameters, **starts}, (notice,) if starts else ()
 
 
-def _with(values: Values, roots: Sequence[Expression]) -> list[Expression]:
-    """The roots with each of these names replaced by its value, in whichever period it appears."""
-    return map_leaves(roots, lambda leaf: values.get(leaf.name, leaf))
-
-
-def _closed_form(definition: ModelDefinition, unknowns: tuple[str, ...]) -> dict[str, Expression] | None:
-    """Everything that the steady state sets, in terms of the parameters; None if it must be searched for."""
-    if definition.steady_state_model is None:
-        start = {name: definition.initval[name] for name in unknowns}
-        residuals = _with(start, [equation.static for equation in definition.equations])
-        return start if all(residual is ZERO for residual in residuals) else None
-    values: dict[str, Expression] = {}
-    for step in definition.steady_state_model:
-        values[step.name] = _with(values, [step.value])[0]
-    return values
-
-
-def _evaluate(definition: ModelDefinition, unknowns: tuple[str, ...], values: Values) -> _AtSteadyState:
-    n = len(unknowns)
-    place = {symbol(name, 1 - time): time * n + j for time in range(3) for j, name in enumerate(unknowns)}
-    place |= {symbol(shock): 3 * n + j for j, shock in enumerate(definition.shocks)}
-    names = {*unknowns, *definition.shocks}
-    slopes = {
-        (row, place[leaf]): slope
-        for row, equation in enumerate(definition.equations)
-        for leaf, slope in differentiate(equation.residual, names).items()
-    }
-    keys = sorted(slopes)
-    at_rest = {**values, **dict.fromkeys(definition.shocks, ZERO)}
-    entries = zip(keys, _with(at_rest, [slopes[key] for key in keys]), strict=True)
-    jacobian = {key: entry for key, entry in entries if entry is not ZERO}
-    levels = [values[name] for name in unknowns]
-    contributions: list[list[tuple[Expression, Expression]]] = [[] for _ in unknowns]
-    for (row, column), entry in jacobian.items():
-        if column < 3 * n:
-            contributions[row].append((entry, levels[column % n]))
-    static = [equation.static for equation in definition.equations]
-    residuals = _with(values, static)
-    sizes = [equation_size(*pair) for pair in zip(residuals, contributions, strict=True)]
-    return _AtSteadyState(levels, jacobian, residuals, sizes)
-
-
-def _checks(
-    point: _AtSteadyState, tolerances: list[Expression], valid_shocks: list[Expression]
-) -> list[tuple[Expression, Status]]:
+def _checks(plan: Plan, valid_shocks: list[Expression]) -> list[tuple[Expression, Status]]:
     """A sum is finite only if its terms are, and 1/0 is not: so a few checks cover every number."""
-    holds = ONE
-    for residual, limit in zip(point.residuals, tolerances, strict=True):
-        holds = holds if residual is ZERO else holds * apply("le", apply("abs", residual), limit)
+    point = plan.point
+    stopped = sum((guard.condition for guard in plan.guards), ZERO)
     return [
+        (ONE / apply("eq", stopped, ZERO), Status.NO_STEADY_STATE),
         (sum(dict.fromkeys(point.levels + point.residuals), ZERO), Status.NO_STEADY_STATE),
         (sum(dict.fromkeys(point.jacobian.values()), ZERO), Status.BAD_DERIVATIVES),
-        (ONE / holds, Status.NO_STEADY_STATE),
+        (ONE / holds(point), Status.NO_STEADY_STATE),
         *((check, Status.BAD_SHOCKS) for check in valid_shocks),
     ]
 
@@ -193,27 +160,3 @@ def _checks(
 def _shifted(definition: ModelDefinition, unknowns: tuple[str, ...], shift: int) -> Ints:
     present = set(symbols(equation.residual for equation in definition.equations))
     return np.array([j for j, name in enumerate(unknowns) if symbol(name, shift) in present], dtype=np.int64)
-
-
-def _numerical(
-    definition: ModelDefinition, unknowns: tuple[str, ...], defaults: dict[str, float], point: _AtSteadyState
-) -> NumericalSteadyState:
-    n, column = len(unknowns), {name: j for j, name in enumerate(unknowns)}
-    slopes = {
-        (row, column[leaf.name]): slope
-        for row, residual in enumerate(point.residuals)
-        for leaf, slope in differentiate(residual, column).items()
-    }
-    # What a slope would be if leads and lags did not cancel tells a unit root from small units.
-    gross = {key: apply("abs", slope) for key, slope in slopes.items()}
-    for (row, place), entry in point.jacobian.items():
-        if place < 3 * n and (row, place % n) in gross:
-            gross[row, place % n] += apply("abs", entry)
-    parameters = [symbol(name) for name in defaults]
-    outputs = [point.residuals, list(slopes.values()), list(gross.values()), point.sizes]
-    return NumericalSteadyState.prepare(
-        equations=record([*parameters, *point.levels], [*outputs, [tolerance(size) for size in point.sizes]]),
-        guess=record(parameters, [[definition.initval[name] for name in unknowns]]),
-        pattern=np.array(list(slopes), dtype=np.int64).reshape(-1, 2),
-        defaults=np.array(list(defaults.values()), dtype=np.float64),
-    )

@@ -31,9 +31,12 @@ def covariance_parameters(
         name, kind = (f"stderr({e})", "stderr") if e == u else (f"corr({e},{u})", "correlation")
         standard = _standardised(entry, given)
         plain = entry.kind != "covariance" and standard.op == "number" and not math.isnan(standard.value)
-        if plain or name in free:
+        unset = entry.value.op == "number" and math.isnan(
+            entry.value.value
+        )  # by MATLAB code that was not run
+        if plain or unset or name in free:
             added[name] = evaluate(standard, values)
-            if entry.kind == "covariance" and math.isnan(added[name]):
+            if entry.kind == "covariance" and not unset and math.isnan(added[name]):
                 added[name] = 0.0  # one of the two variances is zero
             entries[e, u] = replace(entry, kind=kind, value=symbol(name))
     return added, entries

@@ -62,10 +62,11 @@ def find_roots(system: System, start: Floats, method: Method) -> Floats:
         return _polish(system, x, method)
 
 
-def has_full_rank(point: Point) -> bool:
-    rows, columns = _scales(point.gross)
-    scaled = rows[:, :, None] * point.jacobian * columns[:, None, :]
-    return bool(np.isfinite(scaled).all() and np.linalg.svd(scaled, compute_uv=False).min() > 1e-9)
+def scaled_jacobian(point: Point) -> Floats:
+    """[B, n, n], in units in which a slope that does not cancel is near one."""
+    with np.errstate(all="ignore"):
+        rows, columns = _scales(point.gross)
+        return rows[:, :, None] * point.jacobian * columns[:, None, :]
 
 
 def _descend(system: System, x: Floats, rows: Ints, method: Method) -> Ints:

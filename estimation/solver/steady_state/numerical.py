@@ -8,24 +8,27 @@ import numpy as np
 
 from data_pipeline.arrays import Bools, Floats, Ints
 from estimation.solver.steady_state.blocks import triangular_blocks
-from estimation.solver.steady_state.dogleg import Method, Point, System, find_roots, has_full_rank
+from estimation.solver.steady_state.dogleg import Method, Point, System, find_roots, scaled_jacobian
+from estimation.solver.steady_state.newton import Newton
 from estimation.solver.tape import Tape
 
 Block = tuple[Ints, Ints]
 
 _JACOBIAN_ENTRIES = 1_000_000  # in one chunk of the batch, which bounds the memory used
 _CONTINUATION_STEPS = 16
-_OTHER_GUESSES = 12
+_SINGULAR = 1e-9
 _VANISHED = 1e-13
 _EXACT = 1e-9
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class NumericalSteadyState:
     """Every search starts from `anchor`, the solution at the file's values, so it depends on θ alone.
 
     `equations` maps parameters and levels to the static residuals, the entries of their Jacobian at
-    `pattern`, those entries' gross sizes, the equations' sizes and their tolerances. `guess` is initval.
+    `pattern`, those entries' gross sizes, the equations' sizes and their tolerances. `guess` is initval, and
+    `guesses` others are tried if there is no anchor. The Jacobian at the anchor is `regular` if it has full
+    rank; `singular` says that it has not, there or at the nearest miss.
     """
 
     equations: Tape
@@ -33,17 +36,27 @@ class NumericalSteadyState:
     pattern: Ints
     defaults: Floats
     blocks: list[Block]
+    guesses: int
     anchor: Floats | None = None
     regular: bool = False
+    singular: bool = False
+    newton: Newton | None = None
 
     @classmethod
-    def prepare(cls, equations: Tape, guess: Tape, pattern: Ints, defaults: Floats) -> "NumericalSteadyState":
-        cold = cls(equations, guess, pattern, defaults, triangular_blocks(pattern, int(guess.widths[0])))
-        levels, found = cold.search(defaults[None])
-        if not found[0]:
-            return cold
-        point = cold._system(defaults[None], levels, cold._whole)(np.arange(1), levels)
-        return replace(cold, anchor=levels[0], regular=has_full_rank(point))
+    def prepare(
+        cls, equations: Tape, guess: Tape, pattern: Ints, defaults: Floats, guesses: int
+    ) -> "NumericalSteadyState":
+        blocks = triangular_blocks(pattern, int(guess.widths[0]))
+        cold = cls(equations, guess, pattern, defaults, blocks, guesses)
+        (levels,), (found,) = cold.search(defaults[None])
+        scaled = scaled_jacobian(cold.point(defaults, levels))
+        least = np.linalg.svd(scaled, compute_uv=False).min() if np.isfinite(scaled).all() else np.nan
+        cold = replace(cold, singular=bool(least <= _SINGULAR))
+        return replace(cold, anchor=levels, regular=bool(least > _SINGULAR)) if found else cold
+
+    def point(self, params: Floats, levels: Floats) -> Point:
+        """The system at one θ [P] and its levels [n], as a batch of one."""
+        return self._system(params[None], levels[None], self._whole)(np.arange(1), levels[None])
 
     def initval(self, params: Floats) -> Floats:
         (levels,), _ = self.guess.run(params)
@@ -52,6 +65,29 @@ class NumericalSteadyState:
     def search(self, params: Floats) -> tuple[Floats, Bools]:
         """Levels [B, n] and whether they are a steady state; if not, they are the nearest miss."""
         params = np.asarray(params, dtype=np.float64)
+        if self.newton is None or self.anchor is None:
+            return self._by_dogleg(params)
+        levels, found = self.newton.solve(params, self.anchor)
+        for method in (partial(self._follow, self.newton, self.anchor), self._by_dogleg):
+            if not found.all():
+                rows = np.flatnonzero(~found)
+                levels[rows], found[rows] = method(params[rows])
+        return levels, found
+
+    def _follow(self, newton: Newton, anchor: Floats, params: Floats) -> tuple[Floats, Bools]:
+        """Follow the steady state as the parameters move from the file's values in equal steps."""
+        levels, found = np.tile(anchor, (len(params), 1)), np.ones(len(params), dtype=bool)
+        for step in range(1, _CONTINUATION_STEPS + 1):
+            if found.any():
+                rows = np.flatnonzero(found)
+                between = self._between(params[rows], step / _CONTINUATION_STEPS)
+                levels[rows], found[rows] = newton.solve(between, levels[rows], near=True)
+        return levels, found & (self._misfit(params, levels) <= 1)
+
+    def _between(self, params: Floats, share: float) -> Floats:
+        return params if share == 1 else self.defaults + share * (params - self.defaults)
+
+    def _by_dogleg(self, params: Floats) -> tuple[Floats, Bools]:
         levels = self.initval(params)
         misfit = np.full(len(params), np.inf)
         # Rounding error becomes zero. That also exposes an economy that has only shrunk towards nothing.
@@ -75,10 +111,11 @@ class NumericalSteadyState:
         """Ways to solve, cheapest first. The first from initval is Dynare's, so as to find the same root."""
         if self.anchor is not None:
             yield partial(self._from_anchor, self.anchor, 1)
-            yield partial(self._from_anchor, self.anchor, _CONTINUATION_STEPS)
+            if self.newton is None:
+                yield partial(self._from_anchor, self.anchor, _CONTINUATION_STEPS)
             yield partial(self._from_guess, 0, self.blocks, Method(weighted=False, rounds=4))
             return
-        for variation in range(_OTHER_GUESSES + 1):
+        for variation in range(self.guesses + 1):
             plain = Method(weighted=False, rounds=3 if variation > 2 else 12)
             yield partial(self._from_guess, variation, self.blocks, plain)
             yield partial(self._from_guess, variation, self.blocks, replace(plain, weighted=True))
@@ -92,7 +129,7 @@ class NumericalSteadyState:
         levels = np.tile(anchor, (len(params), 1))
         method = Method(weighted=True, regular=self.regular, rounds=4)
         for step in range(1, steps + 1):
-            between = params if step == steps else self.defaults + step / steps * (params - self.defaults)
+            between = self._between(params, step / steps)
             levels = find_roots(self._system(between, levels, self._whole), levels, method)
         return levels
 

@@ -35,8 +35,6 @@ def test_the_comparison_sees_a_small_error():
 @pytest.mark.skipif(not EXAMPLES.is_dir(), reason="Debian's dynare-doc is not installed")
 def test_dynares_examples_load_or_say_why_not():
     refused = {
-        "NK_baseline": "external steady-state file",
-        "example3": "MATLAB functions",
         "Ramsey_Example": "optimal policy",
         "Ramsey_steady_file": "optimal policy",
     }

@@ -52,15 +52,12 @@ FAULTS = [
     (BASE + "§stoch_simul(order=1)", "Add a semicolon"),
     (BASE + "stoch_simul(order=§two);", "plain number"),
     (BASE + "stoch_simul(§partial_information);", "not supported"),
-    (BASE + "set_param_value('§c', 1)", "is not declared"),
     (BASE + "predetermined_variables §a;", "is a parameter"),
     (BASE + "initval; §a = 1; end;", "is a parameter"),
     (BASE + "shocks; var §ee = 1; end;", "Did you mean e?"),
     (BASE + "shocks; §var e; end;", "stderr 0.01"),
     (BASE + "shocks; §corr e, e = 1; end;", "corr e, u"),
     (BASE + "steady_state_model; k = §y; y = 0; end;", "before this block sets it"),
-    (BASE + "steady_state_model; y = §solver(a); end;", "cannot call MATLAB"),
-    (BASE + "steady_state_model; §[y, k] = solver(a); end;", "cannot call MATLAB"),
     (BASE + "estimated_params; a, §0.5, 0; end;", "name, initial, lower, upper"),
     (BASE + "planner_objective y^2;\n§ramsey_model;", "optimal policy"),
     (BASE + "§discretionary_policy(instruments=(y));", "optimal policy"),
@@ -104,26 +101,3 @@ def test_too_many_unknowns(read):
     names = [f"x{k}" for k in range(11)]
     with pytest.raises(ModelError, match="limit of 5,000 variables"):
         read(f"var {' '.join(names)}; model; {' '.join(f'{x} = {x}(-500);' for x in names)} end;")
-
-
-WRITES_BACK = "for i = 1:2\n  eval(['params(' num2str(i) ') = ' M_.param_names{i} ';'])\nend\n"
-
-
-@pytest.mark.parametrize(
-    ("text", "code"),
-    [
-        (BASE, "ys = 0;"),
-        (HEAD.replace("b = 2;", "") + MODEL + "initval; y = 1; end;", "ys = 0;"),
-        (BASE + "initval; y = 1; end;", "b = 3*a;\n" + WRITES_BACK),
-        (BASE + "initval; y = 1; end;", "set_param_value('b', 3);"),
-    ],
-)
-def test_an_external_steady_state_file_that_is_needed(write, read, text, code):
-    write(code, "test_steadystate.m")
-    with pytest.raises(ModelError, match=r"test_steadystate\.m"):
-        read(text)
-
-
-def test_an_external_steady_state_file_that_can_be_spared(write, read):
-    write("a = M_.params(1);\n% b = 1;\ny = 0;\n" + WRITES_BACK, "test_steadystate.m")
-    assert "test_steadystate.m" in read(BASE + "initval; y = 1; end;").warnings[0]

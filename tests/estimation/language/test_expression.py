@@ -28,10 +28,11 @@ SYMPY = {
     "pow": lambda a, b: a**b,
     "max": sympy.Max,
     "min": sympy.Min,
+    "when": lambda a, b: sympy.Piecewise((0, sympy.Eq(a, 0)), (b, True)),
     "neg": lambda a: -a,
     "abs": sympy.Abs,
 }
-BINARY = ("add", "sub", "mul", "div", "pow", "max", "min")
+BINARY = ("add", "sub", "mul", "div", "pow", "max", "min", "when")
 STEPS = ("lt", "le", "gt", "ge", "eq", "ne", "sign")
 
 

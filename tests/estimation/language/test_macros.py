@@ -48,6 +48,7 @@ def test_a_given_value_wins_over_the_files_own(write):
     path = write('@#define n = 1\n@#define s = "a"\n@{n + 1} @{s}')
     assert expand(path).text == "2 a"
     assert expand(path, {"n": "2*3", "s": "word"}).text == "7 word"
+    assert expand(path, {"s": "1a"}).text == "2 1a"
     assert expand(path, {"s": '"two words"'}).text == "2 two words"
     with pytest.raises(SettingsError, match=r"-D n=\[1"):
         expand(path, {"n": "[1"})

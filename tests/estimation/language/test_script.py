@@ -4,6 +4,7 @@ import math
 
 import pytest
 
+from data_pipeline.errors import ModelError
 from estimation.language.definition import Requested
 from estimation.language.expression import evaluate
 from tests.estimation.language.samples import BASE, HEAD, MODEL
@@ -15,6 +16,17 @@ CURVED = HEAD + "model;\ny = a*y(-1)^2 + e;\nend;\n"
     ("lines", "value"),
     [
         ("a = 1; a = a + b;", 3),
+        ("M_.params(1) = 0.9;", 0.9),
+        ("verbatim;\nM_.params(strcmp('a', M_.param_names)) = 0.9;\nend;", 0.9),
+        ("k = 1;\nk(2) = 3; k += 1;\na = sum(k);", 6),
+        ("k = [1 2 % a row\n 3 4];\na = k(2, 1);", 3),
+        ("for i = 1:3\na = 2*a;\nend", 4),
+        ("if ~exist('k', 'var')\na = 0.9;\nend", 0.9),
+        ("try\nload values\ncatch\nk = 3;\nend\na = k;", 3),
+        ("k = 3; save values k\nclear k\nload values\na = k;", 3),
+        ("k = fzero(@(x) x^2 - 8*b, [0 9]);\na = round(k);", 4),
+        ("initval; y = 3; end;\nresid; steady;\na = 1 + round(y + oo_.steady_state(1));", 1),
+        ("a = logncdf(1, 0, 2) + logncdf(-1);", 0.5),
         ("k = 3\na = k;", 3),
         ("k = 3, m = k^2; % note\na = m;", 9),
         ("disp('a; %'), k = 4;\na = k;", 4),
@@ -45,8 +57,6 @@ def test_followed_without_a_warning(read, lines, value):
 @pytest.mark.parametrize(
     "lines",
     [
-        "M_.params(1) = 0.9;",
-        "M_.Sigma_e(1, 1) = 4;",
         "Sigma_e = [4];",
         "options_.loglinear = 1;",
         "options_.qz_criterium = 1.01;",
@@ -55,30 +65,16 @@ def test_followed_without_a_warning(read, lines, value):
         "options_.bandpass.indicator = true;",
         "stoch_simul(qz_criterium=0.999);",
         "[oo_.dr, info, M_] = resol(0, M_, options_, oo_);",
-        "verbatim;\nM_.params(1) = 0.9;\nend;",
         "load values.mat",
         "calibration;",
-        "if exist('x')\nstoch_simul;\nend\na = 0.9;\nstoch_simul;",
+        "system('echo');",
+        "if other()\nstoch_simul;\nend\na = 0.9;\nstoch_simul;",
         "/* never closed\na = 0.9;",
         "eval(['a' '= 1']);",
-        "a = fzero(b);",
-        "k = 1;\nk = fzero(@f, 1);\na = k;",
-        "k = 1;\nk(2) = 3;\na = k;",
-        "k = 1;\nk += 1;\na = k;",
-        "k = 1;\nload values\nm = 2;\na = n;",
-        "s.k = 1;\ns = other();\nk = s.k;\na = k;",
-        "k = 0;\nfor i = 1:3\nk = k + 1;\nend\na = k;",
-        "for i = 1:3\na = 2*a;\nend",
-        "if exist('x')\na = 0.9;\nend",
-        "if exist('x')\nshocks; var e = 1; end;\nend",
-        "if exist('x') set_param_value('a', 0.9); end",
-        "set_param_value('a', median(draws))",
+        "if other()\nshocks; var e = 1; end;\nend",
         "k = 1; a = 0.9;",
-        "steady;\na = y;",
-        "shocks; var e; stderr spread(1); end;",
         "estimation(datafile=data, optim=('MaxIter', 200));",
         "osr_params a; osr;",
-        "load_params_and_steady_state('saved.txt');",
         "perfect_foresight_solver;",
         "stoch_simul(relative_irf);",
     ],
@@ -88,6 +84,63 @@ def test_what_could_change_the_result_is_a_warning(read, lines):
     assert model.parameters["a"] == 0.5
     assert model.covariance == ()
     assert model.warnings[0].startswith("test.mod, line ")
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "a = other(b);",
+        "k = 1;\nk = fzero(@f, 1);\na = k;",
+        "k = [1 3];\na = k;",
+        "k = 1;\nload values\na = k;",
+        "load values\nset_param_value('a', a);",
+        "s.k = 1;\ns = other();\na = s.k;",
+        "if other()\na = 0.9;\nend",
+        "if other() set_param_value('a', 0.9); end",
+        "k = 1;\nwhile other()\nk = 2;\nend\na = k;",
+        "k = 1;\ntry\nother();\ncatch\nk = 2;\nend\na = k;",
+        "k = 1;\neval(other());\na = k;",
+        "M_.params(1) = other();",
+        "k = fsolve(@(x) x^2 + 1, 1);\na = k;",
+        "k = sqrt(-2);\na = k;",
+        "k = zeros(2000);\na = k(1);",
+    ],
+)
+def test_a_value_that_cannot_be_known_leaves_no_earlier_one_in_its_place(read, lines):
+    model = read(BASE + lines)
+    assert math.isnan(model.parameters["a"])
+    assert "leaves a without a value" in model.warnings[-1]
+
+
+@pytest.mark.parametrize(
+    ("lines", "advice"),
+    [
+        ("set_param_value('c', 1)", "line 9: the model has no parameter c"),
+        ("if b > 1\nerror('b is %d', b)\nend", 'line 10: the code stops with the error "b is 2"'),
+        ("load_params_and_steady_state('saved.txt');", "no file saved.txt"),
+    ],
+)
+def test_what_would_stop_dynare_is_an_error(read, lines, advice):
+    with pytest.raises(ModelError, match=advice):
+        read(BASE + lines)
+
+
+@pytest.mark.parametrize("line", ["M_.Sigma_e(1, 1) = 2*b;", "set_shock_stderr_value('e', b)"])
+def test_matlab_sets_a_shock(read, line):
+    (entry,) = read(BASE + "shocks; var e = 1; end;\n" + line).covariance
+    assert (entry.kind, entry.value.value) == ("variance", 4)
+
+
+def test_a_shock_follows_the_parameters_through_a_function(read, write):
+    write("function y = twice(x)\ny = 2*x;", "twice.m")
+    assert evaluate(read(BASE + "shocks; var e; stderr twice(b); end;").covariance[0].value, {"b": 5}) == 10
+
+
+def test_a_bound_may_come_from_matlab(read):
+    (entry,) = read(
+        BASE + "k = [0.1 0.9];\nestimated_params; a, (k(1) + 0.1), 0, max(k(2), 0); end;"
+    ).estimated
+    assert (entry.initial, entry.upper) == (0.2, 0.9)
 
 
 def test_everything_skipped_makes_one_notice(read):

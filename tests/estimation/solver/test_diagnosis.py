@@ -23,7 +23,11 @@ def failure(model):
 
 @pytest.mark.parametrize(
     ("equation", "cause"),
-    [("y = a*y(-1) + e", "no value to a"), ("y = y(-1) + 1", "steady state"), ("y = 2*y(-1)", "no stable")],
+    [
+        ("y = a*y(-1) + e", "no value to a"),
+        ("y = y(-1) + 1 + y^2", "steady state"),
+        ("y = 2*y(-1)", "no stable"),
+    ],
 )
 def test_a_failure_shows_the_lines_that_were_skipped(tmp_path, equation, cause):
     text = f"var y; varexo e; parameters a; model; {equation}; end;\n"

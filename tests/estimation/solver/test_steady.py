@@ -80,16 +80,69 @@ def test_a_linear_model_with_constants_follows_its_parameters(tmp_path):
     )
 
 
-def test_a_unit_root_leaves_its_variable_at_the_guess_but_a_drift_has_no_steady_state(tmp_path):
+def test_a_unit_root_leaves_its_variable_at_the_guess_and_may_drift(tmp_path):
     model = from_text(
         tmp_path,
         """var p y; varexo e; parameters drift mu; drift = 0; mu = 1;
         model; p = drift + p(-1) + e; log(y) = mu + 0.5*log(y(-1)) + p - p(-1); end;
         initval; p = 7; y = 1; end;""",
     )
-    linear = model.linearise(rows(model, mu=[1, 0.5, 1], drift=[0, 0, 0.01]))
-    assert list(linear.status) == [Status.OK, Status.OK, Status.NO_STEADY_STATE]
-    np.testing.assert_allclose(linear.steady_state[:2], [[7, np.e**2], [7, np.e]])
+    params = rows(model, mu=[1, 0.5, 1], drift=[0, 0, 0.01])
+    linear = model.linearise(params)
+    assert not linear.status.any()
+    np.testing.assert_allclose(linear.steady_state, [[7, np.e**2], [7, np.e], [7, np.exp(2.02)]])
+    np.testing.assert_allclose(model.drift(params), [[0, 0], [0, 0], [0.01, 0]], atol=1e-15)
+
+
+def test_a_drifting_model_has_the_slopes_of_the_same_model_in_growth_rates(tmp_path):
+    head = "varexo e; parameters mu; mu = 0.02;"
+    levels = from_text(
+        tmp_path,
+        f"""var c r old; {head}
+        model; c = c(-1) + mu + e; exp(-2*c) = 0.99*r*exp(-2*c(+1)); old = c(-3); end;
+        initval; r = 1; end;""",
+    )
+    params = rows(levels, mu=[0.02, -0.01])
+    linear = levels.linearise(params)
+    c, r, old = linear.steady_state[:, :3].T
+    np.testing.assert_allclose(r, np.exp(2 * params[:, 0]) / 0.99)
+    np.testing.assert_allclose(c - old, 3 * params[:, 0])
+    A, B, _, _ = levels.matrices(linear.values[1])
+    assert A[1, 0] == pytest.approx(-B[1, 0])
+    assert "c by 0.02" in levels.notices[0]
+
+
+def test_a_drift_that_changes_the_slopes_is_no_steady_state(tmp_path):
+    text = "var p z; varexo e u; parameters mu; mu = {}; model; p = mu + p(-1) + e; z = 1 + p*u; end;"
+    assert from_text(tmp_path, text.format(0.1)).linearise(np.array([[0.1, 0, 0]])).status[0]
+    model = from_text(tmp_path, text.format(0))
+    assert list(model.linearise(rows(model, mu=[0, 0.1])).status) == [Status.OK, Status.NO_STEADY_STATE]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "model; p = p(-1) + g + e; g = mu; end; steady_state_model; g = mu; p = 1; end; steady(nocheck);",
+        "model; [dynamic] p = p(-1) + g + e; [static] p = 1; g = mu; end;",
+    ],
+)
+def test_the_drift_of_a_model_that_says_where_to_linearise(tmp_path, text):
+    model = from_text(tmp_path, f"var p g; varexo e; parameters mu; mu = 0.02; {text}")
+    np.testing.assert_allclose(model.drift(rows(model, mu=[0.02, 0.5])), [[0.02, 0], [0.5, 0]], atol=1e-15)
+
+
+def test_newton_alone_solves_nearby_rows_and_keeps_to_its_side_of_a_fold(tmp_path):
+    model = from_text(tmp_path, f"{GROWTH} initval; y = 1; c = 0.8; k = 11; h = 0.3; lambda = 1; end;")
+    alpha = np.linspace(0.25, 0.4, 7)
+    levels, solved = model.numerical.newton.solve(rows(model, alpha=alpha), model.numerical.anchor)
+    assert solved.all()
+    np.testing.assert_allclose(levels[:, 2], growth_capital(alpha), rtol=1e-13)
+    # The first step from x = 1 lands near the lower root, m - 1.
+    text = (
+        "var x; varexo e; parameters m; m = 0; model; (x - m)*(x(-1) - m) = 1 + e; end; initval; x = 2; end;"
+    )
+    model = from_text(tmp_path, text)
+    assert model.steady_values(["x"], rows(model, m=3))[0, 0] == pytest.approx(4)
 
 
 def test_a_continuum_hidden_by_rounding_does_not_move_the_solution(tmp_path):

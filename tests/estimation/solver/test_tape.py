@@ -7,7 +7,7 @@ from estimation.language.expression import ONE, OPERATIONS, apply, calculate, ev
 from estimation.solver.tape import record
 from estimation.status import Status
 
-BINARY = ("add", "sub", "mul", "div", "pow", "max", "min", "lt", "le", "gt", "ge", "eq", "ne")
+BINARY = ("add", "sub", "mul", "div", "pow", "max", "min", "lt", "le", "gt", "ge", "eq", "ne", "when")
 X, Y = symbol("x"), symbol("y")
 
 
