@@ -19,7 +19,7 @@ from estimation.solver.tape import Tape, record
 
 Slopes = Mapping[tuple[int, int], Expression]
 
-_ITERATIONS = 25
+_ITERATIONS = 16
 _THRESHOLD = 0.1  # the least size of a pivot, as a share of the largest entry in its column
 _SINGULAR = 1e-9
 _OPERATIONS = 100_000  # beyond this, dense elimination by LAPACK is as fast
@@ -49,7 +49,7 @@ class Newton:
         work[:, :given], work[:, -1] = inputs, np.finfo(float).max if near else math.inf
         work[:, given : given + n] = work[:, given + n : -1] = start
         levels, solved, rows = np.zeros((count, n)), np.zeros(count, dtype=bool), np.arange(count)
-        for _ in range(_ITERATIONS):
+        for _ in range(_ITERATIONS // 2 if near else _ITERATIONS):
             (state, verdict), _ = self.tape.run(work)
             work[:, given:] = state
             if verdict.any():

@@ -16,6 +16,8 @@ Block = tuple[Ints, Ints]
 
 _JACOBIAN_ENTRIES = 1_000_000  # in one chunk of the batch, which bounds the memory used
 _CONTINUATION_STEPS = 16
+_MOST_STRIDES = 60
+_LEAST_STRIDE = 2e-3  # of the way from the file's values to θ
 _SINGULAR = 1e-9
 _VANISHED = 1e-13
 _EXACT = 1e-9
@@ -75,17 +77,19 @@ class NumericalSteadyState:
         return levels, found
 
     def _follow(self, newton: Newton, anchor: Floats, params: Floats) -> tuple[Floats, Bools]:
-        """Follow the steady state as the parameters move from the file's values in equal steps."""
-        levels, found = np.tile(anchor, (len(params), 1)), np.ones(len(params), dtype=bool)
-        for step in range(1, _CONTINUATION_STEPS + 1):
-            if found.any():
-                rows = np.flatnonzero(found)
-                between = self._between(params[rows], step / _CONTINUATION_STEPS)
-                levels[rows], found[rows] = newton.solve(between, levels[rows], near=True)
-        return levels, found & (self._misfit(params, levels) <= 1)
-
-    def _between(self, params: Floats, share: float) -> Floats:
-        return params if share == 1 else self.defaults + share * (params - self.defaults)
+        """Follow the steady state as the parameters move from the file's values, in steps that adapt."""
+        levels, rows = np.tile(anchor, (len(params), 1)), np.arange(len(params))
+        reached, stride = np.zeros(len(params)), np.full(len(params), 0.25)
+        for _ in range(_MOST_STRIDES):
+            share = np.minimum(reached[rows] + stride[rows], 1)
+            between = params[rows] - (1 - share[:, None]) * (params[rows] - self.defaults)
+            ahead, solved = newton.solve(between, levels[rows], near=True)
+            levels[rows[solved]], reached[rows[solved]] = ahead[solved], share[solved]
+            stride[rows] *= np.where(solved, 1.5, 0.25)
+            rows = rows[(reached[rows] < 1) & (stride[rows] > _LEAST_STRIDE)]
+            if not len(rows):
+                break
+        return levels, (reached == 1) & (self._misfit(params, levels) <= 1)
 
     def _by_dogleg(self, params: Floats) -> tuple[Floats, Bools]:
         levels = self.initval(params)
@@ -129,7 +133,7 @@ class NumericalSteadyState:
         levels = np.tile(anchor, (len(params), 1))
         method = Method(weighted=True, regular=self.regular, rounds=4)
         for step in range(1, steps + 1):
-            between = self._between(params, step / steps)
+            between = params if step == steps else self.defaults + step / steps * (params - self.defaults)
             levels = find_roots(self._system(between, levels, self._whole), levels, method)
         return levels
 
