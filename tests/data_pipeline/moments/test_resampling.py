@@ -59,3 +59,14 @@ def test_typed_in_targets_are_drawn_from_their_covariance():
     draws = Resampler(targets, "block", rng).draw(rng, 20000)
     assert np.cov(draws.values.T) == pytest.approx(covariance, rel=0.05)
     assert draws.values.mean(axis=0) == pytest.approx(targets.values, rel=0.01)
+
+
+def test_the_sieve_keeps_the_variance_of_a_level_that_is_filtered_in_two_ways():
+    levels = np.cumsum(lfilter([1], [1, -0.3], np.random.default_rng(0).standard_normal((200, 200))), axis=1)
+    filters = {"y": parse_filter("hp:1600"), "dy": parse_filter("difference")}
+    sample = Sample({"y": levels[0], "dy": levels[0]}, filters)
+    statistics = Statistics(["std(y)", "std(dy)", "mean(dy)"])
+    truth = sample.measurement(statistics).measure(np.stack([levels, levels], axis=1)).values.std(axis=0)
+    rng = np.random.default_rng(1)
+    draws = Resampler(sample.targets(statistics), "sieve", rng).draw(rng, 200).values
+    assert draws.std(axis=0) == pytest.approx(truth, rel=0.5)
