@@ -4,15 +4,20 @@
 """
 
 import json
+import os
 import re
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 import numpy as np
+import pandas as pd
 
 from benchmarks.dynare import run_octave
+from benchmarks.problems import Timed
+from benchmarks.table import BenchmarkError
 
 ROOT = Path(__file__).parents[1]
 REFERENCES = ROOT / "tests/estimation/pruned/dynare"
@@ -57,19 +62,22 @@ out.recentred = text(recentred(M_, pruned, {lags}));
 out.states = text(oo_.dr.order_var(M_.nstatic + (1:M_.nspred)));
 """
 
+# The quickest θ counts, since the first one fills Dynare's caches.
 _TIMED = """
 thetas = [{thetas}]; observed = rows({{{variables}}}); moments = []; seconds = [];
+options_.steadystate.nocheck = true;
 columns = cellfun(@(name) find(strcmp(M_.param_names, name)), {{{parameters}}});
 for row = 1:size(thetas, 1)
   start = cputime();
   M_.params(columns) = thetas(row, :);
   [dr, info, M_, oo_] = resol(0, M_, options_, oo_);
+  if info(1), error('no solution: code %d', info(1)); end
   pruned = pruned_state_space_system(M_, options_, dr, observed, 1, 0, 0);
   variance = diag(pruned.Var_y);
-  moments(row, :) = [pruned.E_y; variance; diag(pruned.Var_yi) ./ variance];
+  moments(row, :) = [pruned.E_y; sqrt(variance); diag(pruned.Var_yi) ./ variance];
   seconds(row) = cputime() - start;
 end
-out = struct('moments', text(moments), 'seconds', text(seconds));
+out = struct('moments', text(moments), 'seconds', text(min(seconds)));
 """
 
 
@@ -79,32 +87,37 @@ def reference(path: Path, order: int) -> dict[str, Any]:
     `recentred` is `lagged` with the terms that Dynare omits at third order.
     `states` gives the variable, counted from one, in each column of `ghx`.
     """
-    return _run(path, order, _REFERENCE.format(lags=LAGS, rules=_quoted(_RULES[order])))
+    return _run(
+        path.read_text(encoding="utf-8"), order, _REFERENCE.format(lags=LAGS, rules=_quoted(_RULES[order]))
+    )
 
 
-def timed(
-    path: Path, order: int, thetas: Mapping[str, Sequence[float]], variables: Sequence[str]
-) -> dict[str, Any]:
-    """At each θ, the variables' means, variances and autocorrelations (`moments`), and the CPU `seconds`."""
-    rows = ";".join(" ".join(f"{value:.17g}" for value in row) for row in zip(*thetas.values(), strict=True))
+def timed(text: str, order: int, thetas: pd.DataFrame, variables: Sequence[str], limit: float = 600) -> Timed:
+    """The variables' means, standard deviations and autocorrelations [θ, 3 × variables], and a θ's time.
+
+    It raises `subprocess.TimeoutExpired` after `limit` seconds.
+    """
+    rows = ";".join(" ".join(f"{value:.17g}" for value in row) for row in thetas.to_numpy())
     script = _TIMED.format(thetas=rows, variables=_quoted(variables), parameters=_quoted(list(thetas)))
-    return _run(path, order, script)
+    with patch.dict(os.environ, OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1"):
+        found = _run(text, order, script, limit)
+    return Timed(found["seconds"].item(), found["moments"])
 
 
-def _run(path: Path, order: int, script: str) -> dict[str, Any]:
+def _run(text: str, order: int, script: str, limit: float = 600) -> dict[str, Any]:
     command = f"stoch_simul(order={order}, pruning, irf=0, nomoments, noprint);"
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        model = re.sub(r"stoch_simul[^;]*;", command, path.read_text(encoding="utf-8"))
+        model = re.sub(r"stoch_simul[^;]*;", command, text)
         (folder / "model.mod").write_text(model, encoding="utf-8")
         (folder / "recentred.m").write_text(_RECENTRED, encoding="utf-8")
-        log = run_octave(_SETUP + script + _SAVE, folder, seconds=3600)
+        log = run_octave(_SETUP + script + _SAVE, folder, limit)
         if not (folder / "numbers.json").exists():
-            raise RuntimeError(f"Dynare did not solve {path.name} at order {order}:\n{log[-1500:]}")
+            raise BenchmarkError(f"Dynare did not solve the model at order {order}:\n{log[-1500:]}")
         texts = json.loads((folder / "numbers.json").read_text(encoding="utf-8"))
     arrays = {}
-    for name, text in texts.items():
-        axes, *numbers = map(float, text.split())
+    for name, array in texts.items():
+        axes, *numbers = map(float, array.split())
         arrays[name] = np.reshape(numbers[int(axes) :], [int(size) for size in numbers[: int(axes)]])
     return arrays
 
