@@ -7,7 +7,7 @@ import json
 import os
 import re
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 from unittest.mock import patch
@@ -15,6 +15,7 @@ from unittest.mock import patch
 import numpy as np
 import pandas as pd
 
+import dsgefit
 from benchmarks.dynare import run_octave
 from benchmarks.problems import Timed
 from benchmarks.table import BenchmarkError
@@ -126,14 +127,30 @@ def _quoted(names: Sequence[str]) -> str:
     return ", ".join(f"'{name}'" for name in names)
 
 
+def at_the_examples_estimate() -> dict[str, dict[str, float]]:
+    """Our estimate for examples/risk/premium.toml, and Dynare's value of each target there."""
+    job = ROOT / "examples/risk/premium.toml"
+    estimates = dsgefit.estimate(job).parameters["estimate"]
+    text = job.with_suffix(".mod").read_text(encoding="utf-8")
+    text = re.sub(r"stderr [\d.]+", f"stderr {estimates['stderr(e)']:.17g}", text)
+    found = timed(text, 2, estimates.drop("stderr(e)").to_frame().T, ["premium", "rf", "g"])
+    means, stds, autocorrelations = found.moments.reshape(3, 3) * [[100], [100], [1]]
+    names = "mean(premium)", "mean(rf)", "mean(g)", "std(premium)", "std(g)", "autocorr(g,1)"
+    values = *means, stds[0], stds[2], autocorrelations[2]
+    return {"parameters": estimates.to_dict(), "moments": dict(zip(names, values, strict=True))}
+
+
+def _store(name: str, numbers: Mapping[str, Any]) -> None:
+    lines = ",\n".join(f' "{key}": {json.dumps(values)}' for key, values in numbers.items())
+    (REFERENCES / f"{name}.json").write_text(f"{{\n{lines}\n}}\n", encoding="utf-8")
+
+
 def main() -> None:
     for path in [*sorted((REFERENCES.parent / "models").glob("*.mod")), *ROOT.glob("examples/risk/*.mod")]:
         for order in _RULES:
-            numbers = {name: array.tolist() for name, array in reference(path, order).items()}
-            lines = ",\n".join(f' "{name}": {json.dumps(values)}' for name, values in numbers.items())
-            (REFERENCES / f"{path.stem}_order_{order}.json").write_text(
-                f"{{\n{lines}\n}}\n", encoding="utf-8"
-            )
+            arrays = reference(path, order)
+            _store(f"{path.stem}_order_{order}", {name: array.tolist() for name, array in arrays.items()})
+    _store("premium_estimate", at_the_examples_estimate())
 
 
 if __name__ == "__main__":

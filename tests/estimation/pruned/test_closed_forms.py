@@ -117,3 +117,12 @@ def test_models_without_states(order, equation, mean, variances, tmp_path):
         model.defaults[None], [Quantity("y")], model.draw(np.random.default_rng(0), 9, 4000)
     )
     assert paths.mean() == pytest.approx(mean, abs=0.015)
+
+
+def test_a_chain_of_lags_in_very_different_units(tmp_path):
+    """Its transition is tiny in norm before it is zero, which must not end the sums."""
+    equations = "a = e + e^2; b = a(-1); c = 1e-12*b(-1); d = c(-1); y = 1e12*d(-1);"
+    text = f"var a b c d y; varexo e; model; {equations} end; shocks; var e = 1; end;"
+    process = process_of(written(tmp_path, text, 3), ["y", "a"])
+    gamma = autocovariances(process, 4)
+    np.testing.assert_allclose([process.means()[0, 0], gamma[0, 0, 0], gamma[4, 0, 1]], [1, 3, 3], rtol=1e-9)
