@@ -11,13 +11,19 @@ from dataclasses import replace
 import numpy as np
 
 from data_pipeline.errors import DsgefitError
+from data_pipeline.moments.resampling import Resampler
 from data_pipeline.sources.panels import load_panel
 from dsgefit.country.job import country_job
+from estimation.inference.bootstrap import resampled_problems
 from estimation.parallel import Workers
+from estimation.search.least_squares import Effort, minimise
 from estimation.search.multistart import InfeasibleError, fit
+from estimation.search.neighbours import lowest_minima
+from estimation.search.sobol import sobol_points
 from estimation.study import Study
 
 TOLERANCE = 0.01  # objectives within this share of one another are the same
+REFERENCE_STARTS = 64
 
 
 def country_study(country: str, labour: str = "hours") -> Study:
@@ -41,7 +47,7 @@ def spread_over_seeds(study: Study, seeds: int) -> float:
     return float(objectives.max() / objectives.min() - 1)
 
 
-def report_seeds(labour: str = "hours", seeds: str = "5") -> None:
+def report_seeds(labour: str = "hours", seeds: str = "3") -> None:
     spreads = {}
     for country, study in country_studies(labour):
         try:
@@ -53,5 +59,22 @@ def report_seeds(labour: str = "hours", seeds: str = "5") -> None:
     print(f"Above {TOLERANCE:.0%}: {beyond or 'none'}.")
 
 
+def report_draws(country: str = "KOR", draws: str = "500") -> None:
+    """Each draw's end beside the best of many more starts: Sobol points, and every minimum of the data."""
+    found, count = fit(country_study(country), Workers()), int(draws)
+    space, rng = found.distance.space, np.random.default_rng(0)
+    problems = resampled_problems(found, Resampler(found.study.targets, "block", rng), 0, count)
+    ends = lowest_minima(found, problems, rng).distance
+
+    scattered = space.first_start + sobol_points(REFERENCE_STARTS, len(space.free), rng)
+    starts = np.clip(np.vstack([found.minima.u, scattered]), space.lower, space.upper)
+    each = problems.restarted(np.tile(starts, (count, 1, 1)))
+    best = minimise(found.distance, each, Effort(1e-5, 60, slides=False)).best_of(len(starts))
+    lowest = minimise(found.distance, best).distance
+    for margin in (0.001, 0.01, 0.1):
+        missed = np.mean(ends > (1 + TOLERANCE) * lowest + margin * found.noise)
+        print(f"{country}: {missed:.1%} of {count} draws end more than {TOLERANCE:.0%} + {margin} above it.")
+
+
 if __name__ == "__main__":
-    {"seeds": report_seeds}[sys.argv[1]](*sys.argv[2:])
+    {"seeds": report_seeds, "draws": report_draws}[sys.argv[1]](*sys.argv[2:])

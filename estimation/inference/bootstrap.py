@@ -1,18 +1,24 @@
-"""Estimate again on resampled targets, with their own weights and first-moment parameters."""
+"""Estimate again on resampled targets, with their own weights and first-moment parameters.
 
+Draw b has targets m*_b, a covariance Ω_b that gives its weights by the data's rule, and its own values of the
+parameters that sample means determine. Its estimate minimises |R_b (m*_b - m(θ))|² within the same bounds and
+constraints. Under SMM, m*_b - m* is stretched by √(1 + 1/S), for the error of S simulated samples.
+"""
+
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from data_pipeline.arrays import Bools, Floats, Ints
+from data_pipeline.arrays import Bools, Floats
 from data_pipeline.moments.resampling import Resampler
 from estimation.parallel import Workers, split
 from estimation.search.distance import Points
 from estimation.search.least_squares import QUICK, minimise, piece_size
 from estimation.search.multistart import Fit
-from estimation.status import Status, failures
+from estimation.search.neighbours import lowest_minima
 
-_WARM_STARTS = 4
+_BLOCK = 250  # draws from one stream of random numbers
 
 
 @dataclass(frozen=True)
@@ -21,20 +27,43 @@ class Bootstrap:
     distance: Floats  # [successful draws]
     failed: dict[str, int]  # draws, by reason
     unconverged: int  # successful draws that stopped at the limit on iterations
-    best: Points  # of the data's own problem, from where the draws went
+    best: Points  # of the data's own problem, searched from where the draws went
 
 
-def bootstrap(fit: Fit, draws: int, method: str, workers: Workers, recentred: bool = False) -> Bootstrap:
-    """`recentred` moves the draws to where the model fits exactly, as a test of the model needs."""
+def bootstrap(fit: Fit, draws: int, method: str, workers: Workers) -> Bootstrap:
+    """`method` is one of `resampling.RESAMPLING`."""
     resampler = Resampler(fit.study.targets, method, fit.study.estimator.rng("resampler"))
-    ranges = split(draws, min(250, piece_size(fit.distance)))
-    pieces = [(fit, resampler, number, len(rows), recentred) for number, rows in enumerate(ranges)]
-    done = workers.run(_piece, pieces, "Bootstrap", [len(rows) for rows in ranges])
-    params, distance, converged, status = (np.concatenate(part) for part in zip(*done, strict=True))
-    failed = failures(status)
-    good = status == 0
+    size = piece_size(fit.distance)
+    blocks = list(enumerate(map(len, split(draws, min(_BLOCK, size)))))
+    pieces = [blocks[part.start : part.stop] for part in split(len(blocks), size // _BLOCK)]
+    counts = [sum(count for _, count in piece) for piece in pieces]
+    done = workers.run(_estimates, [(fit, resampler, piece) for piece in pieces], "Bootstrap", counts)
+    params, distance, converged = (np.concatenate(part) for part in zip(*done, strict=True))
+    good = np.isfinite(distance)
+    unconverged = int((good & ~converged).sum())
     best = _tried_on_the_data(fit, params[good])
-    return Bootstrap(params[good], distance[good], failed, int((good & ~converged).sum()), best)
+    return Bootstrap(params[good], distance[good], fit.distance.failures(params[~good]), unconverged, best)
+
+
+def resampled_problems(fit: Fit, resampler: Resampler, block: int, count: int) -> Points:
+    """The `count` draws of one block, each at the estimate."""
+    study = fit.study
+    draws = resampler.draw(study.estimator.rng("bootstrap", block), count)
+    params = np.tile(fit.params, (count, 1))
+    for name, values in draws.fixed.items():
+        params[:, study.model.parameters.index(name)] = values
+    errors = (draws.values - study.targets.values) * np.sqrt(study.estimator.variance_factor)
+    u, roots = np.tile(fit.best.u, (count, 1)), fit.weighting.roots(draws.covariance)
+    return Points.start(u, params, study.targets.values + errors, roots)
+
+
+def _estimates(
+    fit: Fit, resampler: Resampler, blocks: Sequence[tuple[int, int]]
+) -> tuple[Floats, Floats, Bools]:
+    """Each draw's parameters, distance, and whether it converged. `blocks` are (number, count) pairs."""
+    problems = Points.join([resampled_problems(fit, resampler, *block) for block in blocks])
+    ends = lowest_minima(fit, problems, fit.study.estimator.rng("bootstrap starts", blocks[0][0]))
+    return ends.params, ends.distance, ends.converged
 
 
 def _tried_on_the_data(fit: Fit, params: Floats) -> Points:
@@ -43,39 +72,4 @@ def _tried_on_the_data(fit: Fit, params: Floats) -> Points:
         return fit.best
     u = fit.distance.space.encode(params)
     extremes = np.unique([u.argmin(axis=0), u.argmax(axis=0)])
-    return minimise(fit.distance, fit.best.restarted(u[None, extremes]), QUICK)
-
-
-def _piece(
-    fit: Fit, resampler: Resampler, number: int, count: int, recentred: bool
-) -> tuple[Floats, Floats, Bools, Ints]:
-    study = fit.study
-    draws = resampler.draw(study.estimator.rng("bootstrap", number), count)
-    params = np.tile(fit.params, (count, 1))
-    for name, values in draws.fixed.items():
-        params[:, study.model.parameters.index(name)] = values
-    centre = fit.best.moments[0] if recentred else study.targets.values
-    targets = centre + (draws.values - study.targets.values) * np.sqrt(study.estimator.variance_factor)
-    problems = Points.start(
-        np.tile(fit.best.u, (count, 1)), params, targets, fit.weighting.roots(draws.covariance)
-    )
-    ends = _search(fit, problems)
-    status = np.zeros(count, dtype=np.int64)
-    if (lost := ~np.isfinite(ends.distance)).any():
-        status[lost] = fit.distance.moments(ends.params[lost])[1]
-        status[lost & (status == 0)] = Status.UNDEFINED_MOMENT
-    return ends.params, ends.distance, ends.converged, status
-
-
-def _search(fit: Fit, problems: Points) -> Points:
-    """Start from the estimate and its rivals, then once more from whichever far point suits the draw best.
-
-    A draw can open a minimum that the data lack, or make the estimate infeasible. The far points are the
-    extremes that other draws reached, and the middle of the starting range.
-    """
-    distance, count, warm = fit.distance, len(problems), fit.warm_starts(_WARM_STARTS)
-    first = minimise(distance, problems.restarted(np.tile(warm, (count, 1, 1)))).best_of(len(warm))
-    extremes = np.unique([first.u.argmin(axis=0), first.u.argmax(axis=0)])
-    far = np.vstack([first.u[extremes], distance.space.first_start + 0.5])
-    nearest = distance.evaluate(problems.restarted(np.tile(far, (count, 1, 1)))).best_of(len(far))
-    return first.or_better(minimise(distance, nearest))
+    return minimise(fit.distance, fit.best.restarted(u[None, extremes]), QUICK._replace(slides=False))

@@ -1,5 +1,6 @@
 """The distance |R (m* - m(θ))|² as a function of the search's coordinates, for batches of problems."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any, Self
@@ -56,6 +57,10 @@ class Points:
         count = len(self.distance[rows])
         arrays = (getattr(self, field.name) for field in fields(self))
         return type(self)(*(_repeated(a, count) if _is_shared(a) else a[rows] for a in arrays))
+
+    @property
+    def shares_roots(self) -> bool:
+        return _is_shared(self.roots)
 
     def with_rows(self, rows: Ints, other: Self) -> Self:
         """These points, with those of `other` in place of the `rows`."""
@@ -131,6 +136,11 @@ class Distance:
             for row, code in zip(admitted, self.moments(params[admitted])[1], strict=True):
                 reasons[row] = Status(code).reason if code else ""
         return reasons
+
+    def failures(self, params: Floats) -> dict[str, int]:
+        """How many of these rows [B, P], at which the distance is infinite, fail for each reason."""
+        reasons = [reason or "the distance is not finite" for reason in self.reasons(params)]
+        return dict(Counter(reasons).most_common())
 
     def jacobian(
         self, u: Floats, params: Floats, held: Bools, moments: Floats, steps: Floats | None = None

@@ -16,7 +16,7 @@ from estimation.search.steps import Walls
 
 PRECISION = 1e-6  # in coordinates, of a point on the edge
 
-_PROBE = 1e-3  # the tangent plane is that of the edge over this length
+_SHORTEST_PROBE = 1e-3  # a tangent plane is that of the edge over this length, or more
 _KEPT = 2  # planes for each search: enough for a corner
 
 
@@ -62,20 +62,21 @@ class Surroundings:
         failed = self.fails(np.tile(length * np.vstack([np.eye(p), -np.eye(p)]), (count, 1, 1)))
         return np.asarray(failed[:, :p].astype(float) - failed[:, p:])
 
-    def normals(self) -> Floats:
-        """The edge's outward normal [B, p] at points on it; zero if none can be found.
+    def normals(self, precision: float = PRECISION) -> Floats:
+        """The edge's outward normal [B, p] at points within `precision` of it; zero if none can be found.
 
         Step out by h along coordinate j, then come back along one inward direction v. The length of the way
         back is h |n_j| / |n · v|, so it is in proportion to the normal's component n_j.
         """
-        normals = self.blocked_sides(_PROBE)
+        probe = max(_SHORTEST_PROBE, 10 * precision)
+        normals = self.blocked_sides(probe)
         below, above = self.distance.space.room(self.u, self.params, self.held)
-        inward = np.clip(-4 * _PROBE * normals, below, above)
+        inward = np.clip(-4 * probe * normals, below, above)
         oblique = (np.count_nonzero(normals, axis=1) > 1) & inward.any(axis=1)
         row, column = np.nonzero(normals * oblique[:, None])
         if len(row):
-            out = _PROBE * normals[row] * np.eye(normals.shape[1])[column]
-            back = self[row].last_solved(out + inward[row], out) - out
+            out = probe * normals[row] * np.eye(normals.shape[1])[column]
+            back = self[row].last_solved(out + inward[row], out, precision) - out
             normals[row, column] *= np.linalg.norm(back, axis=1)
         length = np.linalg.norm(normals, axis=1, keepdims=True)
         return np.asarray(normals / np.where(length > 0, length, 1))

@@ -9,7 +9,7 @@ from data_pipeline.cautions import Caution
 from data_pipeline.prose import listed
 from estimation.parallel import Workers
 from estimation.search.distance import Distance, Points, squared_norm
-from estimation.search.least_squares import FINE, minimise, minimise_all
+from estimation.search.least_squares import FINE, Effort, minimise, minimise_all
 from estimation.search.minima import distinct, onto_bounds
 from estimation.search.restrictions import Restrictions
 from estimation.search.result import Fit
@@ -18,21 +18,21 @@ from estimation.search.starts import (
     InfeasibleError,
     check_every_parameter_matters,
     feasible_starts,
+    refuse_unit_roots,
     trimmed,
     with_step_for_jumps,
 )
-from estimation.search.valleys import along_edge, by_leaps
+from estimation.search.valleys import followed
 from estimation.search.weights import Weighting
 from estimation.study import Study
 
 __all__ = ["Fit", "InfeasibleError", "fit", "improved"]
 
 _MINIMA_KEPT = 8
+_FIRST, _CAREFUL = Effort(1e-4, 35), Effort(1e-8, 40)  # from every start, and from each distinct end
 _COSTLY_SEARCHES, _COSTLY_SHARE = 6, 1 / 40  # where θ is costly: the fewest starts and their share
 _MOST_STAGES = 50
-_SETTLED = (
-    1e-10  # the squared weighted change of the fitted moments, as a share of the objective and its noise
-)
+_SETTLED = 1e-10  # the squared weighted change of the moments, as a share of the objective and its noise
 
 
 def fit(study: Study, workers: Workers) -> Fit:
@@ -87,7 +87,7 @@ def _searched(
         starts = promising[: max(_COSTLY_SEARCHES, int(_COSTLY_SHARE * study.estimator.starts))]
     u = starts.u if earlier is None else np.vstack([starts.u, earlier])
     starts = Points.start(u, study.params, study.targets.values, weighting.root)
-    ends = minimise_all(distance, _clipped(distance, starts), workers, "Searching")
+    ends = minimise_all(distance, _clipped(distance, starts), workers, "Searching", _FIRST)
 
     counts = np.ones(len(ends), dtype=np.int64)
     rough = Fit(study, distance, weighting, ends, counts, np.sort(ends.distance), infeasible)
@@ -102,17 +102,18 @@ def _searched(
 
 def _carried_on(distance: Distance, points: Points, exact: float) -> Points:
     """A second search from each point. It follows narrow valleys too if the moments are cheap and smooth."""
-    ends = minimise(distance, points)
     if distance.jumps or distance.moments.costly:
-        return ends
-    return along_edge(distance, by_leaps(distance, points, ends, exact), exact)
+        return minimise(distance, points)
+    ends = minimise(distance, points, _CAREFUL)
+    return followed(distance, distance.evaluate(points), ends, exact)
 
 
 def _polished(found: Fit, points: Points, counts: Ints) -> Fit:
     """The fit whose minima are those among `points`, with the best and its rivals to full precision."""
     distance, exact = found.distance, found.exact_threshold
     minima, reached = distinct(points, counts, len(points), exact)
-    close = np.arange(1 + len(replace(found, minima=minima).rivals))
+    rivals = replace(found, minima=minima).rivals
+    close = np.append(0, rivals[minima.converged[rivals]])
     fine = onto_bounds(distance, minimise(distance, minima[close], FINE))
     minima, reached = distinct(minima.with_rows(close, fine), reached, _MINIMA_KEPT, exact)
     return replace(found, minima=minima, reached=reached)
@@ -143,6 +144,7 @@ def _evaluated(study: Study, distance: Distance, stages: tuple[str | Floats, ...
     params = space.complete(study.params[None])
     moments, status = distance.moments(params)
     if status[0]:
+        refuse_unit_roots(distance, params)
         raise InfeasibleError(
             f"The model has no moments at the given parameters: {distance.reasons(params)[0]}. Change the "
             "guesses or the values set; `dsgefit solve` explains a failure at one point."

@@ -131,8 +131,12 @@ class Fit:
         return np.flatnonzero(self.minima.distance <= self.objective + _CHI_SQUARE_90 * self.noise)[1:]
 
     def warm_starts(self, count: int) -> Floats:
-        """u[up to count, p]: where to start on a problem like this one, at the estimate and its rivals."""
-        return np.asarray(self.minima.u[[0, *self.rivals][:count]])
+        """u[up to count, p]: where to start on a problem like this one, at the estimate and its rivals.
+
+        The rivals that more starts reached come first: their valleys are the wider.
+        """
+        rivals = self.rivals[np.argsort(-self.reached[self.rivals], kind="stable")]
+        return np.asarray(self.minima.u[[0, *rivals][:count]])
 
 
 def _edge_caution(edge: Edge, names: str) -> Caution:

@@ -1,6 +1,5 @@
 """Where the searches begin, and what can be learnt of the problem before they do."""
 
-from collections import Counter
 from dataclasses import replace
 from itertools import pairwise
 
@@ -12,6 +11,7 @@ from data_pipeline.prose import listed
 from estimation.search.constraints import within_constraints
 from estimation.search.distance import NARROW_STEP, Distance, Points
 from estimation.search.sobol import sobol_points
+from estimation.status import Status
 from estimation.study import Study
 
 _WIDE_STEPS = (2e-3, 5e-3, 0.01, 0.02, 0.04)
@@ -37,15 +37,23 @@ def feasible_starts(distance: Distance, study: Study, root: Floats) -> tuple[Poi
     _check_constraints_can_be_met(distance, params)
     starts = distance.evaluate(replace(starts, u=u))
     solved = np.isfinite(starts.distance)
-    reasons = [reason or "the distance overflows" for reason in distance.reasons(starts.params[~solved])]
-    infeasible = dict(Counter(reasons).most_common())
+    infeasible = distance.failures(starts.params[~solved])
     if not solved.any():
+        refuse_unit_roots(distance, starts.params)
         counts = ", ".join(f"{reason} ({count})" for reason, count in infeasible.items())
         raise InfeasibleError(
             f"None of the {len(u)} starting points is feasible: {counts}. Check the fixed parameters "
             "and the bounds; `dsgefit solve` explains a failure at one point."
         )
     return starts[solved], infeasible
+
+
+def refuse_unit_roots(distance: Distance, params: Floats) -> None:
+    """If a unit root is why some row of params[B, P] has no moments, say which series has it, and the fix."""
+    status = distance.moments(params)[1]
+    for row in np.flatnonzero(np.isin(status, (Status.UNIT_ROOT, Status.REPEATED_UNIT_ROOT)))[:1]:
+        if explanation := distance.moments.explain(params[row]):
+            raise InfeasibleError(explanation)
 
 
 def trimmed(distance: Distance, points: Points) -> Distance:

@@ -1,4 +1,4 @@
-"""The step of a search: the least of a quadratic, within bounds and behind walls."""
+"""The step of a search: the least of a quadratic, within bounds and behind walls; and that quadratic."""
 
 from typing import NamedTuple
 
@@ -57,3 +57,27 @@ def walled_step(
         stiff_H, stiff_g = H[rows] + pushes @ normals, g[rows] + weighted(pushes, walls.room[rows])
         step[rows] = bounded_step(stiff_H, stiff_g, below[rows], above[rows], damping[rows])
     return step
+
+
+def quadratic_form(M: Floats, x: Floats) -> Floats:
+    """x'M x [B], for M[B, p, p] and x[B, p]."""
+    return np.asarray(np.vecdot(x, weighted(M, x)))
+
+
+def secant_update(S: Floats, step: Floats, y: Floats, wanted: Floats) -> Floats:
+    """The estimate S[B, p, p] of -Σ r_i ∇²m_i after a step s[B, p], such that S s = `wanted`.
+
+    `y` is the change of the objective's half-gradient. S first shrinks to the size that the step suggests.
+    Then, with z = wanted - S s (Dennis, Gay and Welsch 1981, section 3),
+
+        S <- S + (z y' + y z') / y's - (z's) y y' / (y's)²
+    """
+    curvature = np.vecdot(y, step)
+    usable = curvature > 1e-8 * np.sqrt(np.vecdot(y, y) * np.vecdot(step, step)) + 1e-200
+    y = y / np.where(usable, curvature, np.inf)[:, None]
+    predicted = weighted(S, step)
+    needed, present = np.abs(np.vecdot(step, wanted)), np.abs(np.vecdot(step, predicted))
+    shrink = needed / np.maximum(present, needed + 1e-300)
+    z = wanted - shrink[:, None] * predicted
+    half = (z - np.vecdot(z, step)[:, None] * y / 2)[:, :, None] * y[:, None, :]
+    return np.asarray(shrink[:, None, None] * S + half + np.swapaxes(half, 1, 2))

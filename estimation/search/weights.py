@@ -26,7 +26,6 @@ class Weighting:
     def __init__(self, weights: str | Floats, targets: Targets, fitted: Floats | None = None) -> None:
         self.name = weights if isinstance(weights, str) else "custom"
         self.warnings: list[Caution] = []
-        self.recentring = 0.0  # c, such that centring Ω a gap g away from the data adds about c g g'
         self._fixed: Floats | None = None
         k = len(targets.values)
         if not isinstance(weights, str):
@@ -36,18 +35,13 @@ class Weighting:
         else:
             covariance = self._covariance(targets)
             if fitted is not None and targets.sample is not None:
-                covariance, self.recentring = targets.covariance_about(fitted), _recentring(targets)
+                covariance = targets.covariance_about(fitted)
             self.root = self.roots(covariance)
 
-    def roots(self, covariance: Floats, gaps: Floats | None = None) -> Floats:
-        """covariance[..., k, k] of the targets -> R[..., k, k]; NaN where a variance is not positive.
-
-        gaps[..., k] are the targets less the moments fitted in an earlier stage, if there was one.
-        """
+    def roots(self, covariance: Floats) -> Floats:
+        """covariance[..., k, k] of the targets -> R[..., k, k]; NaN where a variance is not positive."""
         if self._fixed is not None:
             return np.broadcast_to(self._fixed, covariance.shape)
-        if gaps is not None and self.recentring:
-            covariance = covariance + self.recentring * gaps[..., :, None] * gaps[..., None, :]
         variances = np.diagonal(covariance, axis1=-2, axis2=-1)
         precision = np.where(variances > 0, variances, np.nan)[..., None, :] ** -0.5
         identity = np.eye(covariance.shape[-1])
@@ -103,13 +97,6 @@ class Weighting:
                 "ignore the combinations that do not vary. Drop a target that repeats others."
             )
             self.warnings.append(Caution("singular-weights", text))
-
-
-def _recentring(targets: Targets) -> float:
-    """c in Ω(m* - g) = Ω(m*) + c g g' + (terms odd in g). It is about (lags + 1) / observations."""
-    values, errors = targets.values, np.asarray(targets.errors)
-    below, above = (targets.covariance_about(values + sign * errors).diagonal() for sign in (-1, 1))
-    return float(np.mean((below + above) / (2 * errors**2) - 1))
 
 
 def _custom_root(W: Floats, k: int) -> Floats:

@@ -2,7 +2,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from dsgefit.country.job import country_job
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import least_squares
@@ -10,11 +9,13 @@ from scipy.optimize import least_squares
 from data_pipeline.errors import SettingsError
 from data_pipeline.moments.statistics import Statistics
 from data_pipeline.moments.targets import Targets
+from dsgefit.country.job import country_job
 from estimation.inference.local import local_analysis, propagated_errors
 from estimation.parallel import Workers
+from estimation.parameters import FreeParameter
 from estimation.search.least_squares import minimise
 from estimation.search.multistart import fit
-from estimation.search.space import FreeParameter, Space
+from estimation.search.space import Space
 from estimation.search.weights import Weighting
 from estimation.solver.load import load
 from estimation.study import Estimator, Study
@@ -161,3 +162,8 @@ def test_a_near_singular_covariance_is_flagged():
 def test_bad_matrices_are_refused(weights, message):
     with pytest.raises(SettingsError, match=message):
         Weighting(weights, study().targets)
+
+
+def test_on_the_edge_of_feasibility_the_objective_does_not_depend_on_the_seed():
+    first, second = (fit(study("LUX", seed=seed), Workers()) for seed in (0, 1))
+    assert first.objective == pytest.approx(second.objective, rel=1e-3) and first.obstacles

@@ -4,8 +4,8 @@ from dataclasses import replace
 from functools import cache
 
 import numpy as np
-from dsgefit.country.job import country_job
 
+from dsgefit.country.job import country_job
 from estimation.parallel import Workers
 from estimation.search.multistart import fit
 

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from dsgefit.country.job import country_job
 
+from dsgefit.country.job import country_job
 from estimation.inference.local import local_analysis, propagated_errors
 from estimation.parallel import Workers
 from estimation.search.multistart import fit

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from dsgefit.country.job import country_job
 from hypothesis import given
 from hypothesis import strategies as st
 
+from dsgefit.country.job import country_job
 from estimation.inference.local import local_analysis
 from estimation.parallel import Workers
 from estimation.search.multistart import fit

@@ -1,0 +1,236 @@
+"""The steps of many Levenberg-Marquardt searches, taken together. `least_squares.minimise` gives the method.
+
+Shapes: B searches, p free parameters, k targets. The residual is r = R (m* - m(u)), and J = R dm/du.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from data_pipeline.arrays import Bools, Floats, Ints
+from estimation.search.constraints import constraint_walls, within_constraints
+from estimation.search.distance import NARROW_STEP, Distance, Points, squared_norm, weighted
+from estimation.search.edges import PRECISION, Planes, Surroundings
+from estimation.search.steps import Walls, bounded_step, quadratic_form, secant_update, walled_step
+
+_LONGEST_STEP = 0.3
+_NOTICEABLE, _SHORTEST_DIFFERENCE = 1e-6, 1e-11
+_FALLS = 3  # steps over the edge after which a search stops to measure it
+_STRAIGHT_STEPS = 6  # a search that needs more may be in a curved valley
+_LIGHT_DAMPING = 0.01  # as a share of the distance
+
+
+class Effort(NamedTuple):
+    """A search stops when steps gain less than `tolerance` of the distance, or after `iterations`.
+
+    Unless it `slides`, it never measures the edge of where the model solves: a step over it just fails.
+    """
+
+    tolerance: float
+    iterations: int
+    slides: bool = True
+
+    @property
+    def precision(self) -> float:
+        """How near to the edge it needs to get. Just there a model is ill-conditioned, and slow to solve."""
+        return float(np.clip(np.sqrt(self.tolerance) / 4, PRECISION, 2e-3))
+
+
+class _Trial(NamedTuple):
+    """Where a step ends in each of some searches."""
+
+    u: Floats
+    params: Floats
+    moments: Floats
+    distance: Floats
+
+    def put(self, places: Ints, other: "_Trial", chosen: Bools | slice = slice(None)) -> None:
+        for mine, theirs in zip(self, other, strict=True):
+            mine[places[chosen]] = theirs[chosen]
+
+
+class Descent:
+    """The state of B searches. It updates `points` in place; `rows` are the searches still under way."""
+
+    def __init__(self, distance: Distance, points: Points, effort: Effort, enough: Floats | float) -> None:
+        self.distance, self.points, self.effort = distance, points, effort
+        (count, p), k = points.u.shape, points.targets.shape[1]
+        self.size = np.sqrt(squared_norm(weighted(points.roots, points.targets)))
+        exact = effort.tolerance**2 * np.minimum(1e-2 * self.size**2, points.distance)
+        self.negligible = np.maximum(enough, exact)
+        self.rows = np.flatnonzero(np.isfinite(points.distance) & (points.distance > self.negligible))
+        self.moved = self.rows  # those whose J is out of date
+        self.steps_taken = 0
+
+        self.J, self.S = np.zeros((count, k, p)), np.zeros((count, p, p))
+        self.g, self.last_step = np.zeros((count, p)), np.zeros((count, p))  # g = J'r
+        self.damping, self.growth = points.distance.copy(), np.full(count, 2.0)
+        self.use_secant, self.stalls = np.zeros(count, dtype=bool), np.zeros(count, dtype=int)
+        self.falls, self.planes = np.zeros(count, dtype=int), Planes(count, p)
+        self.released_at = np.full(count, np.inf)  # the distance when the planes were last forgotten
+
+    def ends(self) -> Points:
+        converged = np.isfinite(self.points.distance)
+        converged[self.rows] = False
+        return replace(self.points, converged=converged)
+
+    def advance(self) -> None:
+        """Try one step in each search, keep it if it gains, and end the searches that have stalled."""
+        rows, points = self.rows, self.points
+        if len(self.moved):
+            self.linearise()
+        here, value = self._around(rows), points.distance[rows]
+        J, g, S = self.J[rows], self.g[rows], self.S[rows]
+        H = np.swapaxes(J, 1, 2) @ J
+        step, with_secant = self._step(here, H, g, S)
+        # The gain that the quadratic promises, without S and with it.
+        plain = 2 * np.vecdot(g, step) - quadratic_form(H, step)
+        corrected = plain - quadratic_form(S, step)
+        promised = np.where(with_secant, corrected, plain)
+
+        trial = self._after(rows, here, step)
+        on_new_edge = self._back_to_edge(here, step, trial)
+        gain = value - trial.distance
+        self.use_secant[rows] = np.abs(corrected - gain) < np.abs(plain - gain)
+        self.steps_taken += 1
+        if self.steps_taken > _STRAIGHT_STEPS and not self.distance.jumps:
+            poor = (gain < promised / 2) & (promised > self.effort.tolerance * value) & np.isfinite(gain)
+            self._bend(np.flatnonzero(poor & ~on_new_edge), here, H, trial)
+            gain = value - trial.distance
+
+        # A small step ends a search at once, unless heavy damping may be why it is small.
+        small = np.maximum(gain, promised) <= self.effort.tolerance * value
+        light = self.damping[rows] < _LIGHT_DAMPING * value
+        self.stalls[rows] = np.where(small, self.stalls[rows] + 1 + light, 0)
+        self._adapt_damping(rows, gain, promised, on_new_edge)
+
+        better = gain > 0
+        self.last_step[rows[better]] = (trial.u - here.u)[better]
+        _Trial(points.u, points.params, points.moments, points.distance).put(rows, trial, better)
+        self._release(rows[(self.stalls[rows] >= 2) & (self.falls[rows] >= _FALLS)])
+        going = (self.stalls[rows] < 2) & (points.distance[rows] > self.negligible[rows])
+        self.rows, self.moved = rows[going], rows[going & better]
+
+    def linearise(self, slopes: Floats | None = None) -> None:
+        """Bring J, g and S up to date in the searches that have moved, whose dm/du are `slopes` if known."""
+        rows, self.moved = self.moved, self.moved[:0]
+        here, moments = self._around(rows), self.points.moments[rows]
+        if slopes is None:
+            slopes = self.distance.jacobian(here.u, here.params, here.held, moments, self._differences(rows))
+        J = self._roots(rows) @ (slopes * ~here.held[:, None])
+        r = self._residuals(rows, moments)
+        g = np.einsum("bkp,bk->bp", J, r)
+        if self.steps_taken and not self.distance.jumps:  # rough slopes say nothing of curvature
+            wanted = np.einsum("bkp,bk->bp", self.J[rows], r) - g
+            self.S[rows] = secant_update(self.S[rows], self.last_step[rows], self.g[rows] - g, wanted)
+        self.J[rows], self.g[rows] = J, g
+
+    def _around(self, rows: Ints) -> Surroundings:
+        points = self.points
+        return Surroundings(self.distance, points.u[rows], points.params[rows], points.held[rows])
+
+    def _roots(self, rows: Ints) -> Floats:
+        """[rows, k, k], or [1, k, k] if all share one."""
+        return self.points.roots[:1] if self.points.shares_roots else self.points.roots[rows]
+
+    def _residuals(self, rows: Ints, moments: Floats) -> Floats:
+        return weighted(self._roots(rows), self.points.targets[rows] - moments)
+
+    def _differences(self, rows: Ints) -> Floats | None:
+        """Steps for the Jacobian [rows, p]: shorter than usual where the last one was very steep."""
+        if self.distance.jumps:
+            return None
+        J = self.J[rows]
+        steepness = np.sqrt(np.einsum("bkp,bkp->bp", J, J)) + 1e-100
+        lengths: Floats = _NOTICEABLE * self.size[rows, None] / steepness
+        return np.clip(lengths, _SHORTEST_DIFFERENCE, NARROW_STEP)
+
+    def _limits(self, here: Surroundings) -> tuple[Floats, Floats]:
+        below, above = self.distance.space.room(here.u, here.params, here.held)
+        return np.maximum(below, -_LONGEST_STEP), np.minimum(above, _LONGEST_STEP)
+
+    def _step(self, here: Surroundings, H: Floats, g: Floats, S: Floats) -> tuple[Floats, Bools]:
+        """The step [rows, p], and whether S went into it. S is left out where it makes H + S indefinite."""
+        (below, above), damping = self._limits(here), self.damping[self.rows]
+        with_secant, walls = self.use_secant[self.rows], self._walls(here)
+        step = walled_step(H + S * with_secant[:, None, None], g, below, above, damping, walls)
+        if (failed := np.isnan(step[:, 0])).any():
+            with_secant &= ~failed
+            theirs = walls and Walls(walls.normals[failed], walls.room[failed])
+            again = walled_step(H[failed], g[failed], below[failed], above[failed], damping[failed], theirs)
+            step[failed] = np.where(np.isnan(again), 0, again)
+        return step, with_secant
+
+    def _walls(self, here: Surroundings) -> Walls | None:
+        parts = []
+        if self.distance.space.restrictions.inequalities:
+            parts.append(constraint_walls(self.distance.space, here.u, here.params, here.held))
+        if (self.falls[self.rows] >= _FALLS).any():
+            parts.append(self.planes.walls(self.rows, here.u))
+        if not parts:
+            return None
+        return Walls(np.hstack([part.normals for part in parts]), np.hstack([part.room for part in parts]))
+
+    def _after(self, rows: Ints, here: Surroundings, step: Floats) -> _Trial:
+        space = self.distance.space
+        u, params = within_constraints(space, *space.move(here.u, here.params, here.held, step), here.held)
+        moments = self.distance.admitted_moments(params)
+        return _Trial(u, params, moments, squared_norm(self._residuals(rows, moments)))
+
+    def _back_to_edge(self, here: Surroundings, step: Floats, trial: _Trial) -> Bools:
+        """Cut short the trials of the searches that keep falling over the edge, and say which they are."""
+        fell = np.isnan(trial.moments[:, 0]) & self.effort.slides
+        if not fell.any():
+            return fell
+        self.falls[self.rows] += fell
+        fell &= self.falls[self.rows] >= _FALLS
+        if len(over := np.flatnonzero(fell)):
+            rows, start, outer, precision = self.rows[over], here[over], step[over], self.effort.precision
+            # Along a curved edge, a tangent step leaves at once: come back from its end, along the normal.
+            inner = outer - np.linalg.norm(outer, axis=1, keepdims=True) * self.planes.normals[rows, 0]
+            inner[start.fails(inner[:, None])[:, 0]] = 0
+            on_edge = self._after(rows, start, start.last_solved(inner, outer, precision))
+            normals = replace(start, u=on_edge.u, params=on_edge.params).normals(precision)
+            self.planes.add(rows, normals, on_edge.u)
+            trial.put(over, on_edge)
+        return fell
+
+    def _bend(self, places: Ints, here: Surroundings, H: Floats, trial: _Trial) -> None:
+        """Bring these trials back towards the floor of a curved valley, if that is lower.
+
+        After a step d, the moments miss their linear prediction by e = J d - R (m(u + d) - m(u)). A second
+        step c minimises |e - J c|² + λ |c|². This is geodesic acceleration (Transtrum and Sethna 2012).
+        """
+        if not len(places):
+            return
+        rows, start = self.rows[places], here[places]
+        J, taken = self.J[rows], trial.u[places] - start.u
+        miss = weighted(J, taken) - weighted(
+            self._roots(rows), trial.moments[places] - self.points.moments[rows]
+        )
+        below, above = self._limits(start)
+        room = np.minimum(below - taken, 0), np.maximum(above - taken, 0)
+        bend = bounded_step(H[places], np.einsum("bkp,bk->bp", J, miss), *room, self.damping[rows])
+        bent = self._after(rows, start, taken + np.where(np.isnan(bend), 0, bend))
+        trial.put(places, bent, bent.distance < trial.distance[places])
+
+    def _adapt_damping(self, rows: Ints, gain: Floats, promised: Floats, on_new_edge: Bools) -> None:
+        """Less after a step that kept its promise, more after a poor one, and ever more after failures."""
+        better, growth = gain > 0, self.growth[rows]
+        ratio = np.maximum(gain, 0) / np.maximum(promised, np.maximum(gain, 1e-300))
+        first_meeting = on_new_edge & (self.falls[rows] == _FALLS)
+        factor = np.where(better, np.maximum(0.1, 1 - (2 * ratio - 1) ** 3), growth)
+        self.damping[rows] *= np.where(first_meeting, 1, factor)
+        self.growth[rows] = np.where(better, 2.0, 2 * growth)
+
+    def _release(self, rows: Ints) -> None:
+        """Let stalled searches go on if a plane holds them back where the edge has curved away from it."""
+        rows = rows[self.points.distance[rows] < self.released_at[rows] * (1 - self.effort.tolerance)]
+        if not len(rows):
+            return
+        normals, room = self.planes.walls(rows, self.points.u[rows])
+        open_beyond = ~self._around(rows).fails(10 * self.effort.precision * normals)
+        rows = rows[((room < PRECISION) & open_beyond).any(axis=1)]
+        self.planes.forget(rows)
+        self.stalls[rows], self.released_at[rows] = 0, self.points.distance[rows]

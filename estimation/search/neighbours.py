@@ -1,0 +1,102 @@
+"""The lowest minimum of each of many problems like the one that was fitted, such as a bootstrap's draws.
+
+Hundreds of starts for each would cost too much, and are seldom needed: most have their minimum beside
+the estimate or one of its rivals. So the effort follows the evidence. Some problems are searched again from
+elsewhere. Only if that pays are all of them, round after round, for as long as it pays.
+"""
+
+import numpy as np
+
+from data_pipeline.arrays import Bools, Floats, Ints
+from estimation.search.distance import Points
+from estimation.search.least_squares import Effort, minimise
+from estimation.search.result import Fit
+from estimation.search.valleys import leap
+
+_EXPLORE, _SETTLE = Effort(1e-3, 25, slides=False), Effort(1e-4, 30)
+_WARM_STARTS, _COSTLY_WARM_STARTS, _LENDERS = 8, 2, 6
+_MOST_ROUNDS, _MOST_LEAPS = 8, 3
+_GAIN = 0.01  # a lower end counts as a gain if it is lower by this share of the distance and its noise
+_FURTHER = 2  # in units of noise: how much further a search that was cut short may fall
+_WORTH_STARTING, _WORTH_REPEATING = 0.04, 0.01  # the shares of the problems that must gain
+_DOUBTFUL = 0.05  # the share of the problems, those that fit worst, that are always searched again
+_SURVEYED = 8  # and one in this many of the others
+_MANY_RIVALS = 3
+
+
+def lowest_minima(fit: Fit, problems: Points, rng: np.random.Generator) -> Points:
+    """The lowest end found for each of the problems [B]. Its distance is infinite if nothing solves."""
+    search, costly = _Search(fit, problems, rng), fit.distance.moments.costly
+    if len(rivals := fit.warm_starts(_COSTLY_WARM_STARTS if costly else _WARM_STARTS)[1:]):
+        rows = search.open_rows()
+        search.start_from(rows, np.tile(rivals, (len(rows), 1, 1)))
+    if costly:
+        return search.best
+
+    rounds = _MOST_ROUNDS
+    if len(rivals) < _MANY_RIVALS:
+        # The worst fits are the likeliest to be in the wrong valley. The others show how common that is.
+        order = np.argsort(-search.best.distance, kind="stable")
+        worst, others = np.split(order, [int(_DOUBTFUL * len(order)) + 1])
+        surveyed = others[::_SURVEYED]
+        if search.explore(np.append(worst, surveyed))[surveyed].sum() <= _WORTH_STARTING * len(surveyed):
+            rounds = 0
+    for _ in range(rounds):
+        if search.explore(search.open_rows()).mean() < _WORTH_REPEATING:
+            break
+    return search.best
+
+
+class _Search:
+    """`best` holds each problem's lowest end so far. The first search is from the estimate."""
+
+    def __init__(self, fit: Fit, problems: Points, rng: np.random.Generator) -> None:
+        self._fit, self._problems, self._rng = fit, problems, rng
+        self._enough = _GAIN * fit.noise / 2  # a distance so low that no gain is left to make
+        self.best = self._settled(problems.restarted(np.tile(fit.best.u, (len(problems), 1, 1))))
+        extremes = np.unique([self.best.u.argmin(axis=0), self.best.u.argmax(axis=0)])
+        self._lenders = np.vstack([fit.minima.u[1:], self.best.u[extremes]])
+
+    def open_rows(self) -> Ints:
+        return np.flatnonzero(self.best.distance > self._enough)
+
+    def explore(self, rows: Ints) -> Bools:
+        """Search these problems again, from a random place and from another problem's end."""
+        space = self._fit.distance.space
+        scattered = space.first_start + self._rng.random((len(rows), len(space.free)))
+        lent = self._lenders[self._rng.integers(len(self._lenders), size=(len(rows), _LENDERS))]
+        borrowed = self._fit.distance.evaluate(self._problems[rows].restarted(lent)).best_of(_LENDERS).u
+        return self.start_from(
+            rows, np.stack([np.clip(scattered, space.lower, space.upper), borrowed], axis=1)
+        )
+
+    def start_from(self, rows: Ints, starts: Floats) -> Bools:
+        """Search these problems from starts[rows, n, p], and say which of all the problems [B] gained."""
+        fit, before, gained = self._fit, self.best[rows], np.zeros(len(self.best), dtype=bool)
+        if not len(rows):
+            return gained
+        each = self._problems[rows].restarted(starts)
+        ends = minimise(fit.distance, each, _EXPLORE, self._enough)
+        hopes = ends.distance - np.where(ends.converged, -self._enough, _FURTHER * fit.noise)
+        chosen = hopes.reshape(starts.shape[:2]).argmin(axis=1) + starts.shape[1] * np.arange(len(rows))
+        if len(hopeful := np.flatnonzero(hopes[chosen] < before.distance)):
+            rows, before, ends = rows[hopeful], before[hopeful], self._settled(ends[chosen[hopeful]])
+            gained[rows] = ends.distance + _GAIN * (ends.distance + fit.noise) < before.distance
+            self.best = self.best.with_rows(rows, before.or_better(ends))
+        if gained.any():
+            self._lenders = self.best.u[gained]
+        return gained
+
+    def _settled(self, starts: Points) -> Points:
+        """The end of a full search from each start, with leaps along any narrow valley."""
+        distance = self._fit.distance
+        ends = minimise(distance, starts, _SETTLE, self._enough / 100)
+        stretches, effort = ends.u - starts.u, _SETTLE._replace(slides=False)
+        for _ in range(0 if distance.moments.costly or distance.jumps else _MOST_LEAPS):
+            rows = np.flatnonzero(~ends.converged & (ends.distance > self._enough) & (ends.distance < np.inf))
+            if len(rows) <= _WORTH_REPEATING * len(self._problems):
+                break
+            further = leap(distance, ends[rows], stretches[rows], effort, self._enough)
+            stretches[rows] = further.u - ends.u[rows]
+            ends = ends.with_rows(rows, further)
+        return ends
