@@ -18,7 +18,11 @@ nav:
   - How to:
       - own-data.md
       - own-model.md
+      - dynare.md
+      - trends.md
       - solving.md
+      - papers.md
+      - which-model.md
       - sensitivity.md
       - atlas.md
       - cluster.md
@@ -26,6 +30,9 @@ nav:
       - model.md
       - new-keynesian.md
       - method.md
+      - matching.md
+      - higher-orders.md
+      - search.md
       - coverage.md
       - limits.md
   - Reference:
@@ -33,6 +40,7 @@ nav:
       - api.md
       - job-files.md
       - model-language.md
+      - matlab.md
       - data.md
       - reports.md
   - The code:

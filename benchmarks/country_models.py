@@ -10,8 +10,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from benchmarks.commands import WITH_REPORT, best_run
 from benchmarks.designs import VOLATILE, Country
-from benchmarks.processes import WITH_REPORT, _best
 from benchmarks.search import spread_over_seeds
 from benchmarks.table import Row, duration, rounded
 from data_pipeline.errors import DsgefitError
@@ -30,9 +30,9 @@ MOST_TIMES = 5
 
 
 def model_rows() -> Iterator[Row]:
-    usual = _best(*WITH_REPORT).seconds
+    usual = best_run(*WITH_REPORT).seconds
     for model in TRUTHS:
-        ours = _best(*WITH_REPORT, "--model", model).seconds
+        ours = best_run(*WITH_REPORT, "--model", model).seconds
         yield Row(
             f"`dsgefit calibrate ARG --model {model}`",
             duration(ours),

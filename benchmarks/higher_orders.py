@@ -12,11 +12,11 @@ from threadpoolctl import threadpool_limits
 
 import dsgefit
 from benchmarks import dynare_pruned, peer_dynare
+from benchmarks.commands import GIGABYTE, best_run, peak_memory, timed_run
 from benchmarks.dynare import run_octave
 from benchmarks.dynare_pruned import ROOT
 from benchmarks.large_models import model_text
 from benchmarks.problems import PROBLEMS, Problem, Timed
-from benchmarks.processes import GIGABYTE, _best, _run, _size
 from benchmarks.table import BenchmarkError, Row, Unavailable, best_time, check_agreement, duration, rounded
 from data_pipeline.moments.quantity import Quantity
 from estimation.orders import at_order
@@ -93,9 +93,9 @@ def estimate_rows() -> Iterator[Row]:
         sample[["c", "y", "i"]].to_csv(path.with_name("data.csv"), index=False)
         path.write_text(_GROWTH.partition("stoch_simul")[0] + _FIT, encoding="utf-8")
         options = "--starts", "256", "--bootstrap", "999", "--interval", "profile", "--jobs", "1"
-        run = _best("estimate", str(path), *options, "--no-report")
+        run = best_run("estimate", str(path), *options, "--no-report")
         work = "order 2, a whole estimate with 256 starts, 999 draws and profile intervals, one thread"
-        ours, goal = f"{duration(run.seconds)}, {_size(run)}", "at most 10× the time"
+        ours, goal = f"{duration(run.seconds)}, {peak_memory(run)}", "at most 10× the time"
         try:
             seconds, theirs = min((_dynare_fit(path.parent) for _ in range(2)), key=lambda fit: fit[0])
         except Unavailable as absent:
@@ -115,10 +115,10 @@ def memory_rows() -> Iterator[Row]:
         with tempfile.TemporaryDirectory() as scratch:
             path = Path(scratch, "largest.mod")
             path.write_text(_all_states(n), encoding="utf-8")
-            run = _run(["solve", str(path), "--order", str(order), "--no-report"])
+            run = timed_run(["solve", str(path), "--order", str(order), "--no-report"])
         fits = None if np.isnan(run.memory) else run.memory < 2 * GIGABYTE
         work = f"`dsgefit solve --order {order}` at the size limit: {n} states"
-        yield Row(work, f"{duration(run.seconds)}, {_size(run)}", "", "", "under 2 GB", fits)
+        yield Row(work, f"{duration(run.seconds)}, {peak_memory(run)}", "", "", "under 2 GB", fits)
 
 
 def _ours(problem: Problem, order: int) -> tuple[Timed, str]:

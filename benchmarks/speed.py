@@ -14,13 +14,19 @@ from importlib import metadata
 from joblib import cpu_count
 from llvmlite.binding import get_host_cpu_name
 
-from benchmarks import in_process, processes
+from benchmarks import country_models, higher_orders, in_process, matching, processes
+from benchmarks.commands import PROCESS_REPEATS
 from benchmarks.table import HEADER, REPEATS, TOLERANCE, BenchmarkError, Unavailable
 
 GROUPS = {
     "batch": in_process.batch_rows,
     "single": in_process.single_rows,
     "large": in_process.large_rows,
+    "matching": matching.matching_rows,
+    "orders": higher_orders.moment_rows,
+    "orders-estimate": higher_orders.estimate_rows,
+    "orders-memory": higher_orders.memory_rows,
+    "country-models": country_models.model_rows,
     "calibrate": processes.calibration_rows,
     "memory": processes.memory_rows,
     "atlas": processes.atlas_rows,
@@ -37,7 +43,7 @@ _NOTES = (
     f"peer named. All take the same file and the same varied θ, and their moments must agree to "
     f"{TOLERANCE:.0e}. dsgefit is called through `Model.moments`, with its frames made beforehand. "
     "dsgelab's steady states are worked out before the clock starts.",
-    f"Commands are timed as whole processes, the best of {processes.PROCESS_REPEATS} after a warm-up; the "
+    f"Commands are timed as whole processes, the best of {PROCESS_REPEATS} after a warm-up; the "
     "atlas, the tenfold rows, the first run and Dynare's diagonal fit are timed "
     "once. dsgefit may use every core. Dynare's fit is one search from the file's values (`mode_compute=13`) "
     "with no bootstrap, under identity or diagonal weights; the ratio is to the quicker.",
