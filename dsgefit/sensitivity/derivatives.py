@@ -34,7 +34,7 @@ def with_responses(job: Job, fit: Fit, uncertainty: Uncertainty, record: FitReco
     space, targets = fit.distance.space, job.study.targets
     local = local_analysis(fit, [item.parameter for item in job.fixed])
     small = near_zero(fit, local.jacobian)
-    sizes, fixed_steps = parameter_sizes(fit, small), _fixed_steps(job, record)
+    sizes, fixed_steps = parameter_sizes(fit, small), _fixed_steps(job, fit, record)
     steps = np.array([each.step for each in fixed_steps.values()])
     local = dataclasses.replace(
         local,
@@ -59,6 +59,7 @@ def with_responses(job: Job, fit: Fit, uncertainty: Uncertainty, record: FitReco
         to_moments=_labelled(space.names, targets.statistics.names, local.to_moments),
         to_fixed=_labelled(space.names, list(fixed_steps), local.to_fixed),
         at_edge=local.at_edge,
+        on_constraint=tuple(space.names[j] for j in local.inside if fit.sides[j]),
         sizes=dict(zip(space.names, sizes, strict=True)),
         target_steps=dict(zip(targets.statistics.names, target_steps(targets), strict=True)),
         fixed_steps=fixed_steps,
@@ -72,13 +73,23 @@ def with_responses(job: Job, fit: Fit, uncertainty: Uncertainty, record: FitReco
     )
 
 
-def _fixed_steps(job: Job, record: FitRecord) -> dict[str, FixedStep]:
+def _fixed_steps(job: Job, fit: Fit, record: FitRecord) -> dict[str, FixedStep]:
     """A fixed parameter rises by its bootstrap standard error, if it has one."""
     errors, steps = record.bootstrap.fixed_se if record.bootstrap else {}, {}
     for item in job.fixed:
         has_error = bool(errors.get(item.name, 0) > 0)
-        steps[item.name] = FixedStep(errors[item.name] if has_error else fixed_step(item.value), has_error)
+        step = errors[item.name] if has_error else _feasible_step(fit, item.parameter, fixed_step(item.value))
+        steps[item.name] = FixedStep(step, has_error)
     return steps
+
+
+def _feasible_step(fit: Fit, parameter: str, usual: float) -> float:
+    """The usual rise, or a tenth or a hundredth of it if the model fails there, as a growth rate's may."""
+    steps = usual / np.array([1, 10, 100])
+    rows = np.tile(fit.params, (len(steps), 1))
+    rows[:, fit.study.model.parameters.index(parameter)] += steps
+    _, status = fit.distance.moments(fit.distance.space.complete(rows))
+    return float(steps[np.argmax(status == 0)])
 
 
 def _is_near_zero(moment: Moment, curves: Floats) -> bool:

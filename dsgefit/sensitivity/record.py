@@ -93,6 +93,7 @@ class ResponsesRecord(FitRecord, frozen=True, kw_only=True):
     to_moments: Mapping[str, Mapping[str, Real]]  # by parameter, then by target
     to_fixed: Mapping[str, Mapping[str, Real]]
     at_edge: tuple[str, ...]  # the model cannot be solved just beyond these estimates
+    on_constraint: tuple[str, ...] = ()  # these estimates slide along a constraint
     sizes: Mapping[str, Real]  # what a change of 100% means for each parameter
     target_steps: Mapping[str, Real]
     fixed_steps: Mapping[str, FixedStep]
@@ -100,6 +101,12 @@ class ResponsesRecord(FitRecord, frozen=True, kw_only=True):
     elasticities: Mapping[str, Mapping[str, Real]]
     near_zero: NearZero
     curves: Mapping[str, Curve]
+
+    @property
+    def held(self) -> list[str]:
+        """The estimates on a bound, where a small change leaves them."""
+        bound = (name for name, row in self.parameters.items() if row.at_bound)
+        return [name for name in bound if name not in self.on_constraint]
 
 
 class SensitivityRecord(ResponsesRecord, frozen=True, kw_only=True):

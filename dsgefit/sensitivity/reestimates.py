@@ -63,7 +63,7 @@ def _variant(group: str, label: str, make: Callable[..., Study], *given: Any, **
 
 def _filters(job: Job) -> Iterator[Variant]:
     study, sample = job.study, job.study.targets.sample
-    if sample is None:
+    if sample is None or _only_means(study):
         return
     estimator, statistics, spans = study.estimator, study.targets.statistics, sample.spans
     per_year = _periods_per_year(job.origin.dates) * min(spans.values())  # periods of the model
@@ -78,6 +78,11 @@ def _filters(job: Job) -> Iterator[Variant]:
             start = with_estimator(study, method="smm", starts=min(estimator.starts, _SIMULATED_STARTS))
             label += ", by SMM"
         yield _variant("filter", label, with_filters, start, sample, changed)
+
+
+def _only_means(study: Study) -> bool:
+    """Means and products are taken before the filter."""
+    return all(isinstance(primitive, Product) for primitive in study.targets.statistics.primitives)
 
 
 def _refiltered(sample: Sample, statistics: Statistics, kind: str) -> list[str]:
@@ -116,7 +121,7 @@ def _conventions(study: Study, estimate: Floats) -> Iterator[Variant]:
     """Filtered and population moments differ only if there is a sample or a filter."""
     estimator, filters = study.estimator, study.targets.filters.values()
     filtered = study.targets.sample or any(each.kind not in ("none", "demean") for each in filters)
-    if not (filtered and study.targets.statistics.variables):
+    if not filtered or _only_means(study):
         return
     for name in ("filtered", "population"):
         other = with_estimator(study, method="gmm", model_moments=name)

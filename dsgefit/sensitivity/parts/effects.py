@@ -20,7 +20,7 @@ def estimates(record: SensitivityRecord) -> dict[str, Estimate]:
     found = {
         name: Estimate(
             row.estimate,
-            not row.at_bound and name not in record.near_zero.parameters,
+            name not in record.held and name not in record.near_zero.parameters,
             record.to_moments[name],
             record.to_fixed[name],
         )

@@ -42,6 +42,13 @@ def _identification(record: SensitivityRecord) -> Iterator[str]:
     # The length of a move in which the leading parameter changes by 10%.
     length = 0.1 / max(loadings.values())
     least, most = (format_number((length * each.value) ** 2, 2) for each in (weakest, strongest))
+    if record.on_constraint:
+        if len(loadings) > 1:
+            yield (
+                f"The least identified combination: {_combination(loadings)}. That raises the "
+                f"objective by {least}."
+            )
+        return
     if len(loadings) == 1:
         yield f"Moving {next(iter(loadings))} by 10% raises the objective by about {least}."
     else:
@@ -71,12 +78,14 @@ def _combination(loadings: Mapping[str, float]) -> str:
 
 
 def _bounds(record: SensitivityRecord) -> Iterator[str]:
-    if bound := [name for name, row in record.parameters.items() if row.at_bound]:
+    if bound := record.held:
         verb, them = ("is", "it") if len(bound) == 1 else ("are", "them")
         yield (
             f"{listed(bound)} {verb} on a bound. No small change moves {them}, so derivatives of zero are no "
             f"sign of a firm estimate, and all other derivatives hold {them} there."
         )
+    if record.on_constraint:
+        yield f"The derivatives keep {listed(record.on_constraint)} on the constraint that binds."
     if edge := record.at_edge:
         yield (
             f"The model cannot be solved just beyond the estimate of {listed(edge)}. There is no derivative "

@@ -86,10 +86,12 @@ def _note(record: SensitivityRecord) -> Words:
         "of the weighted Jacobian, or the square root of an eigenvalue of the full Hessian. Moving 10% along "
         "one of the Hessian's rows raises the objective by about (value/10)²."
     )
-    bound = [name for name, row in record.parameters.items() if row.at_bound]
+    bound = record.held
     for name in record.near_zero.parameters:
         if name not in bound:
             note += f" {name} is near zero, so 100% of it stands for {format_number(record.sizes[name])}."
     if bound:
         note += f" Held on a bound: {listed(bound)}."
+    if record.on_constraint:
+        note += " The Hessian's value across a constraint is arbitrarily large."
     return with_symbols(note, record.parameters)

@@ -5,7 +5,7 @@ from functools import partial
 from math import isfinite, nan
 
 from data_pipeline.prose import listed
-from dsgefit.fit.parts.common import Words, figures, objective_cell, percent, with_symbols
+from dsgefit.fit.parts.common import figures, objective_cell, percent, with_symbols
 from dsgefit.report.document import Block, Bullets, Cell, Group, Number, Symbol, Table, Text
 from dsgefit.sensitivity import figures as drawings
 from dsgefit.sensitivity.parts.effects import comparable_names
@@ -19,8 +19,13 @@ def reestimate_blocks(record: SensitivityRecord) -> list[Block]:
     if not (runs := record.reestimates):
         return []
     names = [*record.fixed, *(row.name for row in record.moments)]
+    labels: dict[str, list[str]] = {}  # the runs of which each remark is true
+    for run in runs:
+        for remark in _remarks(run, record):
+            labels.setdefault(remark, []).append(run.label)
     remarks = [
-        [*with_symbols(run.label, names), ": ", *words] for run in runs if (words := _remark(run, record))
+        with_symbols(f"{'; '.join(group)}: {remark[0].lower()}{remark[1:]}", [*names, *record.parameters])
+        for remark, group in labels.items()
     ]
     return [_table(record, names), Bullets(remarks), *_figures(record, names)]
 
@@ -85,9 +90,9 @@ def _cells(run: Reestimate, record: SensitivityRecord) -> Iterator[Cell]:
     yield Number(run.largest_miss, decimals=1)
 
 
-def _remark(run: Reestimate, record: SensitivityRecord) -> Words:
+def _remarks(run: Reestimate, record: SensitivityRecord) -> list[str]:
     if run.failure:
-        return [f"not estimated. {run.failure}"]
+        return [f"Not estimated. {run.failure}"]
     changed = [f"{name} = {value:.3g}" for name, value in run.fixed.items() if value != record.fixed[name]]
     remarks = []
     if changed not in ([], [run.label]):
@@ -98,8 +103,7 @@ def _remark(run: Reestimate, record: SensitivityRecord) -> Words:
         remarks.append("Another minimum fits about as well.")
     if not run.settled and not run.flat:
         remarks.append("The search may have missed the best minimum.")
-    text = " ".join([*remarks, *run.warnings])
-    return with_symbols(text[0].lower() + text[1:], [*record.fixed, *record.parameters]) if text else []
+    return [*remarks, *(text for text in run.warnings if text not in record.warnings)]
 
 
 def _figures(record: SensitivityRecord, names: Sequence[str]) -> list[Block]:

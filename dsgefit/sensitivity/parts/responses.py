@@ -76,7 +76,7 @@ def fixed_blocks(record: SensitivityRecord) -> list[Block]:
 def _with_limits(note: str, record: SensitivityRecord) -> Words:
     """The note, with what the derivatives cannot say."""
     names = list(record.parameters)
-    if bound := [name for name in names if record.parameters[name].at_bound]:
+    if bound := record.held:
         note += f" On a bound, where a small change leaves it: {listed(bound)}."
     rows = [*record.to_moments.values(), *record.to_fixed.values()]
     if any(isnan(value) for row in rows for value in row.values()):
