@@ -118,7 +118,7 @@ class AnalyticMoments(MomentFunction):
             if (alone := process.of_shock(place)) is None:
                 return {}
             parts[shock] = self._covariances.of_model(alone)[0]
-        if self._observed.is_noisy:
+        if self._observed.model.noisy:
             parts[NOISE] = self._covariances.of_errors(params[None])[0]
         missing = np.isnan(self.primitives(params[None])[0][0, self._covariance_columns])
         return {source: np.where(missing, np.nan, part) for source, part in parts.items()}
