@@ -41,7 +41,7 @@ from estimation.search.multistart import Fit, fit
 
 ON_CONSUMPTION = ("std(c)/std(y)", "corr(tby,y)")
 ON_HOURS = ("corr(c,y)", "corr(h,y)", "std(c)/std(y)")
-_WHOLE = 60  # samples in which both ends of every interval are found, for its width
+_WHOLE = 50  # samples in which both ends of every interval are found, for its width
 _WITH_POWER = ("textbook", "volatile", "canada", "persistent")
 
 Measure = Callable[[np.random.Generator, int], dict[str, Any]]  # (generator, seed) -> one sample's findings

@@ -23,10 +23,9 @@ import numpy as np
 
 from data_pipeline.arrays import Floats
 from data_pipeline.errors import SettingsError
-from data_pipeline.moments.resampling import Resampler
 from estimation.inference.null import Null
 from estimation.inference.profile import solve_from
-from estimation.inference.resampled import Resampled
+from estimation.inference.resampled import Resampled, resample
 from estimation.inference.specification import SIGNIFICANT
 from estimation.parallel import Workers
 from estimation.search.distance import Points
@@ -74,7 +73,11 @@ def compare_fits(
         ]
         return np.column_stack(ends)[np.isfinite(ends).all(axis=0)]
 
-    resampled = [_resampled(fit, first.study.estimator.rng("comparison"), samples) for fit in (worse, better)]
+    # One sieve serves both models only if they take their first moments from the same series.
+    kind = "sieve" if _series_of_means(first) == _series_of_means(second) else "block"
+    resampled = [
+        _resampled(fit, kind, first.study.estimator.rng("comparison"), samples) for fit in (worse, better)
+    ]
     shift = worse.best.moments - better.best.moments
     recentred = objectives([replace(problems, targets=problems.targets + shift) for problems in resampled])
     tie = gap <= first.exact_threshold + 1e-6 * worse.objective
@@ -131,10 +134,15 @@ def _imitation(fit: Fit, other: Fit, workers: Workers) -> Points:
     return solve_from(fit, fit.distance, problem, np.clip(starts, space.lower, space.upper)[None], workers)
 
 
-def _resampled(fit: Fit, rng: np.random.Generator, count: int) -> Points:
-    """The fit's problem on `count` block resamples. Generators in the same state give the same blocks."""
+def _series_of_means(fit: Fit) -> list[str]:
+    sample = fit.study.targets.sample
+    return list(sample.first_moments.series) if sample and sample.first_moments else []
+
+
+def _resampled(fit: Fit, method: str, rng: np.random.Generator, count: int) -> Points:
+    """The fit's problem on `count` resamples. Generators in the same state give the same resamples."""
     study = fit.study
-    draws = Resampler(study.targets, "block", rng).draw(rng, count)
+    draws = resample(study.targets, method, rng, count)
     params = np.tile(fit.params, (count, 1))
     for name, values in draws.fixed.items():
         params[:, study.model.parameters.index(name)] = values

@@ -58,7 +58,8 @@ class Null:
         ends = self._linear_fits(problems, slopes)
         if not self._linear:
             ends = minimise(self._distance, self._better_starts(problems, ends), self._effort)
-        return np.asarray((ends.targets - ends.moments) / np.sqrt(np.diagonal(covariance, axis1=1, axis2=2)))
+        errors = np.sqrt(np.diagonal(covariance, axis1=1, axis2=2))
+        return np.asarray((ends.targets - ends.moments) / errors)
 
     def cutoffs(self, points: Points, level: float, floor: Floats, workers: Workers) -> Floats:
         """[B]: the rise that a share `level` of the samples stay below, for each point's restriction.

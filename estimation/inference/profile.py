@@ -62,7 +62,8 @@ def profile(fit: Fit, held: Bools, u: Floats, neighbours: Ints, workers: Workers
 def scattered_starts(fit: Fit, rng: np.random.Generator, count: int) -> Floats:
     """u[count, 1, p]: a random start for each problem, within the search's starting range."""
     space = fit.distance.space
-    return np.clip(space.first_start + rng.random((count, 1, len(fit.theta))), space.lower, space.upper)
+    u = space.first_start + rng.random((count, 1, len(fit.theta)))
+    return np.asarray(np.clip(u, space.lower, space.upper))
 
 
 def solve_from(

@@ -7,9 +7,23 @@ import numpy as np
 
 from data_pipeline.arrays import Floats
 from data_pipeline.errors import SettingsError
-from data_pipeline.moments.resampling import Resampler
+from data_pipeline.moments.resampling import Draws, Resampler
+from data_pipeline.moments.targets import Targets
 from estimation.search.distance import Distance, Points, squared_norm, weighted
 from estimation.search.multistart import Fit
+
+
+def resample(targets: Targets, method: str, rng: np.random.Generator, count: int) -> Draws:
+    """`count` draws by `method`, "block" or "sieve".
+
+    Blocks understate the noise of persistent series, so tests and cut-offs ask for the sieve. Blocks stand in
+    for the targets that it cannot serve.
+    """
+    try:
+        resampler = Resampler(targets, method, rng)
+    except SettingsError:
+        resampler = Resampler(targets, "block", rng)
+    return resampler.draw(rng, count)
 
 
 class Resampled:
@@ -17,18 +31,11 @@ class Resampled:
 
     A resample in which such a parameter has no valid value, as with a negative real rate, is replaced by
     another: those data would have been refused.
-
-    `method` is "block" or "sieve". Blocks understate the noise of persistent series, so cut-offs ask for the
-    sieve; blocks stand in for the targets that it cannot serve.
     """
 
     def __init__(self, fit: Fit, count: int, method: str) -> None:
         study, rng = fit.study, fit.study.estimator.rng("resamples")
-        try:
-            resampler = Resampler(study.targets, method, rng)
-        except SettingsError:
-            resampler = Resampler(study.targets, "block", rng)
-        draws = resampler.draw(rng, count)
+        draws = resample(study.targets, method, rng, count)
         self.columns = np.array([study.model.parameters.index(name) for name in draws.fixed], dtype=np.int64)
         errors = np.array(list(draws.fixed.values())).reshape(-1, count).T - fit.params[self.columns]
         valid = np.flatnonzero(np.isfinite(errors).all(axis=1))

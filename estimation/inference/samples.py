@@ -1,10 +1,14 @@
-"""The targets that other samples would give if the model were true at a given θ."""
+"""The targets that other samples would give if the model were true at a given θ.
+
+Shapes: B values of θ, S samples, k targets, P parameters.
+"""
 
 import numpy as np
 
 from data_pipeline.arrays import Floats
 from data_pipeline.moments.measurement import Measured
 from data_pipeline.moments.resampling import Resampler
+from estimation.moments.simulated import SimulatedMoments
 from estimation.search.multistart import Fit
 
 _NO_VARIANCE = 1e-14  # a share of the data's variance that only rounding explains
@@ -19,7 +23,8 @@ class Samples:
 
     def __init__(self, fit: Fit, count: int) -> None:
         study, self.count = fit.study, count
-        self._targets = study.targets
+        self._targets, self._inflation = study.targets, np.sqrt(study.estimator.variance_factor)
+        self._simulator: SimulatedMoments | None
         if study.can_simulate:
             self._simulator = study.simulated(study.targets.statistics, count, "null")
             self.batch = self._simulator.batch
@@ -34,7 +39,7 @@ class Samples:
         The targets are NaN where the model cannot be simulated.
         """
         if self._simulator is None:
-            values = moments[:, None] + self._resampled.values - self._targets.values
+            values = moments[:, None] + self._inflation * (self._resampled.values - self._targets.values)
             return Measured(values, np.tile(self._resampled.covariance, (len(params), 1, 1, 1)))
         series, status = self._simulator.samples(params)
         values, covariance = self._simulator.measurement.measure(series)

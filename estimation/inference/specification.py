@@ -10,21 +10,31 @@ C[k, k] is the second moment of e over samples from the fitted model, each fitte
 p-value is the rank of the data's T among the samples'. In a long sample with optimal weights, T is
 proportional to the objective. λ is a small share of C's largest eigenvalue: a model with few shocks leaves
 almost no noise in some combinations, and a trifling misfit there should not reject it.
+
+The targets that a fit misses most need not be the ones at fault, since the search trades one miss for
+another. So a rejection is laid both to the target that is missed worst, and to those without which the model
+fits best.
+
+Shapes: k targets, S samples.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from data_pipeline.arrays import Floats
+from data_pipeline.arrays import Floats, Ints
 from estimation.inference.local import Local
 from estimation.inference.null import Null
+from estimation.inference.profile import solve_from
 from estimation.inference.resampled import Resampled
+from estimation.parallel import Workers
 from estimation.search.multistart import Fit
 
 _SAMPLES = 499
 _RIDGE = 0.02
 SIGNIFICANT = 0.05
+_SUSPECTS, _MOST_DRIVERS = 10, 4
+_TIE = 2.7  # between objectives, in multiples of what one target's sampling error adds
 
 
 @dataclass(frozen=True)
@@ -62,9 +72,13 @@ def specification_test(fit: Fit, local: Local) -> SpecificationTest | None:
 
     root, names = fit.weighting.root, targets.statistics.names
     shares = gaps * (root.T @ root @ gaps) / max(fit.objective, 1e-300)
-    worst = np.argsort(-standardised)
-    drivers = [names[i] for i in worst if each[i] <= SIGNIFICANT] or [names[worst[0]]]
-    source = "samples simulated from the fitted model" if fit.study.can_simulate else "a recentred bootstrap"
+    worst = np.argsort(-standardised)[:_SUSPECTS]
+    drivers = [worst[0], *_costliest(fit, worst)] if p_value <= SIGNIFICANT else []
+    source = (
+        "samples simulated from the fitted model"
+        if fit.study.can_simulate
+        else "normal draws with the targets' covariance"
+    )
     return SpecificationTest(
         statistic=fit.objective,
         spare_moments=spare,
@@ -72,7 +86,7 @@ def specification_test(fit: Fit, local: Local) -> SpecificationTest | None:
         method=source,
         chi2_p_value=_chi2_p_value(fit, spare),
         contributions=tuple(map(Contribution, names, own.tolist(), shares.tolist(), each.tolist())),
-        drivers=tuple(drivers) if p_value <= SIGNIFICANT else (),
+        drivers=tuple(names[row] for row in dict.fromkeys(drivers))[:_MOST_DRIVERS],
         failed=_SAMPLES - len(simulated),
     )
 
@@ -93,6 +107,22 @@ def _p_values(own: Floats, simulated: Floats) -> tuple[float, Floats, Floats]:
     sizes = misfits**2 / C.diagonal()
     each = (sizes.max(axis=1, keepdims=True) >= sizes[0]).mean(axis=0)
     return float((whole >= whole[0]).mean()), each, sizes[0]
+
+
+def _costliest(fit: Fit, suspects: Ints) -> Ints:
+    """The target among `suspects` without which the least objective is lowest, and any that do about as well.
+
+    Setting target j aside is letting it take any value, which projects the root R of the weights off its own
+    j-th column.
+    """
+    root, count = fit.weighting.root, len(suspects)
+    columns = root.T[suspects] / (np.linalg.norm(root.T[suspects], axis=1, keepdims=True) + 1e-300)
+    problems = replace(
+        fit.best[np.zeros(count, dtype=int)], roots=root - columns[:, :, None] * (columns @ root)[:, None]
+    )
+    starts = fit.minima.u[: 1 if fit.study.estimator.method == "smm" else 3]
+    left = solve_from(fit, fit.distance, problems, np.tile(starts, (count, 1, 1)), Workers()).distance
+    return suspects[left <= left.min() + _TIE * fit.noise]
 
 
 def _chi2_p_value(fit: Fit, spare: int) -> float | None:

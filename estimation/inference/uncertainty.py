@@ -25,6 +25,7 @@ INTERVALS = ("profile", "percentile", "wald")
 
 _FEWEST_DRAWS = 20  # for a quantile
 _RESTARTS = 3
+_SAME_PLACE, _PILED = 1e-3, 0.95  # a distance in the search's coordinates, and a share of the draws
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class Inference:
 @dataclass(frozen=True)
 class Uncertainty:
     fit: Fit  # the one described: the search's, or a better one that was met on the way
-    errors: Floats  # [p]; NaN for the parameters in `local.flat`
+    errors: Floats  # [p]; NaN for the parameters in `local.flat`, and on a bound unless the draws leave it
     error_method: str  # bootstrap, sandwich, worst-case or none
     ends: Floats  # [p, 2]
     open: Bools  # [p, 2]: the interval runs to a bound, a constraint, or the edge of where the model solves
@@ -54,7 +55,12 @@ class Uncertainty:
 def assess(
     fit: Fit, options: Inference, workers: Workers, extra: Mapping[str, Function] | None = None
 ) -> Uncertainty:
-    """`extra` are derived quantities beyond the study's own, as functions from params[B, P] to [B]."""
+    """Everything that is known of a fit's sampling error.
+
+    Standard errors come from the bootstrap, or else the sandwich (`local`). Intervals are by default from the
+    profiles (`inversion`). Targets without a covariance get worst-case errors, or none. `extra` are derived
+    quantities beyond the study's own, as functions from params[B, P] to [B].
+    """
     functions = derived_functions(fit.study) | dict(extra or {})
     if fit.study.estimator.evaluate:
         return _values_alone(fit, functions)
@@ -67,9 +73,7 @@ def assess(
     if targets.covariance is None:
         error_method = method = "none" if targets.errors is None else "worst-case"
     elif len(resampled) > 1:
-        # Along a flat direction each draw stays where it starts, so their spread would mean nothing.
-        errors = np.where(np.isin(space.names, local.flat), np.nan, resampled.std(axis=0, ddof=1))
-        error_method = "bootstrap"
+        errors, error_method = _bootstrap_errors(fit, local, resampled), "bootstrap"
     if method == "percentile" and len(resampled) < _FEWEST_DRAWS:
         method = "wald"
 
@@ -79,7 +83,11 @@ def assess(
         spread = np.where(fit.sides == 0, sandwich, unbounded_errors(fit, local))
         ends = fit.theta[:, None] + (normal_quantiles(fit, options.level) * spread)[:, None] * [-1, 1]
         if method == "percentile":
-            ends = np.where(np.isnan(errors)[:, None], np.nan, _percentiles(resampled, options.level, ends))
+            ends = np.where(
+                np.isin(space.names, local.flat)[:, None],
+                np.nan,
+                _percentiles(resampled, options.level, ends),
+            )
         ends = np.clip(ends, *space.bounds[:, :, None])
         ends = np.where((fit.sides[:, None] == [-1, 1]) & (method != "none"), fit.theta[:, None], ends)
         ends = np.where((fit.bound_sides[:, None] == [-1, 1]) & (method != "none"), space.bounds.T, ends)
@@ -134,7 +142,22 @@ def _explore(
     return fit, inversion, draws
 
 
+def _bootstrap_errors(fit: Fit, local: Local, resampled: Floats) -> Floats:
+    """resampled[draws, p] -> their standard deviations [p], or NaN where those would claim a false precision.
+
+    Along a flat direction each draw stays where it starts. On a bound, nearly all may stay on it.
+    """
+    space = fit.distance.space
+    rows = np.tile(fit.params, (len(resampled), 1))
+    rows[:, space.columns] = resampled
+    stayed = np.abs(space.encode(rows) - fit.best.u) < _SAME_PLACE
+    stayed |= np.isclose(resampled, fit.theta, rtol=1e-6, atol=0)
+    piled = (fit.sides != 0) & (stayed.mean(axis=0) > _PILED)
+    return np.where(piled | np.isin(space.names, local.flat), np.nan, resampled.std(axis=0, ddof=1))
+
+
 def _derived(found: Uncertainty, function: Function, level: float, workers: Workers) -> Derived:
+    """g(θ) with a standard error and an interval, by the methods that `found` used for the parameters."""
     fit, local, closed = found.fit, found.local, np.zeros(2, dtype=bool)
     estimate = float(function(fit.params[None])[0])
     if not np.isfinite(estimate):
@@ -146,8 +169,9 @@ def _derived(found: Uncertainty, function: Function, level: float, workers: Work
     drawn = function(found.draws.params) if found.draws and len(found.draws.params) else np.empty(0)
     resampled = drawn[np.isfinite(drawn)]
     identified = np.isfinite(local.of_function(np.nan_to_num(gradient))).all()
+    stuck = (gradient != 0).any() and np.isnan(found.errors[gradient != 0]).all() and on_bounds.any()
     if found.error_method == "bootstrap":
-        error = float(resampled.std(ddof=1)) if identified and len(resampled) > 1 else np.nan
+        error = float(resampled.std(ddof=1)) if identified and len(resampled) > 1 and not stuck else np.nan
 
     if found.inversion:
         ends, is_open = profile_interval(fit, function, found.inversion, workers)
