@@ -157,7 +157,8 @@ class Distance:
             """The change of the moments [pairs, k] when each coordinate moves by its size."""
             rows, step = row[pairs], np.zeros((len(size), u.shape[1]))
             step[np.arange(len(size)), column[pairs]] = size
-            return moments_at(self.space.move(u[rows], params[rows], held[rows], step)[1]) - moments[rows]
+            moved = self.space.move(u[rows], params[rows], held[rows], step)[1]
+            return np.asarray(moments_at(moved) - moments[rows])
 
         length = self.step if steps is None else steps[row, column]
         size = np.where(above < length, -length, length)

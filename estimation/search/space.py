@@ -58,7 +58,7 @@ class Space:
     @property
     def middle(self) -> Floats:
         """[p]: the centre of the starting range."""
-        return np.clip(self.first_start + 0.5, self.lower, self.upper)
+        return np.asarray(np.clip(self.first_start + 0.5, self.lower, self.upper))
 
     def complete(self, params: Floats) -> Floats:
         """params[..., P] with the dependent parameters computed again, as any change of θ requires."""
@@ -67,6 +67,7 @@ class Space:
     def decode(self, u: Floats, params: Floats, held: Bools | None = None) -> Floats:
         """params[B, P] with the free columns set from u[B, p], except where they are held[B, p]."""
         offsets = self._unit * np.sinh(u * self._width)
+        held = held if held is not None and held.any() else None
         decoded = self._with_offsets(offsets, params, held)
         if self._scale_names:  # scales depend only on the parameters that have none
             decoded = self._with_offsets(offsets / self.scales(decoded), params, held)
@@ -85,7 +86,8 @@ class Space:
         u = np.minimum(np.maximum(u + step, self.lower), self.upper)
         moved = self.decode(u, params, held)
         before, after = self._capped(params) & ~held, self._capped(moved) & ~held
-        if len(rows := (before | after).any(axis=1).nonzero()[0]):
+        if (capped := before | after).any():
+            rows = np.flatnonzero(capped.any(axis=1))
             ceilings = self.ceilings(moved[rows])
             followed = np.maximum(ceilings + np.minimum(step[rows], 0), self.lower)
             u[rows] = np.where(before[rows], followed, np.where(after[rows], ceilings, u[rows]))
@@ -99,7 +101,8 @@ class Space:
     def ceilings(self, params: Floats) -> Floats:
         """[B, p]: the highest coordinates that still change the parameters."""
         # A little more, so that decoding gives the bound itself in spite of rounding.
-        return np.fmin(self._coordinates(self.bounds[1], self.scales(params)) + 1e-12, self.upper)
+        highest = self._coordinates(self.bounds[1], self.scales(params)) + 1e-12
+        return np.asarray(np.fmin(highest, self.upper))
 
     def scales(self, params: Floats) -> Floats:
         """[B, p]: what makes each parameter free of units."""
@@ -133,7 +136,7 @@ class Space:
 
     def _with_offsets(self, offsets: Floats, params: Floats, held: Bools | None) -> Floats:
         values = np.minimum(np.maximum(self._anchor + offsets, self.bounds[0]), self.bounds[1])
-        if held is not None and held.any():
+        if held is not None:
             values = np.where(held, params[:, self.columns], values)
         params = params.copy()
         params[:, self.columns] = values

@@ -45,7 +45,7 @@ def walled_step(
     if walls is None:
         return step
     crossed = np.zeros(walls.room.shape, dtype=bool)
-    for _ in range(2 * crossed.shape[1] + 1):
+    for _ in range(2 * walls.room.shape[1] + 1):
         beyond = weighted(walls.normals, step) > walls.room
         rows = np.flatnonzero((beyond != crossed).any(axis=1))
         if not len(rows):

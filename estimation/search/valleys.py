@@ -13,7 +13,7 @@ from estimation.search.least_squares import Effort, minimise
 _LEAPS = np.array([0, 1, 3, 9])
 _MOST_LEAPING, _ROUNDS = 4, 20
 _STRETCH = Effort(1e-8, 30, slides=False)
-_PATIENCE = 10  # stretches
+_PATIENCE = 4  # stretches
 
 
 def leap(distance: Distance, ends: Points, stretches: Floats, effort: Effort, enough: float) -> Points:
