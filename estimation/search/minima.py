@@ -10,12 +10,14 @@ from estimation.search.space import HAIR
 
 _SAME_PLACE = 0.02  # in the search's coordinates, where the starting range is one wide
 _SAME_MOMENTS = 1e-3  # as a share of the distance
-_CREEP = 1e-3
+_COMMON = 1 / 20
+_CREEP = 1e-3  # in coordinates
 
 
 def distinct(points: Points, counts: Ints, most: int, exact: float) -> tuple[Points, Ints]:
-    """Up to `most` minima, best first, and the sum of the `counts` of the points that each stands for.
+    """The minima among the points, best first, and the sum of the `counts` of those that each stands for.
 
+    Beyond the lowest `most`, a minimum is kept only if it has a twentieth of all the counts.
     Points are one minimum if they share a place, or lie on one plateau where the fitted moments are the same.
     All fits with a distance up to `exact` have the same moments, so only their places tell them apart.
     """
@@ -25,13 +27,15 @@ def distinct(points: Points, counts: Ints, most: int, exact: float) -> tuple[Poi
     left = np.isfinite(points.distance)
     leaders: list[int] = []
     reached = []
-    while left.any() and len(leaders) < most:
+    common = _COMMON * counts.sum()
+    while left.any() and (len(leaders) < most or counts[left].sum() >= common):
         leader = int(left.argmax())
         same = np.abs(points.u - points.u[leader]).max(axis=1) < _SAME_PLACE
         if points.distance[leader] > exact:
             same |= squared_norm(fitted - fitted[leader]) < _SAME_MOMENTS * points.distance[leader]
-        leaders.append(leader)
-        reached.append(counts[left & same].sum())
+        if (count := counts[left & same].sum()) >= common or len(leaders) < most:
+            leaders.append(leader)
+            reached.append(count)
         left &= ~same
     return points[leaders], np.array(reached)
 

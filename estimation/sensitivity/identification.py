@@ -3,6 +3,8 @@
 The Jacobian alone misleads where no θ fits exactly: it is then singular at an interior minimum of a
 square problem, although the objective curves upwards there. So the weak combination is read from the
 objective's full Hessian, which at an exact fit is the square of the Jacobian.
+
+An estimate on a constraint can move only along it, so only those directions are analysed.
 """
 
 from dataclasses import dataclass
@@ -10,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from data_pipeline.arrays import Floats, Ints
-from estimation.inference.local import Local
+from estimation.inference.local import Local, moment_slopes
 from estimation.search.multistart import Fit
 
 _SINGULAR = 1e-4  # the smallest singular value over the largest, once every column has length one
@@ -20,8 +22,8 @@ _SINGULAR = 1e-4  # the smallest singular value over the largest, once every col
 class Directions:
     """Strongest first. Moving a small distance t along one changes the objective by (strength t)²."""
 
-    strengths: Floats  # [n]
-    loadings: Floats  # [n directions, n parameters], each of length one
+    strengths: Floats  # [directions]
+    loadings: Floats  # [directions, n parameters], each of length one
 
 
 @dataclass(frozen=True)
@@ -39,11 +41,14 @@ def identify(fit: Fit, local: Local, sizes: Floats) -> Identification | None:
     hessian = local.hessian * np.outer(sizes[inside], sizes[inside])
     if not len(inside) or not np.isfinite(hessian).all():
         return None
+    if not len(basis := _along_constraints(fit, inside, sizes)):
+        return None
+    G, hessian = G @ basis.T, basis @ hessian @ basis.T
     _, singular, right = np.linalg.svd(G, full_matrices=False)
     values, vectors = np.linalg.eigh(hessian)
-    curvature = Directions(np.sqrt(np.maximum(values[::-1], 0)), _signed(vectors.T[::-1]))
+    curvature = Directions(np.sqrt(np.maximum(values[::-1], 0)), _signed(vectors.T[::-1] @ basis))
     verdict = "flat" if local.flat else "misfit" if _is_singular(G) else "regular"
-    return Identification(inside, Directions(singular, _signed(right)), curvature, verdict)
+    return Identification(inside, Directions(singular, _signed(right @ basis)), curvature, verdict)
 
 
 def weakest_pair(fit: Fit, found: Identification | None) -> Ints:
@@ -52,6 +57,19 @@ def weakest_pair(fit: Fit, found: Identification | None) -> Ints:
     if found:
         weight[found.inside] = 1 + np.abs(found.curvature.loadings[-1])
     return np.sort(np.argsort(-weight, kind="stable")[:2])
+
+
+def _along_constraints(fit: Fit, inside: Ints, sizes: Floats) -> Floats:
+    """Orthonormal rows [directions, n]: the relative changes that leave the estimate on its constraints."""
+    restrictions = fit.distance.space.restrictions
+    pressed = {edge.text for edge in fit.edges if edge.is_constraint}
+    if not pressed:
+        return np.eye(len(inside))
+    active = [inequality.text in pressed for inequality in restrictions.inequalities]
+    normals = np.nan_to_num(moment_slopes(fit, restrictions.slack)[active][:, inside] * sizes[inside])
+    normals /= np.linalg.norm(normals, axis=1, keepdims=True) + 1e-300
+    _, singular, right = np.linalg.svd(normals)
+    return np.asarray(right[np.count_nonzero(singular > _SINGULAR) :])
 
 
 def _is_singular(G: Floats) -> bool:

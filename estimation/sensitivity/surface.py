@@ -7,6 +7,7 @@ import numpy as np
 from data_pipeline.arrays import Floats, Ints
 from estimation.inference.profile import profile
 from estimation.parallel import Workers
+from estimation.search.distance import Points
 from estimation.search.multistart import Fit
 
 
@@ -15,6 +16,7 @@ class Contour:
     x: Floats  # [n]: values of the first parameter
     y: Floats  # [n]
     rise: Floats  # [y, x]: above the fit's own distance; infinite where the model cannot be solved
+    points: Points  # for `multistart.improved`, should one be lower than the estimate
 
 
 def contour(fit: Fit, pair: Ints, u: Floats, workers: Workers) -> Contour:
@@ -27,7 +29,7 @@ def contour(fit: Fit, pair: Ints, u: Floats, workers: Workers) -> Contour:
     beside = np.hstack([_beside(row, n) * n + column[:, None], row[:, None] * n + _beside(column, n)])
     found = profile(fit, held, grid, beside, workers, "Contour")
     x, y = found.params[:, fit.distance.space.columns[pair]].T
-    return Contour(x[:n], y[::n], (found.distance - fit.objective).reshape(n, n))
+    return Contour(x[:n], y[::n], (found.distance - fit.objective).reshape(n, n), found)
 
 
 def profiled_rises(fit: Fit, u: Floats, workers: Workers) -> Floats:

@@ -14,9 +14,11 @@ from data_pipeline.errors import SettingsError
 from data_pipeline.moments.statistics import Statistics
 from data_pipeline.moments.targets import Targets
 from estimation.inference.bootstrap import bootstrap
+from estimation.inference.local import local_analysis
 from estimation.parallel import Workers
 from estimation.parameters import FreeParameter
 from estimation.search.multistart import InfeasibleError, fit, improved
+from estimation.sensitivity.identification import identify
 from estimation.solver.load import load
 from estimation.study import Estimator, Study
 
@@ -76,6 +78,13 @@ def test_the_estimate_is_the_nearest_point_that_meets_the_constraints(study, con
     found = fit(study(constraints=constraints), Workers())
     assert found.theta == pytest.approx(theta, abs=1e-5)
     assert found.sides.all() and "on-constraint" in [warning.code for warning in found.warnings]
+
+
+def test_only_directions_along_a_constraint_are_analysed(study):
+    found = fit(study(constraints=("a + b <= 2",)), Workers())
+    along = identify(found, local_analysis(found), np.ones(2)).curvature
+    assert along.strengths == pytest.approx([10], rel=1e-3)
+    assert np.sort(along.loadings[0]) == pytest.approx(np.array([-1, 1]) / np.sqrt(2), rel=1e-4)
 
 
 def test_a_slack_constraint_changes_nothing(study):

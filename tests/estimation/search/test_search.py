@@ -164,6 +164,11 @@ def test_bad_matrices_are_refused(weights, message):
         Weighting(weights, study().targets)
 
 
+def test_koreas_narrow_valley_is_followed_and_its_wide_ones_are_kept():
+    found = fit(study("KOR", starts=256), Workers())
+    assert found.is_exact and found.reached[found.rivals].max() > 100
+
+
 def test_on_the_edge_of_feasibility_the_objective_does_not_depend_on_the_seed():
     first, second = (fit(study("LUX", seed=seed), Workers()) for seed in (0, 1))
     assert first.objective == pytest.approx(second.objective, rel=1e-3) and first.obstacles
