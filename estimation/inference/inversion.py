@@ -130,10 +130,12 @@ class _Grid:
         self.guesses, self.floors = self._rule.at_first(self.points, self.rises, self._multiples[self.owners])
 
     def cutoffs(self) -> Floats:
-        cutoffs = self.guesses.copy()
-        for owner in np.unique(self.owners[np.isfinite(self.simulated)]):
-            own = self.owners == owner
-            known = own & np.isfinite(self.simulated)
+        """Each side of an estimate has its own: on the other, the cut-off may be ten times as large."""
+        cutoffs, simulated = self.guesses.copy(), np.isfinite(self.simulated)
+        sides = 2 * self.owners + (self.offsets > 0)
+        for side in np.unique(sides[simulated]):
+            own = sides == side
+            known = own & simulated
             cutoffs[own] = np.interp(self.positions[own], self.positions[known], self.simulated[known])
         return np.asarray(np.maximum(cutoffs, self.floors))
 
