@@ -14,6 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from data_pipeline.arrays import Floats
+from estimation.moments.observed import Link, error_of
 from estimation.search.multistart import Fit
 
 _SAMPLES = 199
@@ -32,12 +33,12 @@ class Noise:
 def unexplained(fit: Fit) -> tuple[Noise, ...]:
     """The targeted series with more noise than the fitted model gives them, the noisiest first.
 
-    Series whose measurement error is estimated are passed over. Series of lower frequency than the sample,
-    and samples too short for the regression, are not tested.
+    Series whose measurement error is estimated are passed over. Series of mixed frequency, and samples
+    too short for the regression, are not tested.
     """
     study, sample = fit.study, fit.study.targets.sample
     # Responses to one shock say nothing of the others, which make most of any series.
-    if sample is None or study.targets.statistics.shocks:
+    if sample is None or study.targets.statistics.shocks or len(set(sample.spans.values())) > 1:
         return ()
     simulator = study.simulated(study.targets.statistics, _SAMPLES, "noise")
     measurement = simulator.measurement
@@ -51,13 +52,14 @@ def unexplained(fit: Fit) -> tuple[Noise, ...]:
         for row, name in enumerate(measurement.names)
         if np.ptp(data[row]) > 0
     }
-    estimated = {parameter.name for parameter in study.free}
+    free = {parameter.name for parameter in study.free}
+    errors = {name: error_of(study.model, name, study.links.get(name, Link(name))) for name in cycles}
     left, found = list(cycles), []
     while left and measurement.observations >= 6 * len(left) + 10:
         shares = _residual_shares(np.stack([cycles[name] for name in left], axis=1))
         own, simulated = shares[0], shares[1:]
         suspect = own > _MARGIN * simulated.max(axis=0) + _TRIFLING
-        suspect &= [f"stderr({name})" not in estimated for name in left]
+        suspect &= [f"stderr({errors[name]})" not in free for name in left]
         if not suspect.any():
             break
         excess = np.where(suspect, own - np.median(simulated, axis=0), 0)
