@@ -15,7 +15,7 @@ from data_pipeline.moments.statistics import Statistics
 from data_pipeline.moments.targets import Sample, Targets
 from estimation.model import Ability, Model
 from estimation.moments.analytic import AnalyticMoments, needs_simulation
-from estimation.moments.cautions import moment_cautions
+from estimation.moments.cautions import moment_cautions, trend_cautions
 from estimation.moments.function import MomentFunction
 from estimation.moments.observed import Link, Observed
 from estimation.moments.simulated import SimulatedMoments
@@ -138,8 +138,9 @@ class Study:
         return {source: float(part[0] / total) for source, part in parts.items()}
 
     def cautions(self) -> list[Caution]:
-        """What is doubtful in how the targets meet the model, whatever θ is."""
-        return moment_cautions(self.model, self.targets, self.links)
+        """What is doubtful in how the targets meet the model."""
+        of_trends = trend_cautions(self.model, self.links, self.params)
+        return moment_cautions(self.model, self.targets, self.links) + of_trends
 
     def _analytic(self, statistics: Statistics, population: bool) -> AnalyticMoments:
         targets = self.targets

@@ -24,7 +24,7 @@ BURN_IN = 50
 
 @lru_cache(maxsize=4)  # every sample at one θ shares the solution
 def cash_needed(beta: float, sigma: float) -> np.ndarray:
-    """The cash on hand at which the household saves each of `SAVINGS`, by Carroll's (2006) endogenous grid."""
+    """The cash on hand at which the household saves each of `SAVINGS`, by the endogenous grid method."""
     tomorrow = RETURN * SAVINGS[:, None] + np.exp(sigma * NODES)
     cash = SAVINGS + 1
     for _ in range(200):

@@ -33,6 +33,8 @@ _USAGE = {
 
 @dataclass(frozen=True)
 class Filter:
+    """One of `FILTERS`, with the numbers that follow its name in a text such as `bk:6,32,12`."""
+
     kind: str
     options: tuple[float, ...] = ()
 
@@ -78,7 +80,10 @@ class Filter:
         return flat.reshape(*series.shape[:-1], flat.shape[-1])
 
     def response(self, frequencies: Floats) -> NDArray[np.complex128]:
-        """The frequency response on an infinite sample."""
+        """H(ω) [frequencies]: in an infinite sample, the filter multiplies the wave e^(iωt) by it.
+
+        That of Hodrick and Prescott is p / (1 + p), with p = 4 λ (1 - cos ω)² (King and Rebelo 1993).
+        """
         if _DEGREE.get(self.kind) == 0:
             return np.ones(frequencies.shape, dtype=complex)
         if self.kind == "difference":
@@ -127,7 +132,11 @@ def _valid(kind: str, options: tuple[float, ...]) -> bool:
 
 @lru_cache(maxsize=32)
 def _matrix(filter: Filter, periods: int) -> Floats:
-    """M, such that the cycle is M x."""
+    """M [kept, periods], such that the cycle is M x.
+
+    The Hodrick-Prescott trend τ minimises |x - τ|² + λ |D τ|², where D takes second differences. A polynomial
+    trend is the projection of x on the powers of time.
+    """
     identity = np.eye(periods)
     if filter.kind == "difference":
         return np.diff(identity, axis=0)

@@ -41,6 +41,11 @@ class Feedback:
 
 
 def feedback_of(economy: Economy, g: Floats, rule_known: bool) -> Feedback:
+    """Put the forecasts that beliefs imply into the law of motion of `long_horizon`, given g[B,3,n].
+
+    Summed with a discount d, they are a / (1 − d) + b (I − d h)^−1 s. The law is linear in those sums, so it
+    is linear in φ, and vec(A b J) = (J' ⊗ A) vec b gives the weights (Preston 2005).
+    """
     h = economy.transition(g[:, 2])
     law = by_pq(economy, h, rule_known)
     next_inflation = law.A_e * np.eye(3)[0]
@@ -69,5 +74,6 @@ def _slopes_only(slopes: Floats) -> Floats:
 
 
 def _kron(left: Floats, right: Floats) -> Floats:
+    """The Kronecker product of each pair of square matrices in two batches."""
     size = left.shape[1] * right.shape[1]
     return np.reshape(left[:, :, None, :, None] * right[:, None, :, None, :], (len(left), size, size))

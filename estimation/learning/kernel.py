@@ -3,6 +3,12 @@
 Every working array has the samples on its last axis and every innermost loop runs over them, so the
 processor advances several samples with each instruction. Entry (row, column) of φ or of [F, G] is
 at 3 column + row.
+
+Each period, the state q moves, beliefs φ give the outcomes z, and agents revise φ by recursive least squares:
+
+    R += gain (q(-1) q(-1)' − R)        φ += gain (z − φ q(-1)) (R^−1 q(-1))'
+
+If they learn only intercepts, R is not needed. The gain schemes differ in how the gain follows the errors.
 """
 
 from typing import NamedTuple
@@ -127,6 +133,7 @@ def _advance(q: Floats, last_q: Floats, z: Floats, decay: Floats, std: Floats, d
 
 @subroutine
 def _affine(out: Floats, offset: Floats, weights: Floats, inputs: Floats) -> None:
+    """out = offset + weights × inputs, in every sample."""
     _repeat(out, offset)
     for i in range(len(out)):
         for j in range(len(inputs)):
@@ -156,6 +163,7 @@ def _count_survivors(survived: Ints, t: int, z: Floats, limit: float) -> None:
 
 @subroutine
 def _interpolate(gain: Floats, errors: Floats, knots: Floats, heights: Floats) -> None:
+    """The smooth gain: piecewise linear in the error of the inflation forecast, and flat beyond the knots."""
     for m in range(len(gain)):
         gain[m] = heights[0]
     for k in range(len(knots) - 1):
@@ -187,6 +195,7 @@ def _distance_from_t(
 
 @subroutine
 def _revise_cusum(statistic: Floats, step: Floats, errors: Floats, solved: Floats, rows: int) -> None:
+    """Move the statistic by `step` towards e' Ω^−1 e, the size of the errors e; `solved` is Ω^−1 e."""
     for m in range(len(step)):
         surprise = 0.0
         for i in range(rows):
@@ -196,6 +205,7 @@ def _revise_cusum(statistic: Floats, step: Floats, errors: Floats, solved: Float
 
 @subroutine
 def _switch(gain: Floats, statistic: Floats, threshold: float, constant: float) -> None:
+    """Below the threshold the gain falls from 1/t to 1/(t + 1). Otherwise it goes back to the constant."""
     for m in range(len(gain)):
         gain[m] = gain[m] / (1 + gain[m]) if statistic[m] < threshold else constant
 

@@ -8,6 +8,7 @@ import numpy as np
 from data_pipeline.arrays import Floats, Ints
 from data_pipeline.checks import require_finite
 from data_pipeline.errors import ModelError, SettingsError, suggest
+from data_pipeline.moments.quantity import Quantity
 from estimation.language.definition import Estimated
 from estimation.learning.beliefs import feedback_of
 from estimation.learning.economy import (
@@ -64,6 +65,14 @@ class LearningModel(SimulatedModel):
     def draw(self, rng: np.random.Generator, samples: int, periods: int) -> Floats:
         """Standard normal draws[burn_in + periods,3,samples]."""
         return rng.standard_normal((self.burn_in + periods, 3, samples))
+
+    def innovations(self, draws: Floats) -> Floats:
+        return draws[self.burn_in :].transpose(1, 2, 0)
+
+    def paths(self, params: Floats, quantities: Sequence[Quantity], draws: Floats) -> tuple[Floats, Ints]:
+        if any(quantity.log and quantity.variable for quantity in quantities):
+            raise SettingsError(f"The variables of {self.name} are deviations and have no logarithm.")
+        return super().paths(params, quantities, draws)
 
     def simulate(self, params: Floats, variables: Sequence[str], draws: Floats) -> tuple[Floats, Ints]:
         """paths[B,variables,samples,periods] and status[B]. One explosive sample makes its whole row NaN."""

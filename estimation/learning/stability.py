@@ -17,7 +17,10 @@ def t_jacobian(feedback: Feedback) -> Floats:
 
 
 def largest_real_part(jacobian: Floats) -> Floats:
-    """The rational solution is E-stable where this is below one."""
+    """jacobian[B,c,c] -> [B]. The rational solution is E-stable where this is below one.
+
+    Learning with a small gain follows dφ/dτ = T(φ) − φ, which then returns to it (Evans and Honkapohja 2001).
+    """
     return np.asarray(np.linalg.eigvals(jacobian).real.max(axis=-1))
 
 
@@ -42,7 +45,10 @@ def gain_is_stable(feedback: Feedback, intercepts: int, gain: Floats) -> Bools:
 
 
 def gain_bound(feedback: Feedback, intercepts: int) -> Floats:
-    """The constant gain[B] below which all are stable: zero if none is, and one at most."""
+    """The constant gain[B] below which all are stable: zero if none is, and one at most.
+
+    The first unstable gain is found on a grid, and the bound just below it by bisection.
+    """
     grid = np.concatenate([[0], np.geomspace(1e-6, 1, 200)])
     stable = gain_is_stable(feedback, intercepts, np.outer(grid[1:], np.ones(len(feedback.h))))
     last = np.cumprod(stable, axis=0).sum(axis=0)

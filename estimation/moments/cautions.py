@@ -2,14 +2,17 @@
 
 from collections.abc import Mapping
 
+from data_pipeline.arrays import Floats
 from data_pipeline.cautions import Caution
 from data_pipeline.moments.primitives import Shape
 from data_pipeline.moments.quantity import Quantity
 from data_pipeline.moments.targets import Targets
 from data_pipeline.prose import listed
-from estimation.model import Model
-from estimation.moments.observed import Link, error_of
+from estimation.model import Ability, Model
+from estimation.moments.observed import NO_TREND, Link, checked, error_of
 from estimation.moments.trends import with_trends
+
+_GROSS_RATES = (0.98, 1.1)
 
 
 def moment_cautions(model: Model, targets: Targets, links: Mapping[str, Link]) -> list[Caution]:
@@ -24,6 +27,23 @@ def moment_cautions(model: Model, targets: Targets, links: Mapping[str, Link]) -
     for name in statistics.variables:
         cautions += _link_cautions(model, name, links.get(name, Link(name)))
     return cautions
+
+
+def trend_cautions(model: Model, links: Mapping[str, Link], params: Floats) -> list[Caution]:
+    """A `trend` is added to a log, so one whose mean at params[P] is about one is likely a gross rate."""
+    trends = dict.fromkeys(link.trend for link in links.values() if link.trend not in ("", NO_TREND))
+    if not (trends and model.can(Ability.MOMENTS)):
+        return []
+    process = model.process(params[None], [checked(model, Quantity(trend)) for trend in trends])
+    return [
+        Caution(
+            "gross-trend",
+            f'The trend "{trend}" has the mean {mean:.4g}, so it looks like gross growth, and it is taken '
+            f'for log growth. If it is gross, write trend = "log({trend})".',
+        )
+        for trend, mean in zip(trends, process.means()[0], strict=True)
+        if not process.status[0] and _GROSS_RATES[0] < mean < _GROSS_RATES[1]
+    ]
 
 
 def _link_cautions(model: Model, name: str, link: Link) -> list[Caution]:

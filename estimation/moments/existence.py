@@ -47,8 +47,8 @@ class Existence:
         if unit_roots[place] == INTRACTABLE:
             return (
                 f"{moment} does not exist in the model: {name} has a double unit root, or another that one "
-                f'difference does not remove. Match its growth, with variable = "{name} - {name}(-1)" and '
-                "the data's growth, or make the growth of its trend stationary."
+                "difference does not remove. Match its growth on both sides, as in y - y(-1). If it has a "
+                "trend key, check that this names the trend's growth, and not its level."
             )
         has_trend = self._observed.growths[place] is not None
         cause = f"{moment} does not exist in the model: {name} has a {'trend' if has_trend else 'unit root'}"

@@ -46,18 +46,23 @@ class Wanted(NamedTuple):
 def in_sample(
     wanted: Sequence[Wanted], measurement: Measurement, aggregations: Mapping[str, Aggregation]
 ) -> Floats:
-    """The weights in a sample of the data's length: the diagonal sums of P."""
-    length = measurement.periods * measurement.span
+    """The weights in a sample of the data's length.
+
+    The diagonal sums of P are taken over the sample's own periods. Each then spreads over the pairs of model
+    periods that two observations cover, which is a convolution with the weights of the two aggregations.
+    """
+    periods, step = measurement.periods, measurement.span
 
     @cache
     def transposed(name: str, span: int, before_filter: bool) -> Floats:
-        """M' [length, n], found by treating each unit vector as the data are treated."""
-        observed = measurement.repeated(name, aggregations.get(name, Aggregation()).apply(np.eye(length)))
-        return (measurement.unfiltered if before_filter else measurement.filtered)(name, observed, span)
+        """M' [periods, n], found by treating each unit vector as the data are treated."""
+        return (measurement.unfiltered if before_filter else measurement.filtered)(
+            name, np.eye(periods), span
+        )
 
-    diagonal = np.subtract.outer(np.arange(length), np.arange(length)).ravel() + length - 1
-    weights = np.zeros((len(wanted), 2 * length - 1))
-    for row, (x, y, lag, span, before_filter, centred) in zip(weights, wanted, strict=True):
+    diagonal = np.subtract.outer(np.arange(periods), np.arange(periods)).ravel() + periods - 1
+    rows = []
+    for x, y, lag, span, before_filter, centred in wanted:
         M, N = transposed(x, span, before_filter), transposed(y, span, before_filter)
         if centred:
             M, N = (each - np.nanmean(each, axis=1, keepdims=True) for each in (M, N))
@@ -66,8 +71,12 @@ def in_sample(
         if before_filter:  # a product is averaged over the periods that have it
             known = ~np.isnan(later[0] + earlier[0])
             later, earlier, n = later[:, known], earlier[:, known], known.sum()
-        row[:] = np.bincount(diagonal, (later @ earlier.T).ravel() / n)
-    return weights
+        sums = np.zeros(2 * (periods - 1) * step + 1)
+        sums[::step] = np.bincount(diagonal, (later @ earlier.T).ravel() / n)
+        of_x, of_y = (aggregations.get(name, Aggregation()).weights for name in (x, y))
+        of_x, of_y = (np.pad(each, (0, max(len(of_x), len(of_y)) - len(each))) for each in (of_x, of_y))
+        rows.append(np.convolve(sums, np.convolve(of_x, of_y[::-1]))[None])
+    return stacked(rows)
 
 
 def in_the_limit(
@@ -81,7 +90,10 @@ def in_the_limit(
     If H and G are the frequency responses of all that is done to x and to y, w(d) is the Fourier coefficient
     of H(ω) G(ω)* at d - lag × span (Hamilton 1994, chapter 6).
     """
-    frequencies = 2 * np.pi * np.arange(_FREQUENCIES) / _FREQUENCIES
+    count = _FREQUENCIES * max(
+        1, max(item.span for item in wanted) // 4
+    )  # so that long lags do not wrap round
+    frequencies = 2 * np.pi * np.arange(count) / count
 
     @cache
     def response(own: Aggregation, span: int, filter: Filter) -> NDArray[np.complex128]:
@@ -90,7 +102,7 @@ def in_the_limit(
 
     @cache
     def coefficients(x: tuple[Aggregation, int, Filter], y: tuple[Aggregation, int, Filter]) -> Floats:
-        found = np.fft.fft(response(*x) * response(*y).conj()).real / _FREQUENCIES
+        found = np.fft.fft(response(*x) * response(*y).conj()).real / count
         return np.where(np.abs(found) < 1e-15 * max(1, np.abs(found).max()), 0, found)
 
     def treatment(name: str, item: Wanted) -> tuple[Aggregation, int, Filter]:
@@ -100,10 +112,10 @@ def in_the_limit(
             filter = Filter("none")
         return aggregations.get(name, Aggregation()), item.span, filter
 
-    weights = np.zeros((len(wanted), _FREQUENCIES - 1))
+    weights = np.zeros((len(wanted), count - 1))
     for row, item in zip(weights, wanted, strict=True):
         circular = coefficients(treatment(item.x, item), treatment(item.y, item))
-        row[:] = np.roll(circular, _FREQUENCIES // 2 + item.lag * item.span)[1:]
+        row[:] = np.roll(circular, count // 2 + item.lag * item.span)[1:]
     return _trimmed(weights)
 
 

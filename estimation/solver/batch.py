@@ -96,5 +96,6 @@ def _layout(model: Linearisable) -> tuple[Ints, tuple[Floats, Floats]]:
 
 
 def _by_qz(model: Linearisable, linear: Linearised, row: int, outputs: Ints) -> tuple[Status, Floats]:
+    """One row's status and [[T, R], [P, Z]], by the reference method."""
     found = solve_qz(*model.matrices(linear.values[row]), model.states, model.forward)
     return found.status, np.hstack([found.F[:, model.states], found.Q @ linear.shock_root[row]])[outputs]

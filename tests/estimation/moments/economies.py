@@ -24,6 +24,10 @@ SPELLINGS = {
         "steady_state_model; g = mu; z = 0; x = 0; y = 0; c = -0.2; end;",
         {},
     ),
+    "drift": (
+        f"var g z x y c; {_SHARED} model; {_LAWS} x = x(-1) + g; y = x + z; c = x + 0.4*z - 0.2; end;",
+        {},
+    ),
     "deflator": (
         f"var g z; {_SHARED} trend_var(growth_factor=exp(g)) X; var(deflator=X) Y C;"
         f"model; {_LAWS} Y = X*exp(z); C = X*exp(0.4*z - 0.2); end;"
