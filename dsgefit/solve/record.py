@@ -39,6 +39,7 @@ class Rule(Record, frozen=True):
     F: Mapping[str, Reals]
     Q: Mapping[str, Reals]
     shock_root: tuple[Reals, ...]  # the Cholesky factor of Var e
+    drift: Mapping[str, Real] = {}  # what the constant gains each period, for the variables that drift
 
     def __post_init__(self) -> None:
         same_length("the rule's variables", self.constant, self.F, self.Q)

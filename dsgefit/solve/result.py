@@ -188,8 +188,12 @@ class Solution(Stored[SolutionRecord]):
         return np.array([given.get(name, rest[name]) - rest[name] for name in states], dtype=float)
 
     def _values(self, deviations: Floats) -> Paths:
-        declared = self.record.steady_state.items()
-        return {name: (level + deviations[:, j]).tolist() for j, (name, level) in enumerate(declared)}
+        """deviations[periods, variables], from period 1, about a steady state that may drift."""
+        dates, drift = np.arange(1, len(deviations) + 1), self.record.rule.drift
+        return {
+            name: (level + drift.get(name, 0) * dates + deviations[:, j]).tolist()
+            for j, (name, level) in enumerate(self.record.steady_state.items())
+        }
 
     @cached_property
     def _dynamics(self) -> Dynamics:

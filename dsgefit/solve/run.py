@@ -72,6 +72,7 @@ def solve(model: CompiledModel, changes: Mapping[str, float], view: View) -> Sol
             F=by_name(model.variables, F),
             Q=by_name(model.variables, Q),
             shock_root=linear.shock_root[0].tolist(),
+            drift=_drift(model, params, settings.logs, linear.steady_state[0]),
         ),
         long_horizon=law,
         labels={name: label.long_name for name, label in model.labels.items() if label.long_name},
@@ -147,6 +148,11 @@ def _in_logs(
     units = np.where(logged, levels, 1.0)
     F = solution.F[:, model.states] * units[model.states] / units[:, None]
     return np.where(logged, np.log(units), levels), F, solution.Q / units[:, None]
+
+
+def _drift(model: CompiledModel, params: Floats, logs: Sequence[str], levels: Floats) -> dict[str, float]:
+    changes = zip(model.declared_variables, np.nan_to_num(model.drift(params[None])[0]), levels, strict=False)
+    return {name: change / level if name in logs else change for name, change, level in changes if change}
 
 
 def _determinacy(model: CompiledModel, solution: FirstOrder, stationary: Bools) -> Determinacy:

@@ -65,6 +65,13 @@ def test_levels_and_detrended_variables_differ_in_sign_for_mexico():
     assert solution.correlation.loc["nx", "y"] == pytest.approx(0.10834468259, abs=1e-7)
 
 
+def test_forecasts_and_simulations_drift(model_of):
+    text = "var x y; varexo e; parameters mu; mu = 0.5; model; x = x(-1) + mu + e; y = 2*x(-1); end;"
+    solution = model_of(text + "shocks; var e; stderr 0.1; end;").solve(mu=0.3)
+    np.testing.assert_allclose(solution.forecast({"x": 1}, 3), [[1.3, 2], [1.6, 2.6], [1.9, 3.2]])
+    assert solution.simulate(400)["x"].diff().mean() == pytest.approx(0.3, abs=0.02)
+
+
 def test_only_the_moments_that_do_not_exist_are_lost(model_of):
     moments = model_of(IN_LEVELS).moments(["std(y)", "std(z)", "mean(g)", "mean(z*z(-1))", "corr(y,z)"])
     expected = [np.nan, CYCLE_STD, 0.005, 0.9 * CYCLE_STD**2, np.nan]
