@@ -1,5 +1,6 @@
 """How much a fit owes to each parameter, target and choice."""
 
+import dataclasses
 import os
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -18,12 +19,14 @@ from dsgefit.options.groups import Machine
 from dsgefit.options.spec import keywords_of, options_in
 from dsgefit.sensitivity.derivatives import with_responses
 from dsgefit.sensitivity.options import SensitivityOptions
-from dsgefit.sensitivity.record import SensitivityRecord
+from dsgefit.sensitivity.record import ResponsesRecord, SensitivityRecord
 from dsgefit.sensitivity.reestimates import reestimates
 from dsgefit.sensitivity.result import Sensitivity
-from dsgefit.sensitivity.shape import objective_shape
+from dsgefit.sensitivity.shape import Shape, objective_shape
 from dsgefit.stored.record import fields_of
 from dsgefit.workers.machine import working
+from estimation.parallel import Workers
+from estimation.search.multistart import Fit
 
 
 @keywords_of(SensitivityOptions)
@@ -56,17 +59,24 @@ def analyse(job: Job, machine: Machine) -> Sensitivity:
     if job.study.estimator.evaluate:
         raise SettingsError("evaluate does not apply, because sensitivity analyses an estimate. Remove it.")
     with working(machine) as workers:
-        found, uncertainty, fitted = fit_job(job, "sensitivity", workers)
-        responses = with_responses(job, found, uncertainty, fitted)
-        identification, contour, profiles = objective_shape(found, uncertainty, responses, workers)
+        found, responses, shape = _around_the_estimate(job, workers)
+        if shape.better:  # the search missed it: start there too
+            job = dataclasses.replace(job, study=dataclasses.replace(job.study, params=shape.better.params))
+            found, responses, shape = _around_the_estimate(job, workers)
         record = SensitivityRecord(
-            **fields_of(replace(responses, profiles=profiles)),
-            identification=identification,
-            contour=contour,
+            **fields_of(replace(responses, profiles=shape.profiles)),
+            identification=shape.identification,
+            contour=shape.contour,
             reestimates=reestimates(job, found, workers),
             trade_balance_impact=trade_balance_impact(found) if isinstance(job, CountryJob) else None,
         )
     return Sensitivity(record.warned(_warnings(record, found.noise)))
+
+
+def _around_the_estimate(job: Job, workers: Workers) -> tuple[Fit, ResponsesRecord, Shape]:
+    found, uncertainty, fitted = fit_job(job, "sensitivity", workers)
+    responses = with_responses(job, found, uncertainty, fitted)
+    return found, responses, objective_shape(found, uncertainty, responses, workers)
 
 
 def _warnings(record: SensitivityRecord, noise: float) -> Iterator[Caution]:

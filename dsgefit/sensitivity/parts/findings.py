@@ -42,15 +42,10 @@ def _identification(record: SensitivityRecord) -> Iterator[str]:
     # The length of a move in which the leading parameter changes by 10%.
     length = 0.1 / max(loadings.values())
     least, most = (format_number((length * each.value) ** 2, 2) for each in (weakest, strongest))
-    if record.on_constraint:
-        if len(loadings) > 1:
-            yield (
-                f"The least identified combination: {_combination(loadings)}. That raises the "
-                f"objective by {least}."
-            )
-        return
     if len(loadings) == 1:
         yield f"Moving {next(iter(loadings))} by 10% raises the objective by about {least}."
+    elif len(found.curvature) == 1:
+        yield f"Along the constraint, {_combination(loadings)} for a rise of the objective of {least}."
     else:
         yield (
             f"The least identified combination: {_combination(loadings)}. That raises the objective by "

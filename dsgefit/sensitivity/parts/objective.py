@@ -93,5 +93,5 @@ def _note(record: SensitivityRecord) -> Words:
     if bound:
         note += f" Held on a bound: {listed(bound)}."
     if record.on_constraint:
-        note += " The Hessian's value across a constraint is arbitrarily large."
+        note += " Only the directions along the constraint are shown."
     return with_symbols(note, record.parameters)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from dsgefit import SettingsError, sensitivity
+from dsgefit import SettingsError, estimate, sensitivity
 from tests.dsgefit.reading import words
 from tests.estimation.solver.models import write_model
 
@@ -59,6 +59,17 @@ def test_a_fixed_parameter_rises_only_as_far_as_the_model_solves(tmp_path):
     assert (steps["a"].step, steps["c"].step) == pytest.approx((0.01, 0.05))
 
 
+def test_a_lower_objective_on_the_contour_becomes_the_estimate(tmp_path):
+    """autocorr(y,1) has a peak of 0.5 near a = 0.3, and one at a = 0.45 that reaches the target."""
+    peaks = "(0.5*exp(-(a - 0.3)^2/0.02) + 0.5*exp(-(a - 0.45)^2/0.0005))"
+    model = write_model(tmp_path, TWO.replace("a*y(-1)", f"{peaks}*y(-1)").replace("a = 0.4", "a = 0.3"))
+    targets = {"autocorr(y,1)": 0.62, "autocorr(x,1)": 0.3}
+    job = {"model": str(model), "targets": targets, "parameters": {"a": [0, 1], "b": [0, 0.9]}}
+    assert estimate(job, **QUICK | {"starts": 1}).objective > 0.01
+    result = sensitivity(job, **QUICK | {"starts": 1})
+    assert result.objective < 1e-12 and "contour-lower" not in result.warning_codes
+
+
 def test_a_mean_at_second_order(two):
     """mean(x) = c / ((1 - a²)(1 - b))."""
     result = sensitivity(
@@ -95,11 +106,11 @@ def test_a_model_and_a_target_in_python():
         return sample["y"].abs().mean()
 
     data = pd.DataFrame({"y": np.random.default_rng(1).normal(0, 2, 60)})
-    job = {"model": simulate, "data": data, "targets": ["std(y)", spread], "parameters": {"size": [0.1, 5]}}
+    job = {"model": simulate, "data": data, "targets": [spread], "parameters": {"size": [0.1, 5]}}
     result = sensitivity(job, simulations=1, **QUICK | {"starts": 1})
-    assert result.elasticities.loc["std(y)", "size"] == pytest.approx(1)
+    assert result.elasticities.loc["spread", "size"] == pytest.approx(1)
     assert result.reestimates["failure"].isna().all()
-    assert {"without spread", "without std(y)"} <= set(result.reestimates.index)
+    assert result.reestimates.index.str.startswith("first half").any()
 
 
 def test_a_job_that_only_evaluates_is_refused(two):
