@@ -85,7 +85,7 @@ def _search(fit: Fit) -> Iterator[Caution]:
             "better one may have been missed. Raise --starts.",
         )
     if len(fit.rivals):
-        rival = fit.minima[fit.rivals[:1]]
+        rival = fit.minima[fit.rivals[[fit.reached[fit.rivals].argmax()]]]  # the most widely reached
         theta = zip(space.names, rival.params[0, space.columns], strict=True)
         values = listed(f"{name} = {value:.3g}" for name, value in theta)
         theirs, ours = (

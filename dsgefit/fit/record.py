@@ -258,7 +258,8 @@ class Search(Record, frozen=True):
 
     @property
     def rivals(self) -> list[Minimum]:
-        return [minimum for minimum in self.minima if minimum.rival]
+        """The most widely reached first: the next lowest is often a near copy of the best."""
+        return sorted((minimum for minimum in self.minima if minimum.rival), key=lambda each: -each.starts)
 
 
 class Response(Record, frozen=True):

@@ -8,6 +8,7 @@ from dataclasses import FrozenInstanceError
 from pathlib import Path
 from typing import Any, ClassVar, Generic, Self, TypeVar
 
+import msgspec
 from msgspec.structs import replace
 
 from data_pipeline.cautions import Caution
@@ -60,7 +61,7 @@ class Stored(ABC, Generic[Held]):
 
     def __init__(self, content: ResultRecord | Mapping[str, Any]) -> None:
         whole = {"format_version": FORMAT_VERSION, "kind": self.kind, **as_builtins(content)}
-        object.__setattr__(self, "_json", json.dumps(whole, indent=2, allow_nan=False) + "\n")
+        object.__setattr__(self, "_json", _indented(whole) + "\n")
         object.__setattr__(self, "_record", checked(whole, self.record_type))
 
     @abstractmethod
@@ -136,3 +137,11 @@ class Stored(ABC, Generic[Held]):
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} with {', '.join(self.record.__struct_fields__)}; see .summary()>"
+
+
+def _indented(document: Mapping[str, Any]) -> str:
+    """msgspec indents many times faster than json, but refuses a file name that is not valid Unicode."""
+    try:
+        return msgspec.json.format(json.dumps(document, allow_nan=False), indent=2)
+    except msgspec.DecodeError:
+        return json.dumps(document, allow_nan=False, indent=2)
