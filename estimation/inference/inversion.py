@@ -30,6 +30,7 @@ from estimation.search.multistart import Fit
 _ROUNDS, _SIMULATIONS = 12, 5
 _FIRST_RUNGS, _FURTHER_RUNGS = 5, 2
 _WARM_STARTS = 3
+_EFFORT = Effort(1e-3, 15)
 _PRECISE = 0.02  # √(rise / cut-off) this near to one is left to interpolation
 _NEARBY = 0.4  # of the way from the estimate to the end
 
@@ -92,9 +93,8 @@ class _Grid:
     ) -> None:
         self._fit, self._holding, self._multiples, self._workers = fit, holding, multiples, workers
         self._rule = rule
-        self._rng, self._costly = fit.study.estimator.rng("profile"), fit.study.estimator.method == "smm"
-        # Simulated moments cost far more than analytic ones, and carry an error of their own.
-        self._effort = Effort(3e-3, 10) if self._costly else Effort(1e-3, 15)
+        self._rng = fit.study.estimator.rng("profile")
+        self._costly = fit.study.estimator.method == "smm"  # then fewer rungs are tried, from one start each
         self._ladders = [holding.ladder(owner) for owner in range(len(multiples))]
 
         firsts = [self._first_positions(owner) for owner in range(len(multiples))]
@@ -117,7 +117,7 @@ class _Grid:
             starts = np.hstack([starts, scattered_starts(self._fit, self._rng, len(owners))])
         problems = self._holding.problems(owners, positions)
         return solve_from(
-            self._fit, self._holding.distance, problems, starts, self._workers, "Intervals", self._effort
+            self._fit, self._holding.distance, problems, starts, self._workers, "Intervals", _EFFORT
         )
 
     def _keep(self, owners: Ints, positions: Floats, points: Points, simulated: Floats) -> None:
