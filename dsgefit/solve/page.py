@@ -4,8 +4,6 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from math import isnan
 
-from msgspec.structs import astuple
-
 from dsgefit.report.document import (
     Block,
     Bullets,
@@ -25,13 +23,13 @@ from dsgefit.report.document import (
 from dsgefit.report.shares import draw_shares
 from dsgefit.solve import figures
 from dsgefit.solve.long_horizon_page import long_horizon_blocks
-from dsgefit.solve.record import Determinacy, Observed, Paths, PrunedRule, SolutionRecord, SolveSettings
+from dsgefit.solve.record import Determinacy, Observed, Paths, SolutionRecord, SolveSettings
+from dsgefit.solve.rules_page import TERMINAL_ROWS, rule_blocks
 
 # Tables with a column for each variable or shock, and figures, stop here. result.json has everything.
 _MOST_VARIABLES = 12
 _MOST_SHOCKS = 12
 _MOST_PERIODS = 1000
-_TERMINAL_ROWS = 40
 
 _ORDERS = {1: "First order", 2: "Second order, pruned", 3: "Third order, pruned"}
 
@@ -51,7 +49,7 @@ def solution_page(record: SolutionRecord) -> Document:
             Section("Steady state and moments", [_moments(record, shown[0]), *_correlations(record, shown)]),
             Section("Observed series", [_observed(record.observed, settings)] if record.observed else []),
             Section("Variance decomposition", _decomposition(record, shown, shocks[:_MOST_SHOCKS])),
-            Section("Decision rules", _rules(record, shown)),
+            Section("Decision rules", rule_blocks(record, shown)),
             Section("Long-horizon law of motion", long_horizon_blocks(record.long_horizon)),
             Section("Impulse responses", _responses(record, shown, shocks[:_MOST_SHOCKS])),
             Section("Forecast", _forecast(record, shown)),
@@ -155,7 +153,7 @@ def _decomposition(record: SolutionRecord, shown: Sequence[str], shocks: Sequenc
     if record.order > 1:
         title += ", at first order"
     note = "Correlated shocks are made independent in the order of their declaration."
-    hidden = len(shocks) < 2 or len(shares) > _TERMINAL_ROWS
+    hidden = len(shocks) < 2 or len(shares) > TERMINAL_ROWS
     table = Table(name, title, _heads("variable", shocks), _shares(shares), note, report_only=hidden)
     figure = Figure(name, f"{title}.", partial(draw_shares, explained, shocks))
     return [table, figure] if explained and len(shocks) > 1 else [table]
@@ -167,47 +165,6 @@ def _heads(first: str, names: Sequence[str]) -> list[Text]:
 
 def _shares(rows: Mapping[str, Sequence[float]]) -> list[list[Cell]]:
     return [[Symbol(name), *map(_share, values)] for name, values in rows.items()]
-
-
-def _rules(record: SolutionRecord, shown: Sequence[str]) -> list[Block]:
-    rule = record.rule
-    causes = [(f"{state}(-1)", rule.F, j) for j, state in enumerate(rule.states)]
-    causes += [(shock, rule.Q, j) for j, shock in enumerate(rule.shocks)]
-    rows: list[list[Cell]] = [
-        [Symbol(cause), *(Number(matrix[name][j], digits=4) for name in shown)] for cause, matrix, j in causes
-    ]
-    roots: list[list[Cell]] = [
-        ["infinite", None, None] if isnan(root.modulus) else [Number(x, digits=6) for x in astuple(root)]
-        for root in record.determinacy.roots
-    ]
-    note = "The effect of one unit of a state's deviation from its steady state (F), or of a shock (Q)."
-    long = len(rows) > _TERMINAL_ROWS
-    return [
-        Table("rules", "F and Q", _heads("cause", shown), rows, note, report_only=long),
-        *([_pruned_rules(record.pruned_rule, shown)] if record.pruned_rule else []),
-        Table("roots", "Roots", ["modulus", "real", "imaginary"], roots, report_only=long),
-    ]
-
-
-def _pruned_rules(rule: PrunedRule, shown: Sequence[str]) -> Table:
-    columns = [_without_rounding(rule.variables[name]) for name in shown]
-    rows: list[list[Cell]] = [
-        [Symbol(term), *(Number(value, digits=4) for value in values)]
-        for term, *values in zip(rule.terms, *columns, strict=True)
-        if any(values)
-    ]
-    note = (
-        "The coefficient of each term that is not zero, with shocks in standard deviations. Risk is the "
-        "constant that future shocks add. Products use only the lower-order parts of the states."
-    )
-    long, endless = len(rows) > _TERMINAL_ROWS, len(rows) > _MOST_PERIODS
-    heads = _heads("term", shown)
-    return Table("pruned_rules", "All terms", heads, rows, note, report_only=long, files_only=endless)
-
-
-def _without_rounding(coefficients: Sequence[float]) -> list[float]:
-    least = 1e-15 * max(map(abs, coefficients))
-    return [value if abs(value) > least else 0.0 for value in coefficients]
 
 
 def _over_time(paths: Paths, shown: Sequence[str], periods: Sequence[int], first: int) -> list[list[Cell]]:
