@@ -1,7 +1,6 @@
 """A model file solved at second or third order, with pruning, behind the model protocol."""
 
 from collections.abc import Sequence
-from functools import lru_cache
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from estimation.pruned.perturbation import Plan
 from estimation.pruned.process import PrunedProcess
 from estimation.pruned.rules import Layout
 from estimation.pruned.system import expand, extended
+from estimation.pruned.tensors.program import built_once
 from estimation.solver.batch import solve_linearised
 from estimation.solver.compiled import CompiledModel
 from estimation.status import Status
@@ -126,6 +126,6 @@ class PrunedModel(Model):
         return draws[len(self.linear.states) :].reshape(-1, len(self.shocks), draws.shape[1])
 
 
-@lru_cache(maxsize=8)
+@built_once
 def prepared(model: PrunedModel, quantities: tuple[Quantity, ...], differenced: tuple[bool, ...]) -> Plan:
     return Plan(extended(model.linear, quantities, differenced), model.order)

@@ -1,17 +1,15 @@
 """The programs that turn a table of rules into means, autocovariances and responses."""
 
-from functools import lru_cache
-
 import numpy as np
 
 from estimation.pruned.rules import Layout
 from estimation.pruned.state_space import Features, StateSpace
 from estimation.pruned.tensors.kronecker import symmetric
-from estimation.pruned.tensors.program import Program, finish
+from estimation.pruned.tensors.program import Program, built_once, finish
 from estimation.pruned.tensors.recording import Recorder, Tensor
 
 
-@lru_cache(maxsize=4)
+@built_once
 def means_program(layout: Layout) -> Program:
     """Emits every row's mean less its steady state [rows], then the first-order states' variance [ns, ns]."""
     recorder = Recorder()
@@ -21,7 +19,7 @@ def means_program(layout: Layout) -> Program:
     return finish(recorder)
 
 
-@lru_cache(maxsize=4)
+@built_once
 def autocovariances_program(layout: Layout, pairs: tuple[tuple[int, int], ...], lags: int) -> Program:
     """Emits Σ_j w[j, 0, c] Cov(x[t], y[t-j]) + w[j, 1, c] Cov(y[t], x[t-j]) for (x, y) = pairs[c].
 
@@ -42,7 +40,7 @@ def autocovariances_program(layout: Layout, pairs: tuple[tuple[int, int], ...], 
     return finish(recorder)
 
 
-@lru_cache(maxsize=2)
+@built_once
 def responses_program(layout: Layout, periods: int) -> Program:
     """Emits the generalised responses [periods, outputs, shocks].
 

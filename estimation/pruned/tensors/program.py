@@ -1,8 +1,10 @@
 """From recorded steps to a program: drop the work that no output needs, then share out the memory."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import lru_cache, wraps
+from threading import Lock
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -11,6 +13,8 @@ from estimation.kernels.lanes import LANES
 from estimation.pruned.tensors import kernel
 from estimation.pruned.tensors.kernel import TILE_COLUMNS, TILE_ROWS, Table
 from estimation.pruned.tensors.recording import UNUSED, ZERO, Addresses, Recorder, Step
+
+Builder = TypeVar("Builder", bound=Callable[..., Any])
 
 _NO_STREAM = np.zeros(0)
 
@@ -43,6 +47,18 @@ class Program:
         memory = buffer[first : first + self.addresses * LANES].reshape(1, -1, LANES)
         memory[0, ZERO] = 0
         return memory
+
+
+def built_once(build: Builder) -> Builder:
+    """Keep what `build` last made. Other threads wait for it, since building takes the most memory."""
+    cached, lock = lru_cache(maxsize=4)(build), Lock()
+
+    @wraps(build)
+    def waiting(*arguments: Any) -> Any:
+        with lock:
+            return cached(*arguments)
+
+    return cast(Builder, waiting)
 
 
 def finish(recorder: Recorder) -> Program:

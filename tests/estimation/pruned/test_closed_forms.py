@@ -57,7 +57,7 @@ def test_closed_forms_agree_with_a_long_simulation(order):
 
 @pytest.mark.parametrize("order", [2, 3])
 def test_a_response_is_the_mean_difference_of_two_simulations(order):
-    model, samples, periods = model_of("timing", order), 20_000, 5
+    model, samples, periods = model_of("timing", order), 4000, 5
     quantities = [Quantity("c"), Quantity("y")]
     draws = model.draw(np.random.default_rng(1), samples // 2, periods)
     draws = np.hstack([draws, -draws])

@@ -90,3 +90,18 @@ def test_first_order_imports_nothing_of_it():
         "print([name for name in sys.modules if 'pruned' in name])"
     )
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "[]\n"
+
+
+def test_a_steady_state_that_matlab_searches_for_gives_the_same_moments(tmp_path):
+    head, _, rest = FILES["growth"].read_text().partition("steady_state_model;")
+    (tmp_path / "model_steadystate.m").write_text("""
+function [ys, params, check] = model_steadystate(ys, exo, M_, options_)
+params = M_.params; check = 0;
+alpha = params(1); beta = params(2); delta = params(3);
+k = fzero(@(k) beta*(alpha*k^(alpha - 1) + 1 - delta) - 1, 20);
+ys = [k^alpha - delta*k; k; k^alpha; delta*k; 1/beta; 0];
+""")
+    found = process_of(written(tmp_path, head + rest.partition("end;")[2], 3))
+    expected = process_of(model_of("growth", 3))
+    np.testing.assert_allclose(found.means(), expected.means(), rtol=1e-9, atol=1e-14)
+    np.testing.assert_allclose(autocovariances(found, 1), autocovariances(expected, 1), rtol=1e-8)

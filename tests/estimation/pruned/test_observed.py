@@ -27,6 +27,7 @@ SPELLINGS = {
         "initval; Y = 1; end;",
         Link("Y", log=True),
     ),
+    "drift": ("x y", "", "x = x(-1) + g; y = x + z + 15*z^2;", "", Link("y")),
     "compounding": (
         "X",
         "",
