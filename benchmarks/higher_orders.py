@@ -25,7 +25,7 @@ from estimation.solver.batch import solve_batch
 from estimation.solver.load import load
 
 BATCH = 256
-PATIENCE = 120  # seconds that Dynare gets for a row
+PATIENCE = 60  # seconds that Dynare gets for a row
 
 _GROWTH = (ROOT / "tests/estimation/pruned/models/growth.mod").read_text(encoding="utf-8")
 
@@ -53,6 +53,13 @@ _MODELS = {
         (20, 5),
     ),
 }
+
+# Dynare 5.3's means and standard deviations of the largest model at order 3 and the file's own values, from
+# a run that was left to finish.
+_LARGEST_AT_ORDER_3 = [
+    [0.875642637136, 0.246289323912, 0.712491348475, 1.14604607573],
+    [0.019920831763, 0.0244319347505, 0.00472889433098, 0.0417227555199],
+]
 
 _FIT = """
 varobs c y i;
@@ -126,7 +133,7 @@ def _ours(problem: Problem, order: int) -> tuple[Timed, str]:
     with tempfile.TemporaryDirectory() as scratch:
         path = problem.write(scratch)
         model, linear = dsgefit.load_model(path), load(path)
-    names = [form.format(x) for form in ("mean({})", "std({})", "autocorr({},1)") for x in problem.variables]
+    names = _names(problem)
     thetas, params = problem.thetas(BATCH), np.tile(linear.defaults, (BATCH, 1))
     params[:, [linear.position(name) for name in thetas]] = thetas
     pruned, quantities = at_order(linear, order), [Quantity(name) for name in problem.variables]
@@ -145,7 +152,7 @@ def _ours(problem: Problem, order: int) -> tuple[Timed, str]:
 
 
 def _dynare(problem: Problem, order: int, ours: Timed) -> tuple[float, str]:
-    """Dynare's seconds for a θ, and "over " if it was stopped, which leaves the numbers unchecked.
+    """Dynare's seconds for a θ, and "over " if it had to be stopped.
 
     Its third-order autocorrelations are not those of the pruned system (docs/higher-orders.md), so
     they are left out of the check.
@@ -155,11 +162,25 @@ def _dynare(problem: Problem, order: int, ours: Timed) -> tuple[float, str]:
     try:
         theirs = dynare_pruned.timed(problem.text, order, thetas, problem.variables, PATIENCE)
     except subprocess.TimeoutExpired:
+        _check_stored(problem, order)
         return PATIENCE / problem.singly, "over "
     checked = len(problem.variables) * (3 if order == 2 else 2)
     what = f"Dynare's moments at order {order}"
     check_agreement(what, ours.moments[: problem.singly, :checked], theirs.moments[:, :checked])
     return theirs.seconds, ""
+
+
+def _check_stored(problem: Problem, order: int) -> None:
+    if order != 3 or problem is not _MODELS["14 states, 3 shocks"][0]:
+        raise BenchmarkError(f"Dynare took over {PATIENCE} s on a small model. Is the machine busy?")
+    with tempfile.TemporaryDirectory() as scratch:
+        model = dsgefit.load_model(problem.write(scratch))
+    ours = model.moments(_names(problem)[: 2 * len(problem.variables)], order=3).to_numpy()[0]
+    check_agreement("Dynare's stored moments at order 3", ours, np.ravel(_LARGEST_AT_ORDER_3))
+
+
+def _names(problem: Problem) -> list[str]:
+    return [form.format(x) for form in ("mean({})", "std({})", "autocorr({},1)") for x in problem.variables]
 
 
 def _dynare_fit(folder: Path) -> tuple[float, list[float]]:

@@ -6,12 +6,13 @@ import numpy as np
 
 from data_pipeline.arrays import Floats, Ints
 from data_pipeline.moments.quantity import Quantity, Term
+from estimation.language.expression import walk
 from estimation.model import Ability, Model
 from estimation.pruned.limits import check_size, largest_batch
 from estimation.pruned.perturbation import Plan
 from estimation.pruned.process import PrunedProcess
 from estimation.pruned.rules import Layout
-from estimation.pruned.system import expand, extended
+from estimation.pruned.system import extended
 from estimation.pruned.tensors.program import built_once
 from estimation.solver.batch import solve_linearised
 from estimation.solver.compiled import CompiledModel
@@ -52,8 +53,8 @@ class PrunedModel(Model):
 
     def parameters_read(self) -> list[int]:
         """A parameter may matter only above first order, as the size of a volatility shock does."""
-        system = extended(self.linear, (), ())
-        higher = system.tape_of([expand(system, self.order).coefficients]).columns_read()
+        nodes = walk(equation.residual for equation in self.linear.definition.equations)
+        higher = self.linear.tape_of([[node for node in nodes if not node.args]]).columns_read()
         return sorted({*self.linear.parameters_read(), *(j for j in higher if j < len(self.parameters))})
 
     def steady_values(self, names: Sequence[str], params: Floats) -> Floats:

@@ -11,8 +11,8 @@ import numpy as np
 from data_pipeline.arrays import Ints
 from data_pipeline.errors import SettingsError, suggest
 from data_pipeline.moments.quantity import Quantity, Term
-from estimation.language.derivatives import differentiate
 from estimation.language.expression import ONE, ZERO, Expression, apply, map_leaves, number, symbol
+from estimation.pruned.derivatives import Derivatives
 from estimation.solver.compiled import CompiledModel
 from estimation.solver.tape import Tape
 
@@ -150,12 +150,12 @@ class Expansion:
 
 
 def expand(system: System, order: int) -> Expansion:
-    arguments = {leaf: place for place, leaf in enumerate(system.arguments)}
-    places = {ZERO: 0}
+    arguments = system.arguments
+    differentiator, places = Derivatives(arguments), {ZERO: 0}
     jacobian = np.zeros((len(system.residuals), len(arguments)), dtype=np.int64)
     curvatures = []
     for equation, residual in enumerate(system.residuals):
-        derivatives = _derivatives(residual, arguments, order)
+        derivatives = differentiator.up_to(order, residual)
         curved = sorted({argument for key in derivatives if len(key) > 1 for argument in key})
         k = len(curved)
         tensors = {2: np.zeros((k, k), np.int64), 3: np.zeros((k if order > 2 else 0,) * 3, np.int64)}
@@ -169,21 +169,3 @@ def expand(system: System, order: int) -> Expansion:
         if curved:
             curvatures.append(Curvature(equation, np.array(curved), tensors[2], tensors[3]))
     return Expansion(list(places), jacobian, curvatures)
-
-
-def _derivatives(
-    residual: Expression, arguments: Mapping[Expression, int], order: int
-) -> dict[tuple[int, ...], Expression]:
-    """The derivatives that are not zero, up to `order`, keyed by their arguments in rising order."""
-    names = {leaf.name for leaf in arguments}
-    found: dict[tuple[int, ...], Expression] = {}
-    latest: dict[tuple[int, ...], Expression] = {(): residual}
-    for _ in range(order):
-        latest = {
-            (*key, arguments[leaf]): slope
-            for key, derivative in latest.items()
-            for leaf, slope in differentiate(derivative, names).items()
-            if arguments[leaf] >= max(key, default=0)
-        }
-        found |= latest
-    return found
