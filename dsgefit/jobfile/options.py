@@ -67,7 +67,7 @@ class JobOptions(Series, JobKeys, Changes, Fitting, Intervals, Display, Machine)
     """All that may be given beside a job."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class EstimateOptions(JobOptions):
     """All the arguments of `estimate`."""
 

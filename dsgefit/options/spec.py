@@ -54,7 +54,10 @@ def option(
     flag: str = "",
     positional: bool = False,
 ) -> Any:
-    """A dataclass field that is an option. `flag` is needed only where it differs from the field's name."""
+    """A dataclass field that is an option. `flag` is needed only where it differs from the field's name.
+
+    Editors see that one is `positional` only if its class lacks `kw_only=True`, so put `_: KW_ONLY` after it.
+    """
     about = {"option": Option(default, help, metavar, check, typed, flag, positional)}
     if isinstance(default, dict):
         return field(default_factory=dict, metadata=about, kw_only=not positional)
