@@ -15,7 +15,7 @@ from data_pipeline.prose import counted
 from data_pipeline.readers.cells.files import Grid, read_bytes
 from data_pipeline.readers.cells.numbers import Percent, are_percentages, is_missing, is_number, read_numbers
 from data_pipeline.readers.cells.words import as_text, plain
-from data_pipeline.readers.layouts.layout import TIME_WORDS
+from data_pipeline.readers.layouts.layout import COMMENT, TIME_WORDS
 from data_pipeline.readers.series import Data, decimal_mark, grids_of
 from data_pipeline.readers.table import Column, SeriesTable
 
@@ -118,7 +118,8 @@ def _check_undated(header: list[str], rows: list[list[Any]], label: str) -> None
     """Dates that cannot be read may run backwards or skip, and text may tell several series apart."""
     for place, name in enumerate(header):
         cells = [row[place] for row in rows if not is_missing(row[place])]
-        is_text = 2 * sum(map(is_number, cells)) < len(cells)
+        texts = sum(not is_number(cell) for cell in cells)
+        is_text = 2 * texts > len(rows) and not COMMENT.search(plain(name))
         if is_text or plain(name) in TIME_WORDS or (not name and cells):
             counts = [as_text(cell) for cell in cells]
             start = int(counts[0]) if counts and counts[0].isdecimal() else 0

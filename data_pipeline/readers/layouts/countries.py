@@ -39,8 +39,11 @@ def pick_country(layout: Layout, country: str | None) -> tuple[Layout, str]:
     if not places:
         return layout, ""
     layout = replace(layout, countries=places)
-    cells = [tuple(row[place] for place in places) for row in layout.rows]
-    names = {key: [as_text(cell) for cell in key if cell != ""] for key in dict.fromkeys(cells)}
+    cells = [tuple(plain(as_text(row[place])) for place in places) for row in layout.rows]
+    rows_of = dict(zip(cells, layout.rows, strict=True))  # one row for each country, however it is spelt
+    names = {
+        key: [as_text(row[place]) for place in places if row[place] != ""] for key, row in rows_of.items()
+    }
     names = {key: texts for key, texts in names.items() if texts}
     if not names:
         return layout, ""

@@ -1,6 +1,5 @@
 """A table with its periods down a column, and what else stands between its rows."""
 
-from itertools import pairwise
 from typing import Any
 
 from data_pipeline.errors import DataError
@@ -11,7 +10,7 @@ from data_pipeline.readers.cells.periods import FORMS, Stamp, stamp, to_periods
 from data_pipeline.readers.cells.sequences import Stamps, line_stamps, with_parts
 from data_pipeline.readers.cells.words import as_text, plain
 from data_pipeline.readers.layouts.header import Header, find_header
-from data_pipeline.readers.layouts.layout import SUMMARY, UNITS, Layout, NoTableError
+from data_pipeline.readers.layouts.layout import COMMENT, SUMMARY, UNITS, Layout, NoTableError
 
 
 def read_down(grid: Grid, dated: list[int]) -> Layout:
@@ -48,7 +47,7 @@ def _row_stamps(grid: Grid, dated: list[int]) -> tuple[Stamps, list[int]]:
         unit = units.get(place) or _counted_unit(parts[years[0] :], len(set(stamps)) - 1)
         if both := with_parts(cells, parts, unit):
             return both, [*dated, place]
-    return _between_years(grid, stamps, years, dated), dated
+    return _between_years(grid, stamps, dated[0]), dated
 
 
 def _counted_unit(cells: list[Any], years: int) -> str:
@@ -60,21 +59,25 @@ def _counted_unit(cells: list[Any], years: int) -> str:
     return ""
 
 
-def _between_years(grid: Grid, stamps: Stamps, years: list[int], dated: list[int]) -> Stamps:
-    """A year on every fourth row, with nothing but numbers in the rows between, marks first quarters."""
-    steps = {later - earlier for earlier, later in pairwise(years)}
-    first = stamps[years[0]]
-    if steps != {4} or not first or stamps[years[-1]] != Stamp("year", first.year + len(years) - 1):
-        return stamps
+def _between_years(grid: Grid, stamps: Stamps, dated: int) -> Stamps:
+    """A year on every fourth row of numbers, and on no other, marks first quarters."""
+    start, first = next((n, each) for n, each in enumerate(stamps) if each)
+    rows = [n for n in range(start, len(stamps)) if any(map(is_number, grid.rows[n]))]
     quarters = list(stamps)
-    for n in range(years[0], min(years[-1] + 4, len(stamps))):
-        cells = [cell for cell in grid.rows[n] if not is_missing(cell)]
-        if (stamps[n] or grid.rows[n][dated[0]] == "") and cells and all(map(is_number, cells)):
-            year, quarter = divmod(n - years[0], 4)
-            quarters[n] = Stamp("quarter", first.year + year, quarter + 1)
-        elif n <= years[-1]:
+    for count, n in enumerate(rows):
+        year, quarter = divmod(count, 4)
+        fits = grid.rows[n][dated] == "" if quarter else stamps[n] == Stamp("year", first.year + year)
+        if not fits:
             return stamps
-    return quarters
+        quarters[n] = Stamp("quarter", first.year + year, quarter + 1)
+    # Names in those rows would make them four series of one year.
+    for name, column in zip(
+        grid.rows[start - 1], zip(*(grid.rows[n] for n in rows), strict=True), strict=False
+    ):
+        words = [cell for cell in column if not is_number(cell) and not is_missing(cell)]
+        if 2 * len(words) > len(rows) and len(set(words)) > 1 and not COMMENT.search(plain(str(name))):
+            return stamps
+    return quarters if len(rows) > 4 else stamps
 
 
 def _has_values(row: list[Any], dated: list[int]) -> bool:

@@ -13,17 +13,19 @@ _LABELLED = re.compile(r"([\w.@-]+): ?(.*)")  # SDMX's "B1GQ: Gross domestic pro
 
 def unpacked(grid: Grid) -> Grid:
     for top, row in enumerate(grid.rows[:20]):
-        if joined := _JOINED.fullmatch(str(row[0])):
-            return _split_joined(grid, top, joined[1].split(","))
+        for place, cell in enumerate(row):
+            if isinstance(cell, str) and (joined := _JOINED.fullmatch(cell)):
+                return _split_joined(grid, top, place, joined[1].split(","))
         if any(re.match(r"TIME_PERIOD: ?\w", str(cell), re.IGNORECASE) for cell in row):
             return _split_labelled(grid, top)
     return grid
 
 
-def _split_joined(grid: Grid, top: int, names: list[str]) -> Grid:
+def _split_joined(grid: Grid, top: int, place: int, names: list[str]) -> Grid:
     rows = []
-    for n, (first, *rest) in enumerate(grid.rows):
-        keys = names if n == top else str(first).split(",", len(names) - 1)
+    for n, row in enumerate(grid.rows):
+        keys = names if n == top else str(row[place]).split(",", len(names) - 1)
+        rest = row[:place] + row[place + 1 :]
         values = [_FLAGS.sub("", cell) if n > top and isinstance(cell, str) else cell for cell in rest]
         rows.append([key.strip() for key in keys] + [""] * (len(names) - len(keys)) + values)
     return replace(grid, rows=rows, form=f"{grid.form}, flags ignored", decimal_mark=".")

@@ -17,7 +17,7 @@ TIME_WORDS = {
     *("year", "years", "yr", "ano", "anos", "anio", "date", "dates", "fecha", "period", "periodo", "time"),
     *("time period", "time code", "observation date", "indice tiempo", "jahr", "annee", *UNITS),
 }
-COMMENT = re.compile(r"\b(notes?|notas?|footnotes?|comments?|source|fuente|flags?|status|update)\b")
+COMMENT = re.compile(r"\b(notes?|notas?|footnotes?|comments?|remarks?|source|fuente|flags?|status|update)\b")
 SUMMARY = re.compile(
     r"\b(totals?|sum|suma|mean|average|avg|promedio|media|median|min|max|std|sd|annual|anual|ano|year)\b"
 )
