@@ -5,6 +5,7 @@ python -m benchmarks.readers
 
 from collections import Counter
 from collections.abc import Callable, Iterator
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -16,7 +17,7 @@ from data_pipeline.readers.own_country import read_country
 from data_pipeline.seasons import LEVEL, seasonal_p_value
 from data_pipeline.sources.countries import coverage, load_country
 
-SAMPLES, LENGTHS = 2000, (40, 80, 160)
+SAMPLES, LENGTHS = 1000, (40, 80, 160)
 MISREADINGS = ("spending-identity", "total-consumption", "implausible-volatility")
 
 Draw = Callable[[np.random.Generator, int], Floats]
@@ -102,5 +103,5 @@ def _outcome(table: pd.DataFrame) -> str:
 
 
 if __name__ == "__main__":
-    for line in (*season_rows(), "", *plausibility_rows()):
-        print(line)
+    for line in chain(plausibility_rows(), [""], season_rows()):
+        print(line, flush=True)

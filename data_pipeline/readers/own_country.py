@@ -144,12 +144,9 @@ def _exports_less_imports(roles: Roles, years: Bools) -> Built:
         share_of_output(roles.required(role), roles, years) for role in ("exports", "imports")
     )
     label = f"{exports.label} less {imports.label}"
-    return Built(
-        exports.values - imports.values,
-        label,
-        f"{exports.note} Less {imports.note}",
-        exports.warnings + imports.warnings,
-    )
+    said = {warning.code for warning in exports.warnings} & {"real-trade-balance"}  # once is enough
+    warnings = exports.warnings + [warning for warning in imports.warnings if warning.code not in said]
+    return Built(exports.values - imports.values, label, f"{exports.note} Less {imports.note}", warnings)
 
 
 def _labour_share(roles: Roles, years: Bools) -> Built | None:

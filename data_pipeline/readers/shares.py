@@ -7,38 +7,24 @@ dropped. If several are left, one must fit the rest of the data clearly best; ot
 import numpy as np
 
 from data_pipeline.arrays import Bools, Floats
-from data_pipeline.cautions import Caution
 from data_pipeline.errors import DataError
 from data_pipeline.readers.cells.periods import PER_YEAR
 from data_pipeline.readers.headers import SCALES, title_traits
 from data_pipeline.readers.levels import Built, is_per_head, known
 from data_pipeline.readers.plausibility import share_a_base
 from data_pipeline.readers.roles import Item, Roles
+from data_pipeline.readers.share_doubts import (
+    DESCRIPTIONS,
+    as_percent,
+    is_plausible,
+    mistaken_identity,
+    share_doubts,
+    spread,
+    typical_share,
+)
 
-# The median share of output; for the trade balance, which changes sign, of its absolute value.
-PLAUSIBLE = {
-    "investment": (0.04, 0.6),
-    "consumption": (0.1, 1.8),
-    "exports": (0.02, 2.3),
-    "imports": (0.02, 2.3),
-    "trade_balance": (0.0015, 1.0),
-}
 CLEARLY = 1.5  # how many times larger the misfit of every other reading must be
-_DESCRIPTIONS = {
-    "level": "a level in the units of output",
-    "ratio": "a fraction of output",
-    "percent": "a percentage of output",
-    "total": "a total, where output is per head",
-    "per_head": "per head, where output is a total",
-    "nominal": "a level at current prices, over output at current prices",
-    "summed": "a flow in each period, added up over the year",
-    "rescaled": "a level in other units than output",
-}
 _OF_LEVELS = {"constant", "current", "dollars", "local", "per_head", *SCALES}
-# The 90th percentile of a share is rarely more than this many times its 10th.
-_STEADY = {"investment": 4, "consumption": 2}
-_LOW_INVESTMENT = 0.12  # few economies invest less, and most interest rates are lower
-_PLACEHOLDERS = (-99, -999, -9999, -99999)
 
 
 def share_of_output(item: Item, roles: Roles, years: Bools, remainder: Floats | None = None) -> Built:
@@ -47,73 +33,11 @@ def share_of_output(item: Item, roles: Roles, years: Bools, remainder: Floats | 
     form = (
         _given_form(item, roles, readings) if item.form else _settle(item, roles, readings, years, remainder)
     )
-    note = f"{item.role}: {item.label}, {_DESCRIPTIONS[form]}."
-    warnings = _doubts(item, form, readings[form], years)
+    note = f"{item.role}: {item.label}, {DESCRIPTIONS[form]}."
+    warnings = share_doubts(item, form, readings[form], years)
     if item.role not in roles.named:
-        warnings += _mistaken_identity(item, form, readings, years)
+        warnings += mistaken_identity(item, form, readings, years)
     return Built(readings[form], item.label, note, warnings)
-
-
-def _mistaken_identity(item: Item, form: str, readings: dict[str, Floats], years: Bools) -> list[Caution]:
-    """Signs that a column which gives a possible share is something else all the same."""
-    size, is_level = _size(item, readings[form], years), form not in ("percent", "ratio")
-    if item.name.lower() == "i" and (size < _LOW_INVESTMENT or not is_level):
-        text = (
-            f"The {item.label} may be an interest rate. As investment it would be {_percent(size)} of "
-            f"output. If that is right, give {item.option('')}; if not, name the column that is investment."
-        )
-        if size < _LOW_INVESTMENT and not is_level:
-            raise DataError(text)
-        return [Caution("interest-rate", text)]
-    if is_level or item.role == "trade_balance" or item.traits & {"percent", "share"}:
-        return []
-    if 2 * _spread(known(np.log(readings["level"]), years)) < _spread(known(np.log(item.values), years)):
-        text = (
-            f"The {item.label} is read as {_DESCRIPTIONS[form]}, but it grows with output, as an index or a "
-            f"level in other units does. Convert it or, if the reading is right, give {item.option(form)}."
-        )
-        return [Caution("implausible-share", text)]
-    return []
-
-
-def _doubts(item: Item, form: str, shares: Floats, years: Bools) -> list[Caution]:
-    found, size, values = [], _size(item, shares, years), known(shares, years)
-    if not _is_plausible(item, size):
-        found.append(
-            Caution(
-                "implausible-share",
-                f"As {_DESCRIPTIONS[form]}, {item.label} is typically {_percent(size)} of output, "
-                "which is implausible. Results that use its share of output will be wrong.",
-            )
-        )
-    if item.role in _STEADY and len(values):
-        low, high = np.quantile(values, [0.1, 0.9])
-        if high > _STEADY[item.role] * low:
-            found.append(
-                Caution(
-                    "implausible-share",
-                    f"The share of output in {item.label} ranges from {_percent(low)} to {_percent(high)}. "
-                    "Check that it and output are both at constant prices, and both totals or both per head.",
-                )
-            )
-    if item.role not in _STEADY and "constant" in item.traits:
-        found.append(
-            Caution(
-                "real-trade-balance",
-                f"The trade balance comes from {item.label}, at constant prices. That leaves out the "
-                "terms of trade, and can differ by several points of output from the balance at "
-                "current prices.",
-            )
-        )
-    found += [
-        Caution(
-            "placeholder",
-            f"The value {value} in {item.label} is used as a number. If it means unknown, empty the cell.",
-        )
-        for value in _PLACEHOLDERS
-        if value in item.values[years]
-    ]
-    return found
 
 
 def _readings(item: Item, roles: Roles) -> dict[str, Floats]:
@@ -204,10 +128,10 @@ def _settle(
     forms = [
         form
         for form in allowed
-        if form in readings and _is_plausible(item, _size(item, readings[form], years))
+        if form in readings and is_plausible(item, typical_share(item, readings[form], years))
     ]
     # Under a header that says percent, values that hardly move may be fractions all the same.
-    may_be_fractions = "ratio" in forms and _spread(known(item.values, years)) < 0.15
+    may_be_fractions = "ratio" in forms and spread(known(item.values, years)) < 0.15
     if "percent" in forms and "percent" in item.traits and not may_be_fractions:
         return "percent"
     if not np.any(known(item.values, years)) or not len(known(readings["level"], years)):
@@ -226,7 +150,7 @@ def _settle(
 def _in_other_units(item: Item, level: Floats, forms: list[str], years: Bools) -> dict[str, Floats]:
     """Billions beside millions are small numbers, which could pass for percentages or ratios."""
     factors = (1e3, 1e6, 1e9) if "percent" in forms else (1e3,) if "ratio" in forms else ()
-    fitting = [factor for factor in factors if _is_plausible(item, _size(item, level * factor, years))]
+    fitting = [factor for factor in factors if is_plausible(item, typical_share(item, level * factor, years))]
     return {"rescaled": level * fitting[0]} if fitting else {}
 
 
@@ -235,13 +159,13 @@ def _clearly_best(
 ) -> dict[str, Floats]:
     if item.role != "trade_balance":
         # A share of output is steady; under the wrong reading it inherits the trend of output.
-        misfits = {form: _spread(known(np.log(shares), years)) for form, shares in rivals.items()}
+        misfits = {form: spread(known(np.log(shares), years)) for form, shares in rivals.items()}
     elif remainder is not None:
         # What the trade balance leaves of the remainder is government spending, which is smooth. A balance
         # of zero competes too, so that a reading cannot win merely by being small.
         balances = rivals | {"": np.zeros_like(remainder)}
         misfits = {
-            form: _spread(np.diff(known(remainder - shares, years))) for form, shares in balances.items()
+            form: spread(np.diff(known(remainder - shares, years))) for form, shares in balances.items()
         }
     else:
         return {}
@@ -262,28 +186,8 @@ def _like_exports(item: Item, roles: Roles, rivals: dict[str, Floats], years: Bo
         return {}
     finally:  # they only serve as evidence
         roles.items = {role: each for role, each in roles.items.items() if role not in ("exports", "imports")}
-    gap = _spread(known(exports.values - imports.values - item.values, years))
-    return {form: rivals[form]} if form in rivals and gap < 0.5 * _spread(known(item.values, years)) else {}
-
-
-def _spread(values: Floats) -> float:
-    return float(values.std()) if len(values) >= 10 else np.nan
-
-
-def _size(item: Item, shares: Floats, years: Bools) -> float:
-    values = known(shares, years)
-    if len(values) == 0:
-        return np.nan
-    return float(np.median(np.abs(values) if item.role == "trade_balance" else values))
-
-
-def _is_plausible(item: Item, size: float) -> bool:
-    low, high = PLAUSIBLE[item.role]
-    return not (size < low or size > high)
-
-
-def _percent(share: float) -> str:
-    return f"{100 * share:.3g}%"
+    gap = spread(known(exports.values - imports.values - item.values, years))
+    return {form: rivals[form]} if form in rivals and gap < 0.5 * spread(known(item.values, years)) else {}
 
 
 def _question(
@@ -291,7 +195,7 @@ def _question(
 ) -> str:
     shown = rivals if len(rivals) > 1 else {form: readings[form] for form in ("level", "ratio", "percent")}
     choices = "; ".join(
-        f"{_percent(_size(item, values, years))} as {_DESCRIPTIONS[form]} "
+        f"{as_percent(typical_share(item, values, years))} as {DESCRIPTIONS[form]} "
         f"({'convert it' if form == 'rescaled' else item.option(form)})"
         for form, values in shown.items()
     )
@@ -301,7 +205,8 @@ def _question(
         if len(rivals) > 1
         else "Convert it to the units of output, or give the option that is right."
     )
-    if len(rivals) <= 1 and item.role != "trade_balance" and not (obstacle or item.logs):
+    may_be_logs = len(rivals) <= 1 or typical_share(item, readings["level"], years) > 0.35
+    if may_be_logs and item.role != "trade_balance" and not (obstacle or item.logs):
         advice += f" If it is in logs, give {item.log_options}."
     if item.role == "consumption":
         advice += " --column consumption=none does without it."

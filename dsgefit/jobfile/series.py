@@ -216,12 +216,15 @@ def _doubts(item: Observable, series: pd.Series, code: str | None, table: Series
                 "takes "
                 'its log. If so, write transform = "level".',
             )
+    is_settled = item.transform != "level" or (
+        {"scale", "model_scale"} & item.stated and abs(item.scale) < 100
+    )
     for header in headers:
-        if table.columns[header].percent and item.transform == "level" and abs(item.scale) >= 100:
+        if table.columns[header].percent and not is_settled:
             yield Caution(
                 "percent-cells",
-                f"'{header}' is read as its cells show it, 5 for 5%, and observables.{item.name} "
-                f"multiplies it by {item.scale:g}. Check its scale.",
+                f"'{header}' is read as its cells show it, 5 for 5%. In observables.{item.name}, write "
+                "scale = 1 if the model's variable is in percent, or scale = 0.01 if it is a fraction.",
             )
 
 

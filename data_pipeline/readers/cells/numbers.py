@@ -28,6 +28,8 @@ def _pattern(mark: str, thousands: str) -> re.Pattern[str]:
 
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+# Most cells of a large file: a decimal point that cannot be a separator of thousands.
+_PLAIN = re.compile(r"-?(\d+\.(\d\d?|\d{4,})|(0|\d{4,})\.\d{3})", re.ASCII)
 
 
 class Percent(float):
@@ -118,6 +120,8 @@ def _proof(cell: str, value: float) -> str:
 @lru_cache(maxsize=65536)
 def _readings(cell: str) -> dict[str, float]:
     """The value under each decimal mark that the text allows."""
+    if _PLAIN.fullmatch(cell):
+        return {".": float(cell)}
     text = unicodedata.normalize("NFKC", cell).translate(str.maketrans("−–’", "--'"))
     text = re.sub(r"^(-?) ?(?:US\$|[$€£]) ?| ?[%€]$", lambda match: match[1] or "", text)
     if negative := re.fullmatch(r"\((.+)\)|(.+)-|- (.+)", text):

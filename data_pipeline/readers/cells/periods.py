@@ -39,6 +39,7 @@ _QUARTERS = {
 }
 _QUARTER = "(?:q|t|qtr|quarter|quartal|trim|trimestre)"
 YEAR = r"(1[6-9]\d\d|2[01]\d\d)"
+_HAS_YEAR = re.compile(rf"(?<!\d){YEAR}")
 # DataBank's "[YR2000]", and the marks of provisional figures and footnotes.
 _REMARK = re.compile(r"\s*(\[\w*\]|\((\d|[a-z*]{1,4})\.?\)|[*†¹²³]+|(?<=\d{4}) ?[epr])$", re.IGNORECASE)
 
@@ -72,7 +73,7 @@ def stamp(cell: Any) -> Stamp | None:
     if isinstance(cell, datetime.date):
         return Stamp("date", cell.year, cell.month, cell.day)
     text = as_text(cell)
-    if len(text) > 40:
+    if len(text) > 40 or not _HAS_YEAR.search(text):
         return None
     text = _REMARK.sub("", text).lower()
     if match := re.fullmatch(rf"(?:yr|y|x)?{YEAR}(?:[.,]0{{1,2}})?", text):

@@ -16,6 +16,7 @@ _FRACTIONS = [
     *([(k + offset) / count for k in range(count)] for count in (4, 12) for offset in (0, 0.5)),
     *([(k + 1) / scale for k in range(count)] for count, scale in ((4, 10), (4, 100), (12, 100))),
 ]
+_DECIMAL_YEAR = re.compile(rf"{YEAR}(?:[.,](\d+))?")
 _YEARS_AHEAD = 10  # how far projections may reach
 _SHORT_YEAR = re.compile(
     r"(?P<before>(?:\d\d?[-/. ]?)?[^\W\d_]{3,10}\.?[-/ ']{0,2}|[qt][1-4][-/ ']{1,2}|[1-4][qt][-/ ']{0,2}"
@@ -76,7 +77,7 @@ def _decimal_years(cells: Sequence[Any]) -> dict[int, Stamp]:
 
 
 def _decimal_year(cell: Any) -> tuple[int, float] | None:
-    found = re.fullmatch(rf"{YEAR}(?:[.,](\d+))?", as_text(cell))
+    found = _DECIMAL_YEAR.fullmatch(cell if isinstance(cell, str) else as_text(cell))
     return (int(found[1]), round(float(f"0.{found[2] or 0}"), 3)) if found else None
 
 

@@ -88,6 +88,8 @@ def test_warnings_about_an_observable():
     assert "seasonal-data" in codes(job(seasonal))
     assert "seasonal-data" not in codes(job(seasonal, seasonal="dummies")) + codes(job(Q))
     assert "filter-frequency" in codes(job(Q, frequency="annual", filter="hp:1600"))
+    shown = Q.assign(z=[f"{100 * z}%" for z in Q.z])
+    assert "percent-cells" in codes(job(shown)) and "percent-cells" not in codes(job(shown, {"scale": 0.01}))
     assert "logs-of-logs" in codes(job(Q.assign(z=12 + Q.z), {"transform": "log", "model_log": False}))
 
 
