@@ -156,12 +156,13 @@ def _at_own_frequency(series: pd.Series) -> tuple[str, pd.Series] | None:
 
 
 def _column(series: RawSeries, code: str, fault: str, layout: Layout) -> Column:
+    country = [str(layout.rows[0][place]) for place in layout.countries]
     bracketed = _CODE_IN_BRACKETS.fullmatch(series.name)
     return Column(
         origin=layout.label,
         frequency=code,
         labels=series.labels,
-        codes=(*series.codes, *series.remarks, *(bracketed.groups() if bracketed else ())),
+        codes=(*series.codes, *series.remarks, *country, *(bracketed.groups() if bracketed else ())),
         remark=" ".join(series.remarks),
         title=layout.title,
         percent=are_percentages(series.cells),

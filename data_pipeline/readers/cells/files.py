@@ -97,6 +97,8 @@ def read_bytes(path: Path) -> bytes:
             f"{path} cannot be opened ({error.strerror}). Check the path and its permissions."
         ) from None
     _check_size(len(content), path.name)
+    if content.startswith(b"version https://git-lfs"):
+        raise DataError(f"{path.name} is only a Git LFS pointer to the data. Fetch them with `git lfs pull`.")
     return content
 
 

@@ -26,7 +26,7 @@ def _split_joined(grid: Grid, top: int, place: int, names: list[str]) -> Grid:
     for n, row in enumerate(grid.rows):
         keys = names if n == top else str(row[place]).split(",", len(names) - 1)
         rest = row[:place] + row[place + 1 :]
-        values = [_FLAGS.sub("", cell) if n > top and isinstance(cell, str) else cell for cell in rest]
+        values = [_FLAGS.sub("", str(cell)) if n > top and " " in str(cell) else cell for cell in rest]
         rows.append([key.strip() for key in keys] + [""] * (len(names) - len(keys)) + values)
     return replace(grid, rows=rows, form=f"{grid.form}, flags ignored", decimal_mark=".")
 

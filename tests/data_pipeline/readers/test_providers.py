@@ -182,6 +182,11 @@ def test_a_code_that_fits_two_series_names_both(tmp_path):
         read_series(save(eurostat(), tmp_path / "a.tsv", "\t"), country="PRT").find("B1GQ")
 
 
+def test_a_series_by_its_whole_key(tmp_path):
+    table = read_series(save(eurostat(), tmp_path / "a.tsv", "\t"), country="PRT")
+    assert table.find("Q,CLV15_MEUR,SCA,B1GQ,PT") == "B1GQ | SCA"
+
+
 def test_units_that_change_within_a_series(tmp_path):
     rows = ecb()
     next(row for row in rows if row[0] == "MNA.Q.PT.B1GQ")[-1] = 3

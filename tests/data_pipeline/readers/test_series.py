@@ -83,6 +83,7 @@ def test_missing_values(missing, read):
         ("year,x\n", "no column or row of periods"),
         ("", "holds no data"),
         ("<!DOCTYPE html><html>", "web page"),
+        ("version https://git-lfs.github.com/spec/v1\noid sha256:0\n", "git lfs pull"),
         (b"PK\x03\x04 cut short", "cannot be unpacked"),
         (b"\xd0\xcf\x11\xe0 cut short", "cannot be opened as a workbook"),
         (b"<stata_dta> cut short", "Stata"),
