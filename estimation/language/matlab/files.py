@@ -93,6 +93,8 @@ def read_source(path: Path, name: str) -> Source:
 
 
 def _table(text: str, path: str) -> Value:
+    if text.startswith("version https://git-lfs"):
+        raise BeyondError(f"{path} is only Git LFS's pointer to the file; fetch it with `git lfs pull`")
     if text.startswith("# Created by Octave"):
         raise BeyondError(f"{path} is in Octave's own format; save it again with -v7")
     lines = (re.sub("[%#].*", "", line).replace(",", " ").split() for line in re.split("[\r\n;]", text))

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import reduce
+from functools import partial, reduce
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from estimation.language.expression import Expression, choose
 from estimation.language.matlab.operators import either
 from estimation.language.matlab.values import (
     Cell,
+    Handle,
     Struct,
     Unknown,
     Value,
@@ -53,6 +54,13 @@ def _fields(condition: Expression, first: Struct, second: Struct, place: str) ->
     return {**first, **second, **{name: _one(condition, first[name], second[name], place) for name in shared}}
 
 
+def _call_both(
+    condition: Expression, first: Handle, second: Handle, place: str, arguments: list[Value], count: int
+) -> list[Value]:
+    pairs = zip(first.call(arguments, count), second.call(arguments, count), strict=False)
+    return [_one(condition, a, b, place) for a, b in pairs]
+
+
 def _one(condition: Expression, first: Value, second: Value, place: str) -> Value:
     if first is second:
         return first
@@ -61,6 +69,8 @@ def _one(condition: Expression, first: Value, second: Value, place: str) -> Valu
     if isinstance(first, Cell) and isinstance(second, Cell) and first.items.shape == second.items.shape:
         pairs = zip(first.items.flat, second.items.flat, strict=True)
         return Cell(objects(_one(condition, a, b, place) for a, b in pairs).reshape(first.items.shape))
+    if isinstance(first, Handle) and isinstance(second, Handle):
+        return Handle(partial(_call_both, condition, first, second, place))
     if isinstance(first, Unknown) or isinstance(second, Unknown):
         return first if isinstance(first, Unknown) else second
     unknown = Unknown(f"{place}: the size or the kind of a value depends on the parameters")

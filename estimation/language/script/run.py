@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import cache, partial
+from pathlib import Path
 
 from data_pipeline.errors import ModelError
 from estimation.language.blocks.declarations import DETERMINISTIC, PARAMETER, SHOCK, VARIABLE
@@ -83,6 +84,13 @@ class Script(Session):
 
     def _reach(self, statement: Statement) -> None:
         self.stop = statement
+        for path in self.files.saved:
+            if re.search(rf"\b{re.escape(Path(path).stem)}\b(?:\.mat|\s*[,)'])", statement.span.text):
+                self.notes.warn(
+                    "file-not-written",
+                    f"{statement.span.place()}: Dynare would write {path} first, but dsgefit writes no file. "
+                    "The one that is on the disk is read, which may be from other values.",
+                )
         if self.doubt:
             self.notes.warn(
                 "uncertain-command",

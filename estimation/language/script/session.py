@@ -17,6 +17,7 @@ from estimation.language.matlab.library.catalogue import HARMLESS
 from estimation.language.matlab.machine import Machine
 from estimation.language.matlab.trace import Trace
 from estimation.language.matlab.values import (
+    EMPTY,
     BeyondError,
     RaisedError,
     Struct,
@@ -136,10 +137,10 @@ class Session(Machine):
                     self.skipped.append((span, first_gap([value])))
         elif option == "steadystate" and isinstance(new, dict) and "nocheck" in new:
             self.nocheck = bool(_plain(new["nocheck"]))
-        elif option in OPTIONS_THAT_MATTER and not as_ours(option, _plain(new)):
-            self.skipped.append((span, f"dsgefit does not apply {field}"))
-        elif field in ("M_.H", "M_.Correlation_matrix"):
-            self.skipped.append((span, "write the shocks in a shocks block"))
+        elif _matters(field, new):
+            self.notes.warn(
+                "option-not-applied", f"{span.quoted()} sets {field}, which dsgefit does not apply."
+            )
 
     def _set_parameter(self, name: str, value: Expression, span: Span, sources: frozenset[str]) -> None:
         """A value that is not known becomes NaN, so that an earlier one is not used in its place."""
@@ -258,6 +259,18 @@ def _extent(span: Span, tree: Syntax) -> Span:
                 return span.part(start, at)
             start = at + 1
     return span
+
+
+def _matters(field: str, value: Value) -> bool:
+    """Whether Dynare's result may differ from ours with this value. A saved workspace sets every field."""
+    option = field.removeprefix("options_.")
+    if isinstance(value, dict):
+        value = value.get("indicator", EMPTY)
+    if isinstance(value, np.ndarray) and not value.size:
+        return False
+    if field == "M_.H":
+        return not isinstance(value, np.ndarray) or bool(value.any())
+    return option in OPTIONS_THAT_MATTER and not as_ours(option, _plain(value))
 
 
 def _plain(value: Value) -> float | None:

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Callable, Container, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
 from data_pipeline.errors import ModelError
 from data_pipeline.prose import listed
+from estimation.language import limits
 from estimation.language.blocks.declarations import VARIABLE
 from estimation.language.blocks.steady_state import Line
 from estimation.language.definition import Assignment, SteadyState
@@ -42,6 +44,8 @@ class Derivation:
         else:
             return None
         attempt, steady = self._settle(session, point, work)
+        if final and len(steady.frozen) > 1 and not self._trouble(steady, session):
+            attempt, steady = self._thaw(session, work, attempt, steady)
         attempt.leave_globals()
         sets = [each for each in steady.assignments if each.name in values]
         trouble = self._trouble(steady, session)
@@ -72,6 +76,21 @@ class Derivation:
             frozen = frozen | more
         attempt = Attempt(session, point, dict.fromkeys(point, next(iter(frozen.values()))) | frozen)
         return attempt, attempt.guarded(partial(work, attempt))
+
+    def _thaw(
+        self, session: Session, work: Callable[[Attempt], SteadyState], attempt: Attempt, steady: SteadyState
+    ) -> tuple[Attempt, SteadyState]:
+        """Let go of each frozen parameter that the code can do without, for as long as that is quick."""
+        steps = 0.0
+        for name in list(steady.frozen):
+            trial = Attempt(session, attempt.point, {k: why for k, why in steady.frozen.items() if k != name})
+            with suppress(ModelError):
+                result = trial.guarded(partial(work, trial))
+                if not self._trouble(result, session):
+                    attempt, steady = trial, result
+            if (steps := steps + trial.steps) > limits.MATLAB_STEPS:
+                break
+        return attempt, steady
 
     def _trouble(self, steady: SteadyState, session: Session) -> str:
         """Why a variable, or a parameter that the equations use, is not known; empty if all are."""
