@@ -14,7 +14,7 @@ from importlib import metadata
 from joblib import cpu_count
 from llvmlite.binding import get_host_cpu_name
 
-from benchmarks import country_models, higher_orders, in_process, matching, processes
+from benchmarks import country_models, higher_orders, in_process, matching, processes, steady_states
 from benchmarks.commands import PROCESS_REPEATS
 from benchmarks.table import HEADER, REPEATS, TOLERANCE, BenchmarkError, Unavailable
 
@@ -23,6 +23,7 @@ GROUPS = {
     "single": in_process.single_rows,
     "large": in_process.large_rows,
     "matching": matching.matching_rows,
+    "steady-states": steady_states.steady_state_rows,
     "orders": higher_orders.moment_rows,
     "orders-estimate": higher_orders.estimate_rows,
     "orders-memory": higher_orders.memory_rows,

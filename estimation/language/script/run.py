@@ -18,8 +18,8 @@ from estimation.language.grammar import Syntax
 from estimation.language.keywords import CONSEQUENTIAL, ESTIMATED
 from estimation.language.matlab.outline import outline
 from estimation.language.matlab.values import Value
+from estimation.language.script.calculation import Calculator, UnknowableError
 from estimation.language.script.saved import load_saved
-from estimation.language.script.session import Session, UnknowableError
 from estimation.language.script.state import State
 from estimation.language.script.steady import Derivation
 from estimation.language.source import Source, Span
@@ -39,7 +39,7 @@ class _ReachedError(Exception):
     """The command at which the model is wanted has been reached, in however many loops and calls."""
 
 
-class Script(Session):
+class Script(Calculator):
     """`stop` is the first command of the kind `until`, and `estimation` the last such command before it."""
 
     def __init__(

@@ -1,46 +1,31 @@
 """MATLAB's workspace while a model file runs, kept in step with the model's parameters and shocks."""
 
 import math
-import re
 from collections.abc import Container, Iterator
 
 import numpy as np
 
-from data_pipeline.errors import suggest
 from estimation.language.blocks.declarations import SHOCK, VARIABLE
 from estimation.language.definition import ShockEntry
 from estimation.language.expression import Expression, evaluate, number
-from estimation.language.grammar import Syntax, parse, subtrees
 from estimation.language.matlab.files import Files
 from estimation.language.matlab.frame import UNKNOWABLE
 from estimation.language.matlab.library.catalogue import HARMLESS
 from estimation.language.matlab.machine import Machine
-from estimation.language.matlab.trace import Trace
 from estimation.language.matlab.values import (
     EMPTY,
-    BeyondError,
-    RaisedError,
     Struct,
-    Unknown,
     Value,
     elements,
     first_gap,
     gap,
     numbers,
-    scalar,
 )
-from estimation.language.resolve import Use, builtin, resolve
 from estimation.language.script.request import OPTIONS_THAT_MATTER, as_ours
 from estimation.language.script.state import State
 from estimation.language.script.structures import default_options, model_values, names_and_counts, results
 from estimation.language.source import Source, Span
 from estimation.language.statements import Statement, first_word
-
-_NAME = re.compile(r"(?<![\w.])[A-Za-z_]\w*")
-
-
-class UnknowableError(Exception):
-    """Only MATLAB could give this value. The message says why."""
 
 
 class Session(Machine):
@@ -153,18 +138,6 @@ class Session(Machine):
         cause = reason.removeprefix(f"{span.place()}: ")
         self.notes.warn("skipped-statement", f"{span.quoted()} leaves {what} without a value: {cause}.")
 
-    def assign_parameter(self, name: str, text: Span, whole: Span) -> None:
-        """Dynare's `name = text;`, which sets the copy too."""
-        try:
-            value = gap(self.doubt) if self.doubt else number(self.number(text))
-        except UnknowableError as reason:
-            value = gap(str(reason))
-        used = _NAME.findall(text.text)
-        own = (frozenset([w]) if w in self.state.parameters else self._sources.get(w, ()) for w in used)
-        self._set_parameter(name, value, whole, frozenset().union(*own))
-        self.set(name, scalar(value) if value.op == "number" else Unknown(value.name))
-        self._copies.pop(name, None)
-
     def warn_of_copies(self, set_later: Container[str]) -> None:
         for name, span in self._copies.items():
             copy = self.base.variables.get(name)
@@ -176,89 +149,6 @@ class Session(Machine):
                     f"here. Follow it with set_param_value('{name}', {name}), or put `{name} = ...;` at the "
                     "start of a line of the model file, after the declaration and outside verbatim.",
                 )
-
-    def number(self, span: Span, tree: Syntax | None = None) -> float:
-        return evaluate(self.expression(span, tree), self.state.parameters)
-
-    def expression(self, span: Span, tree: Syntax | None = None) -> Expression:
-        """A value in a Dynare statement, as a formula in the parameters. It may use MATLAB's names too."""
-        tree, foreign = tree or subtrees(parse(span, "value"))[0], list[str]()
-
-        def meaning(use: Use) -> Expression:
-            if use.name in self.state.declared.kinds:
-                if use.arguments:
-                    raise use.error(
-                        f"{use.name} takes no lead or lag here. For a product, write {use.name}*(...)."
-                    )
-                return self.state.value_of(use.name)
-            if self.get(use.name) is None and (value := builtin(use)) is not None:
-                return value
-            self._require(use)
-            foreign.append(use.name)
-            return gap(use.name)
-
-        value = resolve(span, tree, meaning)
-        return self._by_matlab(_extent(span, tree)) if foreign else value
-
-    def _require(self, use: Use) -> None:
-        """A bare name that nothing can have set is a slip."""
-        if use.arguments or not use.name.isidentifier() or self.base.opaque or self.get(use.name) is not None:
-            return
-        try:
-            self.function(use.name)
-        except BeyondError:
-            near = suggest(use.name, [*self.state.parameters, *self.base.variables])
-            raise use.error(
-                f"{use.name} has no value here: it is neither declared nor set above. {near}"
-            ) from None
-
-    def _by_matlab(self, span: Span) -> Expression:
-        """A formula if the code gives a plain one, and else a number."""
-        state, before = self.state, self.path()
-        declared = {
-            name: state.value_of(name) for name in _NAME.findall(span.text) if name in state.declared.kinds
-        }
-        self.trace = trace = Trace(state.parameters)
-        try:
-            value = self._one(span, {name: scalar(formula) for name, formula in declared.items()})
-        finally:
-            self.trace = None
-        if trace.roots or trace.switches or trace.wanted or self.shared.keys() - self.base.globals:
-            self.base.ended.clear()
-            self.resume(before)
-            self.publish()
-            value = self._one(span, {name: scalar(state.number_of(name)) for name in declared})
-        if reason := first_gap([value]):
-            raise UnknowableError(reason)
-        return value
-
-    def _one(self, span: Span, given: Struct) -> Expression:
-        try:
-            (value,) = self.guarded(lambda: self.evaluate(span, given))
-        except RaisedError as error:
-            raise span.error(f"This has no value: {error}.") from None
-        try:
-            (element,) = elements(value)
-        except UNKNOWABLE as error:
-            return gap(
-                self.reason(
-                    error if isinstance(error, BeyondError) else BeyondError("this is not one number")
-                )
-            )
-        return element
-
-
-def _extent(span: Span, tree: Syntax) -> Span:
-    """The text of one of several values that commas part, from a place inside it."""
-    inside = min(token.start_pos or 0 for token in tree.scan_values(lambda _: True))
-    start, depth = 0, 0
-    for at, character in enumerate(f"{span.text},"):
-        depth += (character == "(") - (character == ")")
-        if character == "," and not depth:
-            if at > inside:
-                return span.part(start, at)
-            start = at + 1
-    return span
 
 
 def _matters(field: str, value: Value) -> bool:

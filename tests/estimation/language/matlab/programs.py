@@ -14,10 +14,10 @@ class Writer:
         self.loops = 0
 
     def pick(self, *forms):
-        """One of the forms, in which S is a scalar, V a row of three, M a 3 by 3 matrix and I an index."""
         return self.rng.choice(forms)
 
     def fill(self, form, depth):
+        """$S is a scalar, $V a row of three, $M a 3 by 3 matrix, $I an index and $B a block."""
         parts = form.split("$")
         makers = {"S": self.scalar, "V": self.row, "M": self.matrix, "I": self.index, "B": self.block}
         return parts[0] + "".join(makers[part[0]](depth - 1) + part[1:] for part in parts[1:])
@@ -32,9 +32,10 @@ class Writer:
         binary = f"$S{blank}{self.pick(*_OPERATORS)}{blank}$S"
         form = self.pick(
             binary, binary, binary, binary, "($S)", "(-$S)", "(~$S)", f"{self.pick(*_FUNCTIONS)}($S)",
-            "$S/(2 + abs($S))", "(-2^2)", "2^-1^2", "cos($S)^2", "v($I)", "m($I, $I)", "m(5)", "sum($V)", "mean($V)",
-            "max($V)", "min($S, $S)", "($V*$V')", "norm($V + 0)", "f($S)", "($S > 1 && $S < 2)", "($S > 1 || $S < 0)",
-            "any($V > 1)", "all($V)", "numel($M)", "size($V, 2)", "polyval($V + 0, tanh($S))", "std($V)", "trace($M)",
+            "$S/(2 + abs($S))", "(-2^2)", "2^-1^2", "cos($S)^2", "v($I)", "m($I, $I)", "m(5)", "sum($V)",
+            "mean($V)", "max($V)", "min($S, $S)", "($V*$V')", "norm($V + 0)", "f($S)", "($S > 1 && $S < 2)",
+            "($S > 1 || $S < 0)", "any($V > 1)", "all($V)", "numel($M)", "size($V, 2)",
+            "polyval($V + 0, tanh($S))", "std($V)", "trace($M)",
         )  # fmt: skip
         return self.fill(form, depth)
 
@@ -43,9 +44,9 @@ class Writer:
             return self.pick("v", "(1:3)", "[a -b c]", "[a - b, +c p]", "[1 -2 - q 3]", "[a' b' (c)]")
         form = self.pick(
             "($V + $V)", "($V.*$V)", "(($S)*$V)", "($V*$M)", "[($S) ($S), ($S)]", "m($I, :)", "m(:, $I)'",
-            "v([3 1 2])", "v(end:-1:1)", "cumsum($V)", "sum($M)", "max($M)", "sum($M, 2)'", "diag($M)'", "fliplr($V)",
-            "linspace($S, $S, 3)", "[diff($V), ($S)]", "((tanh($M) + 4*eye(3))\\$V')'", "($V > $V)", "max($V, $S)",
-            "arrayfun(f, $V + 0)", "($V./(1 + $V.^2))",
+            "v([3 1 2])", "v(end:-1:1)", "cumsum($V)", "sum($M)", "max($M)", "sum($M, 2)'", "diag($M)'",
+            "fliplr($V)", "linspace($S, $S, 3)", "[diff($V), ($S)]", "((tanh($M) + 4*eye(3))\\$V')'",
+            "($V > $V)", "max($V, $S)", "arrayfun(f, $V + 0)", "($V./(1 + $V.^2))",
         )  # fmt: skip
         return self.fill(form, depth)
 
@@ -65,11 +66,12 @@ class Writer:
         name = self.pick("a", "b", "c")
         if depth <= 0 or self.rng.random() < 0.6:
             form = self.pick(
-                f"{name} = 3*tanh($S);", f"{name} = 3*sin($S); % it's a note", "v = 2*tanh($V);", "m = tanh($M);",
-                "v($I) = cos($S);", "m($I, :) = sin($V);", "m(:, $I) = atan($S);", "s.x = atan($S);",
-                "s.('x') = sin($S) + ...\n 1;", "d{2} = cos($S);", "[a, b] = deal(sin($S), a);",
-                f"eval(['{name} = v(' int2str(2) ') + ' num2str(pi) ';']);", "r(end+1) = $S;", "r = [r, $V];",
-                "f = @(x) sin(x) + a;", "eval(sprintf('%s = %d*p;', 'c', 2));", "w = $V; w(2) = []; r = [r w];",
+                f"{name} = 3*tanh($S);", f"{name} = 3*sin($S); % it's a note", "v = 2*tanh($V);",
+                "m = tanh($M);", "v($I) = cos($S);", "m($I, :) = sin($V);", "m(:, $I) = atan($S);",
+                "s.x = atan($S);", "s.('x') = sin($S) + ...\n 1;", "d{2} = cos($S);",
+                "[a, b] = deal(sin($S), a);", f"eval(['{name} = v(' int2str(2) ') + ' num2str(pi) ';']);",
+                "r(end+1) = $S;", "r = [r, $V];", "f = @(x) sin(x) + a;",
+                "eval(sprintf('%s = %d*p;', 'c', 2));", "w = $V; w(2) = []; r = [r w];",
             )  # fmt: skip
             return self.fill(form, 3)
         self.loops += 1

@@ -124,10 +124,12 @@ def test_nothing_is_written_or_started(code, tmp_path, monkeypatch):
 def test_functions_of_a_file(tmp_path):
     (tmp_path / "tools").mkdir()
     (tmp_path / "tools" / "outer.m").write_text(
-        "function [total, varargout] = outer(x, varargin)\n%{\nend\n%}\nglobal g\ntotal = 0;\nadd(x); add(g);\n"
-        "varargout{1} = nargin;\n  function add(y)\n    total = total + y;\n  end\nend\n"
+        "function [total, varargout] = outer(x, varargin)\n%{\nend\n%}\nglobal g\ntotal = 0;\n"
+        "add(x); add(g);\nvarargout{1} = nargin;\n  function add(y)\n    total = total + y;\n  end\nend\n"
     )
-    machine = run("addpath(genpath(pwd)); global g; g = 10; [a, b] = outer(1, 'x', 'y'); r = [a b];", tmp_path)
+    machine = run(
+        "addpath(genpath(pwd)); global g; g = 10; [a, b] = outer(1, 'x', 'y'); r = [a b];", tmp_path
+    )
     assert numbers(machine.base.variables["r"]).tolist() == [[11, 3]]
 
 

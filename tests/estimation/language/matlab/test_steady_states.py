@@ -58,7 +58,10 @@ def failure(model, **changes):
         ("y = 1; while abs(y^2 - a) > 1e-13, y = (y + a/y)/2; end", 1),
         ("y = fzero(@(x) x^2 - a, [-10 0]);", -1),
         ("y = fzero(@(x, c) x^2 - c, 1, [], a);", 1),
-        ("[x, ~, flag] = fsolve(@(x) [x(1)*x(2) - a; x(1) - x(2)], [-1 -3]); y = x(1); check = flag < 1;", -1),
+        (
+            "[x, ~, flag] = fsolve(@(x) [x(1)*x(2) - a; x(1) - x(2)], [-1 -3]); y = x(1); check = flag < 1;",
+            -1,
+        ),
         ("y = csolve(@(x, c) x.^2 - c, 1, [], 1e-8, 100, a);", 1),
         ("y = dynare_solve(@(x, c) x^2 - c, 1, options_, a);", 1),
         ("y = lsqnonlin(@(x) [x^2 - a; x^4 - a^2], 1, 0, 100);", 1),
@@ -86,7 +89,10 @@ def test_both_forms_set_parameters(project, form):
     [
         ("y = sqrt(a); if a > 5, ys = []; check = 1; return; end", "line 3: it reports a failure"),
         ("y = sqrt(a); if a > 5, check = 1; end", "it reports a failure"),
-        ("y = sqrt(a); if a > 5, error('too large'); end", 'line 3: the code stops with the error "too large"'),
+        (
+            "y = sqrt(a); if a > 5, error('too large'); end",
+            'line 3: the code stops with the error "too large"',
+        ),
         ("y = fzero(@(x) x^2 - a, [0 2.5]);", "line 3: the solver finds no solution"),
         ("y = sqrt(a*(5 - a));", r"gives y = nan (test_steadystate.m, line 3)"),
         ("y = 2;", "do not solve its equations"),
@@ -141,6 +147,7 @@ def test_the_cache_sees_a_file_change_appear_and_go(write):
 
 
 def test_a_file_that_dynare_would_write_before_estimating_is_named(write):
-    text = "varobs y; matched_moments; y; end; y0 = 1; save('made.mat', 'y0')\nmethod_of_moments(datafile=made);"
-    model = load(write(MODEL + "initval; y = 1; end;\n" + text.replace(" y0 =", "\ny0 =")), until="method_of_moments")
+    text = "varobs y; matched_moments; y; end;\ny0 = 1; save('made.mat', 'y0')\n"
+    text += "method_of_moments(datafile=made);"
+    model = load(write(MODEL + "initval; y = 1; end;\n" + text), until="method_of_moments")
     assert [warning.code for warning in model.warnings] == ["file-not-written"]
