@@ -11,6 +11,7 @@ from estimation.parallel import Workers
 from estimation.search.distance import Distance, Points, squared_norm
 from estimation.search.least_squares import FINE, Effort, minimise, minimise_all
 from estimation.search.minima import distinct, onto_bounds
+from estimation.search.poles import along_poles
 from estimation.search.restrictions import Restrictions
 from estimation.search.result import Fit
 from estimation.search.space import Space
@@ -105,7 +106,7 @@ def _carried_on(distance: Distance, points: Points, exact: float) -> Points:
     if distance.jumps or distance.moments.costly:
         return minimise(distance, points)
     ends = minimise(distance, points, _CAREFUL)
-    return followed(distance, distance.evaluate(points), ends, exact)
+    return along_poles(distance, followed(distance, distance.evaluate(points), ends, exact), exact)
 
 
 def _polished(found: Fit, points: Points, counts: Ints) -> Fit:
