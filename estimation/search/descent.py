@@ -16,6 +16,7 @@ from estimation.search.steps import Walls, bounded_step, quadratic_form, secant_
 
 _LONGEST_STEP = 0.3
 _NOTICEABLE, _SHORTEST_DIFFERENCE = 1e-6, 1e-11
+_CENTRAL_WIDTH = 50  # a central difference is as accurate as a forward one this many times shorter
 _FALLS = 3  # steps over the edge after which a search stops to measure it
 _STRAIGHT_STEPS = 6  # a search that needs more may be in a curved valley
 _LIGHT_DAMPING = 0.01  # as a share of the distance
@@ -35,6 +36,11 @@ class Effort(NamedTuple):
     def precision(self) -> float:
         """How near to the edge it needs to get. Just there a model is ill-conditioned, and slow to solve."""
         return float(np.clip(np.sqrt(self.tolerance) / 4, PRECISION, 2e-3))
+
+    @property
+    def central(self) -> bool:
+        """Whether it needs central differences: rounding error in forward ones would hide its last gains."""
+        return self.tolerance < 1e-10
 
 
 class _Trial(NamedTuple):
@@ -117,7 +123,9 @@ class Descent:
         rows, self.moved = self.moved, self.moved[:0]
         here, moments = self._around(rows), self.points.moments[rows]
         if slopes is None:
-            slopes = self.distance.jacobian(here.u, here.params, here.held, moments, self._differences(rows))
+            slopes = self.distance.jacobian(
+                here.u, here.params, here.held, moments, self._differences(rows), self.effort.central
+            )
         J = self._roots(rows) @ (slopes * ~here.held[:, None])
         r = self._residuals(rows, moments)
         g = np.einsum("bkp,bk->bp", J, r)
@@ -144,7 +152,9 @@ class Descent:
         J = self.J[rows]
         steepness = np.sqrt(np.einsum("bkp,bkp->bp", J, J)) + 1e-100
         lengths: Floats = _NOTICEABLE * self.size[rows, None] / steepness
-        return np.clip(lengths, _SHORTEST_DIFFERENCE, NARROW_STEP)
+        return np.clip(lengths, _SHORTEST_DIFFERENCE, NARROW_STEP) * (
+            _CENTRAL_WIDTH if self.effort.central else 1
+        )
 
     def _limits(self, here: Surroundings) -> tuple[Floats, Floats]:
         below, above = self.distance.space.room(here.u, here.params, here.held)

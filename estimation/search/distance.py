@@ -143,12 +143,18 @@ class Distance:
         return dict(Counter(reasons).most_common())
 
     def jacobian(
-        self, u: Floats, params: Floats, held: Bools, moments: Floats, steps: Floats | None = None
+        self,
+        u: Floats,
+        params: Floats,
+        held: Bools,
+        moments: Floats,
+        steps: Floats | None = None,
+        central: bool = False,
     ) -> Floats:
         """dm/du [B, k, p] at points with these moments[B, k]; zero for a held parameter.
 
         The difference is forward, or backward where a bound or an infeasible point is ahead.
-        If the moments jump, it is central. `steps` [B, p] replace the usual step.
+        It is `central` if that is asked for, or if the moments jump. `steps` [B, p] replace the usual step.
         """
         row, column = (~held).nonzero()
         below, above = (room[row, column] for room in self.space.room(u, params, held))
@@ -165,7 +171,7 @@ class Distance:
         other = np.clip(-size, below, above)
         change = nudge(slice(None), size, self.admitted_moments)
         failed = np.isnan(change[:, 0])
-        if len(again := np.flatnonzero((failed | self.jumps) & (other != 0))):
+        if len(again := np.flatnonzero((failed | self.jumps | central) & (other != 0))):
             size[failed], change[failed] = 0, 0
             opposite = nudge(again, other[again], self.admitted_moments)
             solved = ~np.isnan(opposite[:, 0])

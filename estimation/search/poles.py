@@ -2,7 +2,7 @@
 
 As a root nears the unit circle, a variance grows like 1/depth, where depth is the distance from the edge. A
 valley at a depth of 1e-7 is about that wide, and no straight step stays in it. So one coordinate is replaced
-by the logarithm of the depth, and the edge is found anew by bisection at every point. In those coordinates the
+by the logarithm of the depth, and the edge is found anew by bisection at every point. There the
 valley is wide. That is costly, so it is done only if the best point known is in such a valley.
 """
 
