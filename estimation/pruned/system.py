@@ -11,7 +11,18 @@ import numpy as np
 from data_pipeline.arrays import Ints
 from data_pipeline.errors import SettingsError, suggest
 from data_pipeline.moments.quantity import Quantity, Term
-from estimation.language.expression import ONE, ZERO, Expression, apply, map_leaves, number, symbol
+from estimation.language.blocks.timing import shifted
+from estimation.language.expression import (
+    ONE,
+    ZERO,
+    Expression,
+    apply,
+    map_leaves,
+    number,
+    substitute,
+    symbol,
+    symbols,
+)
 from estimation.pruned.derivatives import Derivatives
 from estimation.solver.compiled import CompiledModel
 from estimation.solver.tape import Tape
@@ -63,8 +74,11 @@ def extended(model: CompiledModel, quantities: Sequence[Quantity], differenced: 
     lags: dict[str, Expression] = {}
     states = [model.variables[j] for j in model.states]
 
-    def dated(term: Term) -> Expression:
+    def dated(leaf: Expression) -> Expression:
         """A lag of j is a lag of one in a variable that holds the lag j − 1."""
+        if leaf.op == "steady":
+            return leaf
+        term = Term(leaf.name, -leaf.shift)
         name = term.name
         if name not in model.variables:
             if name not in model.parameters:
@@ -81,11 +95,12 @@ def extended(model: CompiledModel, quantities: Sequence[Quantity], differenced: 
 
     outputs = []
     for place, quantity in enumerate(quantities):
-        value = _formula(quantity, {term: dated(term) for term in quantity.terms})
+        leaves = {term: symbol(term.name, -term.lag) for term in quantity.terms}
+        value = _formula(quantity, leaves)
         if differenced[place]:
-            value -= _formula(
-                quantity, {term: dated(Term(term.name, term.lag + 1)) for term in quantity.terms}
-            )
+            value = _written_out(model, value)
+            value -= shifted(value, -1, model.variables)
+        (value,) = map_leaves([value], dated)
         if value.op == "symbol" and value.shift == 0 and value.name in model.variables:
             outputs.append(value.name)
             continue
@@ -101,6 +116,25 @@ def extended(model: CompiledModel, quantities: Sequence[Quantity], differenced: 
         outputs=np.array([variables.index(name) for name in outputs], dtype=np.int64),
         lags=lags,
     )
+
+
+def _written_out(model: CompiledModel, root: Expression) -> Expression:
+    """`root`, with the right side of each equation such as `log_p = log(p)` in place of its left.
+
+    The lag of log_p would be a state that is not linear in the unit root of p. That of p is a state already.
+    """
+    states, formulas = {model.variables[j] for j in model.states}, {}
+    for equation in model.definition.equations:
+        if equation.residual.op == "sub":
+            left, right = equation.residual.args
+            known = all(leaf.shift <= 0 and leaf.name not in model.shocks for leaf in symbols([right]))
+            if known and left.op == "symbol" and not left.shift and left.name in model.variables:
+                formulas[left.name] = right
+    while names := [leaf.name for leaf in symbols([root]) if leaf.name in formulas.keys() - states]:
+        formula = formulas.pop(names[0])
+        uses = [leaf for leaf in symbols([root]) if leaf.name == names[0]]
+        (root,) = substitute([root], {leaf: shifted(formula, leaf.shift, model.variables) for leaf in uses})
+    return root
 
 
 @dataclass(frozen=True)

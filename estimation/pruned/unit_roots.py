@@ -38,7 +38,10 @@ def split(layout: Layout, table: Floats) -> tuple[Layout, Floats, Ints]:
     bends = ~(_bending(layout, stationary, moves, size) <= _ROUNDING * whole)
     loads = ~(np.abs(P @ moves).sum(axis=2) <= _ROUNDING * whole[:, ns : layout.rows])
     constant = _negligible(T @ moves - moves, size[:, :ns])  # so the roots are at one, and not repeated
-    broken = bends[:, :ns].any(axis=1) | ~_negligible(projector @ moves - moves, size[:, :ns])
+    broken = ~_negligible(projector @ moves - moves, size[:, :ns])
+    reads = _reading(layout, stationary, size) > _ROUNDING * whole[:, :, None]
+    for _ in range(ns):  # a state that bends spoils every row that reads it
+        bends |= (reads & bends[:, None, :ns]).any(axis=2)
     intractable = bends[:, ns : layout.rows] | bends[:, layout.rows :] | broken[:, None]
     kinds = np.where(intractable | (loads & ~constant[:, None]), INTRACTABLE, loads.astype(np.int64))
     stationary[:, layout.rows :][~loads] = 0
@@ -66,10 +69,23 @@ def _typical_sizes(H: Floats) -> Floats:
     return np.hstack([size, np.ones((len(H), H.shape[2] - ns))])
 
 
+def _terms(layout: Layout, size: Floats) -> Floats:
+    """What each column of the table multiplies at a typical z: [B, columns]."""
+    products = (size[:, indices].prod(axis=1) for indices in layout.monomials)
+    return np.hstack([np.ones((len(size), 1)), *products])
+
+
 def _magnitude(layout: Layout, table: Floats, size: Floats) -> Floats:
     """The sum of each row's terms at a typical z, without their signs: [B, rows]."""
-    terms = [np.ones((len(size), 1)), *(size[:, indices].prod(axis=1) for indices in layout.monomials)]
-    return np.asarray(np.einsum("brc,bc->br", np.abs(table), np.hstack(terms)))
+    return np.asarray(np.einsum("brc,bc->br", np.abs(table), _terms(layout, size)))
+
+
+def _reading(layout: Layout, table: Floats, size: Floats) -> Floats:
+    """The same sum, over the terms that hold each state: [B, rows, ns]."""
+    states = np.arange(layout.states)
+    holds = [(indices[:, :, None] == states).any(axis=0) for indices in layout.monomials]
+    weights = _terms(layout, size)[:, 1:, None] * np.vstack(holds)
+    return np.asarray(np.abs(table[:, :, 1:]) @ weights)
 
 
 def _bending(layout: Layout, table: Floats, moves: Floats, size: Floats) -> Floats:

@@ -12,9 +12,11 @@ from tests.estimation.pruned.helpers import FILES, autocovariances, model_of, pr
 def integrated(request, tmp_path):
     """The growth model, with a level that sums a nonlinear term, and a price that compounds one."""
     equations = "level = level(-1) + log(rf*beta); price = price(-1)*rf*beta; total = level + log(c);"
-    text = FILES["growth"].read_text().replace("rf a;", "rf a level price total;")
+    equations += "spending = log(price*c); bent = 0.5*bent(-1) + level(-1)^2; later = bent(-1);"
+    text = FILES["growth"].read_text().replace("rf a;", "rf a level price total spending bent later;")
     text = text.replace("model;", f"model; {equations}", 1)
-    text = text.replace("c = y - i;", "c = y - i; level = 0; price = 1; total = log(c);")
+    text = text.replace("c = y - i;", "c = y - i; level = 0; price = 1; total = log(c); spending = total;")
+    text = text.replace("a = 0;", "a = 0; bent = 0; later = 0;")
     return written(tmp_path, text, request.param)
 
 
@@ -27,11 +29,11 @@ def test_other_variables_keep_their_moments(integrated):
 
 
 def test_each_kind_is_told_apart(integrated):
-    process = process_of(integrated, ["c", "total", "log(price)", "level^2 + c", "price"])
-    assert process.unit_roots.tolist() == [[STATIONARY, SINGLE_ROOT, SINGLE_ROOT, INTRACTABLE, INTRACTABLE]]
+    process = process_of(integrated, ["c", "total", "log(price)", "level^2 + c", "price", "later"])
+    assert process.unit_roots.tolist() == [[STATIONARY, SINGLE_ROOT, SINGLE_ROOT, *[INTRACTABLE] * 3]]
 
 
-@pytest.mark.parametrize("level", ["total", "log(price*c)"])
+@pytest.mark.parametrize("level", ["total", "log(price*c)", "spending"])
 def test_weights_that_difference_a_level_give_the_moments_of_its_growth(integrated, level):
     growth = process_of(integrated, ["log(rf*beta) + log(c/c(-1))", "y"])
     gamma = autocovariances(growth, 1)
