@@ -11,7 +11,7 @@ from estimation.parallel import Workers
 from estimation.search.distance import Distance, Points, squared_norm
 from estimation.search.least_squares import FINE, Effort, minimise, minimise_all
 from estimation.search.minima import distinct, onto_bounds
-from estimation.search.poles import along_poles
+from estimation.search.poles import along_poles, at_least_depth
 from estimation.search.restrictions import Restrictions
 from estimation.search.result import Fit
 from estimation.search.space import Space
@@ -60,8 +60,9 @@ def improved(found: Fit, points: Points) -> Fit | None:
 
     The points may come from a profile, with some parameters held.
     """
-    allowed = max(1e-6 * found.objective, found.exact_threshold)
-    if found.distance.jumps:  # rough moments have a slightly lower point beside every estimate
+    # An edge is found only approximately, so a slightly lower point lies beside every estimate on one.
+    allowed = max((1e-3 if found.obstacles else 1e-6) * found.objective, found.exact_threshold)
+    if found.distance.jumps:  # the same goes for rough moments
         allowed = 0.01 * found.noise
     lower = np.flatnonzero(points.distance < found.objective - allowed)
     if not len(lower):
@@ -115,8 +116,11 @@ def _polished(found: Fit, points: Points, counts: Ints) -> Fit:
     minima, reached = distinct(points, counts, len(points), exact)
     rivals = replace(found, minima=minima).rivals
     close = np.append(0, rivals[minima.converged[rivals]])
-    fine = onto_bounds(distance, minimise(distance, minima[close], FINE))
-    minima, reached = distinct(minima.with_rows(close, fine), reached, _MINIMA_KEPT, exact)
+    if not distance.moments.costly:
+        close = close[~at_least_depth(distance, minima[close])]
+    if len(close):
+        minima = minima.with_rows(close, onto_bounds(distance, minimise(distance, minima[close], FINE)))
+    minima, reached = distinct(minima, reached, _MINIMA_KEPT, exact)
     return replace(found, minima=minima, reached=reached)
 
 

@@ -38,6 +38,12 @@ def along_poles(distance: Distance, points: Points, enough: float) -> Points:
     return points
 
 
+def at_least_depth(distance: Distance, points: Points) -> Bools:
+    """[B]: whether a point is as near to the edge as is safe. More steps would only chase rounding error."""
+    around = Surroundings(distance, points.u, points.params, points.held)
+    return np.asarray(around.blocked_sides(2 * _LEAST_DEPTH).any(axis=1))
+
+
 def _beside_pole(distance: Distance, points: Points) -> Bools:
     """[B]: whether the edge is near, and a short step away from it raises the distance by a tenth."""
     sides = Surroundings(distance, points.u, points.params, points.held).blocked_sides(_NEAR)
