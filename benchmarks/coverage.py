@@ -34,6 +34,7 @@ from estimation.inference.holding import HeldParameters
 from estimation.inference.inversion import invert
 from estimation.inference.local import local_analysis
 from estimation.inference.noise import unexplained
+from estimation.inference.profile import solve_from
 from estimation.inference.specification import specification_test
 from estimation.inference.uncertainty import Inference, assess, normal_quantiles
 from estimation.parallel import Workers
@@ -100,6 +101,22 @@ def intervals(name: str, options: Inference, rng: np.random.Generator, seed: int
     }
 
 
+def truth_tested(name: str, rng: np.random.Generator, seed: int) -> dict[str, Any]:
+    """Whether each true value is itself accepted. An interval also spans rejected values between accepted ones."""
+    design = DESIGNS[name]
+    found = fit(design.study(design.sample(rng), seed), Workers())
+    space, p, rule = found.distance.space, len(found.theta), Cutoffs(found, 0.9)
+    params = np.tile(found.params, (p, 1))
+    params[np.arange(p), space.columns] = design.params[space.columns]
+    problems = replace(found.best[np.zeros(p, dtype=int)], params=params, held=np.eye(p, dtype=bool))
+    starts = np.tile(np.vstack([found.warm_starts(2), space.encode(design.params[None])]), (p, 1, 1))
+    points = solve_from(found, found.distance, problems, starts, Workers())
+    rises = points.distance - found.objective
+    floors = rule.at_first(points, rises, normal_quantiles(found, rule.level))[1]
+    accepted = rises <= rule.simulated(found.distance, points, floors, Workers())
+    return {"accepted": dict(zip(space.names, accepted.tolist(), strict=True))}
+
+
 def tested(design: Any, spare: Sequence[str], rng: np.random.Generator, seed: int) -> dict[str, Any]:
     """The specification test with some spare targets, and the series that are found to be noisy."""
     found = fit(design.study(design.sample(rng), seed, spare), Workers())
@@ -130,6 +147,7 @@ def experiments() -> dict[str, Measure]:
             every[f"{name}/hours"] = partial(tested, replace(design, hours_noise=0.02), ON_HOURS)
     volatile = DESIGNS["volatile"]
     assert isinstance(volatile, Country)
+    every["volatile/truth"] = partial(truth_tested, "volatile")
     every["volatile/noise"] = partial(noise_found, replace(volatile, hours_noise=0.01))
     every["volatile/percentile"] = partial(intervals, "volatile", Inference(199, interval="percentile"))
     every["volatile/wald"] = partial(intervals, "volatile", Inference(0, interval="wald"))

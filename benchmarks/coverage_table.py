@@ -15,7 +15,21 @@ def tables(results: Mapping[str, Samples]) -> str:
     intervals = [row for name, samples in results.items() for row in _interval_rows(name, samples)]
     rates = [_rates(name, samples) for name, samples in results.items()]
     heads = ("experiment", "samples", "failed", "rejected at 5%", "noise found", "first in h", "CPU seconds")
-    return f"{_table((*_HEADS, *_HEADS_OF_MISSES), intervals)}\n\n{_table(heads, rates)}"
+    accepted = [
+        [
+            name,
+            quantity,
+            f"{np.mean([sample.get('accepted', {}).get(quantity, False) for sample in samples]):.1%}",
+        ]
+        for name, samples in results.items()
+        for quantity in samples[0].get("accepted", ())
+    ]
+    parts = (
+        ((*_HEADS, *_HEADS_OF_MISSES), intervals),
+        (heads, rates),
+        (("experiment", "quantity", "truth accepted"), accepted),
+    )
+    return "\n\n".join(_table(*part) for part in parts if part[1])
 
 
 def _interval_rows(experiment: str, samples: Samples) -> Iterator[list[str]]:

@@ -8,7 +8,7 @@ covariance of the targets. There are three cut-offs:
 - **In a short sample** it is simulated from the model: see `null`. This is the usual one.
 - **If the data contradict the model**, its samples may lack noise that the data have, and the cut-off is at
   least the one that resampling the data gives. Near a minimum, the rise at the best-fitting value of the
-  population is half of its own sampling error. So if that error is within s in 90% of resamples, the cut-off
+  population is half of its own sampling error. So if that error is below s in 95% of resamples, the cut-off
   is s² / (4 rise). This is the sandwich of Hall and Inoue (2003), taken along the profile.
 
 Shapes: B points of the profiles.

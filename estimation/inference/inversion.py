@@ -32,7 +32,8 @@ _FIRST_RUNGS, _FURTHER_RUNGS = 5, 2
 _WARM_STARTS = 3
 _EFFORT = Effort(1e-3, 15)
 _PRECISE = 0.02  # √(rise / cut-off) this near to one is left to interpolation
-_NEARBY = 0.4  # of the way from the estimate to the end
+# Shares of the way from the estimate to an end. Beside simulated moments a cut-off is cheap, so more are found.
+_NEARBY, _NEARBY_IF_COSTLY = 0.4, 0.1
 
 
 @dataclass(frozen=True)
@@ -200,11 +201,11 @@ class _Grid:
     def simulate(self) -> bool:
         """Simulate the cut-off at the point nearest to each end, unless it is known nearby or no cut-off
         could reject the end. Returns whether any was needed."""
-        rows = []
+        rows, reach = [], _NEARBY_IF_COSTLY if self._costly else _NEARBY
         for end in self.ends():
             row = end.outer if end.share > 0.5 or self.offsets[end.inner] == 0 else end.inner
             known = (self.owners == self.owners[row]) & np.isfinite(self.simulated)
-            nearby = np.abs(self.offsets[known] - self.offsets[row]) <= _NEARBY * abs(self.offsets[row])
+            nearby = np.abs(self.offsets[known] - self.offsets[row]) <= reach * abs(self.offsets[row])
             safe = end.inner == end.outer and (
                 self._next_positions(end) or self.rises[row] <= self.floors[row]
             )

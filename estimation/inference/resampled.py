@@ -65,8 +65,11 @@ class Resampled:
         return np.asarray(self.errors @ ((changes[:, 0] - changes[:, 1]) / sides / sizes[:, None]))
 
     def spread_of_rises(self, points: Points, level: float) -> Floats:
-        """[B]: the sampling error of Q(point) - Q(estimate) that a share `level` of the resamples stay
-        within.
+        """[B]: how far sampling error raises Q(point) - Q(estimate), in all but (1 - level) / 2 of the
+        resamples.
+
+        Each side of an estimate gets its own tail: a variance that comes out low has a small standard error
+        too, so the truth may lie many more standard errors above a sample's variance than below it.
 
         With r = m* - m(estimate) and Δ = m(point) - m(estimate), that rise is Δ'WΔ - 2 Δ'W r, and the error
         is the second term's. It is studentised: divided by the root of how much the resample's own weights
@@ -82,7 +85,8 @@ class Resampled:
             errors = -2 * np.vecdot(weighted_moves, residuals) / np.sqrt(scales)
             errors += self._changes_of_objective(points) - self._changes_of_objective(fit.best)
             errors = errors[:, np.isfinite(residuals).all(axis=1)]
-            return np.asarray(np.quantile(np.abs(errors - np.median(errors, axis=1)[:, None]), level, axis=1))
+            middle, upper = np.quantile(errors, [0.5, (1 + level) / 2], axis=1)
+        return np.asarray(upper - middle)
 
     def _changes_of_objective(self, points: Points) -> Floats:
         """dQ/df δ [B, S]."""
