@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 from data_pipeline.errors import SettingsError
@@ -23,11 +23,12 @@ def _knots(name: str, value: Any) -> Any:
         ) from None
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Agents:
     """The economy, and how its agents learn."""
 
     model: str = option("nk", "nk, nk-expected-inflation or nk-smoothing.", "MODEL", positional=True)
+    _: KW_ONLY
     beliefs: str = option(
         "inflation-intercept", "What agents learn.", "inflation-intercept|intercepts|intercepts-and-slopes"
     )

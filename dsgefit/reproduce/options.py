@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING, Any
 
 from dsgefit.options import checks
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class ReproduceOptions:
     """All the options of `reproduce`."""
 
@@ -22,6 +22,7 @@ class ReproduceOptions:
         None, "sgu2003, ag2007, all, or a folder with a paper.toml. By default, the textbook's table.",
         "PAPER", checks.text, positional=True,
     )  # fmt: skip
+    _: KW_ONLY
     data: Sequence[Any] | os.PathLike[str] | pd.DataFrame = option(
         (), "The authors' series, for the tables that are estimated from them.", "FILE",
         checks.data_files, typed="list",

@@ -61,3 +61,11 @@ def test_a_state_in_logs_starts_the_same_forecast(cubic):
 def test_other_orders_are_refused(cubic, order):
     with pytest.raises(SettingsError, match="1, 2 or 3"):
         cubic.solve(order=order)
+
+
+def test_a_parameter_named_order_is_still_set_by_keyword(tmp_path):
+    model = load_model(
+        write_model(tmp_path, CUBIC.replace("rho", "order").replace("stoch_simul(order=3);", ""))
+    )
+    solution = model.solve(order=0.5)
+    assert (solution.order, solution.parameters["order"]) == (1, 0.5)
