@@ -15,7 +15,8 @@ def at_order(model: Model, order: int) -> Model:
         return model
     if not isinstance(model, CompiledModel):
         raise SettingsError(
-            f"Order {order} needs the equations of a model file, unlike {model.name}. Use order 1."
+            f"Order {order} expands a model file's equations under rational expectations. It does not apply "
+            "to learning, or to a model that is a Python function. Use order 1."
         )
     from estimation.pruned.model import PrunedModel  # a first-order run must not pay for this
 
