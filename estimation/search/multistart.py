@@ -32,6 +32,7 @@ __all__ = ["Fit", "InfeasibleError", "fit", "improved"]
 _MINIMA_KEPT = 8
 _FIRST, _CAREFUL = Effort(1e-4, 35), Effort(1e-8, 40)  # from every start, and from each distinct end
 _COSTLY_SEARCHES, _COSTLY_SHARE = 6, 1 / 40  # where θ is costly: the fewest starts and their share
+_NEARLY_EXACT = 0.05  # in units of noise
 _MOST_STAGES = 50
 _SETTLED = 1e-10  # the squared weighted change of the moments, as a share of the objective and its noise
 
@@ -69,7 +70,7 @@ def improved(found: Fit, points: Points) -> Fit | None:
         return None
     lowest = points[lower[np.argsort(points.distance[lower])[:_MINIMA_KEPT]]]
     starts = Points.start(found.distance.space.encode(lowest.params), found.params, *_problem(found))
-    ends = _carried_on(found.distance, starts, found.exact_threshold)
+    ends = _carried_on(found, starts)
     better = _polished(found, Points.join([found.minima, ends]), np.append(found.reached, [0] * len(ends)))
     return better if better.objective < found.objective - allowed / 2 else None
 
@@ -98,16 +99,18 @@ def _searched(
     distance = trimmed(distance, minima[:1])
     if simulated:
         distance = with_step_for_jumps(distance, minima[:1])
-    minima = _carried_on(distance, _clipped(distance, minima), rough.exact_threshold)
-    return _polished(replace(rough, distance=distance), minima, reached)
+    rough = replace(rough, distance=distance, minima=minima)
+    return _polished(rough, _carried_on(rough, _clipped(distance, minima)), reached)
 
 
-def _carried_on(distance: Distance, points: Points, exact: float) -> Points:
+def _carried_on(found: Fit, points: Points) -> Points:
     """A second search from each point. It follows narrow valleys too if the moments are cheap and smooth."""
+    distance, exact = found.distance, found.exact_threshold
     if distance.jumps or distance.moments.costly:
         return minimise(distance, points)
     ends = minimise(distance, points, _CAREFUL)
-    return along_poles(distance, followed(distance, distance.evaluate(points), ends, exact), exact)
+    ends = followed(distance, distance.evaluate(points), ends, exact)
+    return along_poles(distance, ends, exact, _NEARLY_EXACT * found.noise)
 
 
 def _polished(found: Fit, points: Points, counts: Ints) -> Fit:

@@ -13,7 +13,8 @@ from estimation.search.least_squares import Effort, minimise
 from estimation.search.result import Fit
 from estimation.search.valleys import leap
 
-_EXPLORE, _SETTLE = Effort(1e-3, 25, slides=False), Effort(1e-4, 30)
+_EXPLORE, _PURSUE = Effort(1e-3, 35, slides=False), Effort(1e-6, 40, slides=False)
+_SETTLE = Effort(1e-4, 30)
 _WARM_STARTS, _COSTLY_WARM_STARTS, _LENDERS = 8, 2, 6
 _MOST_ROUNDS, _MOST_LEAPS = 8, 3
 _GAIN = 0.01  # a lower end counts as a gain if it is lower by this share of the distance and its noise
@@ -53,7 +54,8 @@ class _Search:
     def __init__(self, fit: Fit, problems: Points, rng: np.random.Generator) -> None:
         self._fit, self._problems, self._rng = fit, problems, rng
         self._enough = _GAIN * fit.noise / 2  # a distance so low that no gain is left to make
-        self.best = self._settled(problems.restarted(np.tile(fit.best.u, (len(problems), 1, 1))))
+        self._rough = fit.distance.moments.costly or fit.distance.jumps
+        self.best = self._along_valleys(problems.restarted(np.tile(fit.best.u, (len(problems), 1, 1))), _SETTLE)
         extremes = np.unique([self.best.u.argmin(axis=0), self.best.u.argmax(axis=0)])
         self._lenders = np.vstack([fit.minima.u[1:], self.best.u[extremes]])
 
@@ -80,19 +82,22 @@ class _Search:
         hopes = ends.distance - np.where(ends.converged, -self._enough, _FURTHER * fit.noise)
         chosen = hopes.reshape(starts.shape[:2]).argmin(axis=1) + starts.shape[1] * np.arange(len(rows))
         if len(hopeful := np.flatnonzero(hopes[chosen] < before.distance)):
-            rows, before, ends = rows[hopeful], before[hopeful], self._settled(ends[chosen[hopeful]])
+            rows, before, ends = rows[hopeful], before[hopeful], ends[chosen[hopeful]]
+            if not self._rough:
+                ends = self._along_valleys(ends, _PURSUE)
+            ends = minimise(fit.distance, ends, _SETTLE, self._enough)
             gained[rows] = ends.distance + _GAIN * (ends.distance + fit.noise) < before.distance
             self.best = self.best.with_rows(rows, before.or_better(ends))
         if gained.any():
             self._lenders = self.best.u[gained]
         return gained
 
-    def _settled(self, starts: Points) -> Points:
+    def _along_valleys(self, starts: Points, effort: Effort) -> Points:
         """The end of a full search from each start, with leaps along any narrow valley."""
         distance = self._fit.distance
-        ends = minimise(distance, starts, _SETTLE, self._enough / 100)
-        stretches, effort = ends.u - starts.u, _SETTLE._replace(slides=False)
-        for _ in range(0 if distance.moments.costly or distance.jumps else _MOST_LEAPS):
+        ends = minimise(distance, starts, effort, self._enough / 100)
+        stretches, effort = ends.u - starts.u, effort._replace(slides=False)
+        for _ in range(0 if self._rough else _MOST_LEAPS):
             rows = np.flatnonzero(~ends.converged & (ends.distance > self._enough) & (ends.distance < np.inf))
             if len(rows) <= _WORTH_REPEATING * len(self._problems):
                 break

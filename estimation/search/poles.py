@@ -3,7 +3,8 @@
 As a root nears the unit circle, a variance grows like 1/depth, where depth is the distance from the edge. A
 valley at a depth of 1e-7 is about that wide, and no straight step stays in it. So one coordinate is replaced
 by the logarithm of the depth, and the edge is found anew by bisection at every point. There the
-valley is wide. That is costly, so it is done only if the best point known is in such a valley.
+valley is wide. That is costly, so it is done only if the best point known is in such a valley, or
+narrowly misses an exact fit.
 """
 
 from dataclasses import replace
@@ -24,10 +25,14 @@ _STEP, _EFFORT = 2e-4, Effort(1e-5, 40, slides=False)
 _MOST_VALLEYS, _APART = 4, 0.2
 
 
-def along_poles(distance: Distance, points: Points, enough: float) -> Points:
-    """The `points`, after descending from the lowest in each such valley, until one is low `enough`."""
+def along_poles(distance: Distance, points: Points, enough: float, nearly: float) -> Points:
+    """The `points`, after descending from the lowest in each such valley, until one is low `enough`.
+
+    A best distance below `nearly` hints that an exact fit exists.
+    """
     order = np.argsort(points.distance, kind="stable")
-    if points.distance[order[0]] <= enough or not _beside_pole(distance, points[order[:1]])[0]:
+    best = points[order[:1]]
+    if best.distance[0] <= enough or not (best.distance[0] < nearly or _beside_pole(distance, best)[0]):
         return points
     left, places = order[_beside_pole(distance, points[order])], points.u
     for _ in range(_MOST_VALLEYS):
