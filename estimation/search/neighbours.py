@@ -55,7 +55,9 @@ class _Search:
         self._fit, self._problems, self._rng = fit, problems, rng
         self._enough = _GAIN * fit.noise / 2  # a distance so low that no gain is left to make
         self._rough = fit.distance.moments.costly or fit.distance.jumps
-        self.best = self._along_valleys(problems.restarted(np.tile(fit.best.u, (len(problems), 1, 1))), _SETTLE)
+        self.best = self._along_valleys(
+            problems.restarted(np.tile(fit.best.u, (len(problems), 1, 1))), _SETTLE
+        )
         extremes = np.unique([self.best.u.argmin(axis=0), self.best.u.argmax(axis=0)])
         self._lenders = np.vstack([fit.minima.u[1:], self.best.u[extremes]])
 

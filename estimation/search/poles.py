@@ -15,6 +15,7 @@ from data_pipeline.arrays import Bools, Floats
 from estimation.search.distance import Distance, Points
 from estimation.search.edges import Surroundings
 from estimation.search.least_squares import Effort, minimise
+from estimation.search.minima import distinct
 from estimation.search.space import Space
 
 _NEAR = 1e-4  # in coordinates: a point this near the edge may be in such a valley
@@ -22,7 +23,7 @@ _REACH = 0.15  # how far the edge is looked for, either side of where it was
 _LEAST_DEPTH, _PRECISION = 1e-9, 1e-12  # any nearer, and rounding error rules the moments
 _DEPTH_WIDTH = 30  # a unit of the new coordinate is this many e-folds of the depth
 _STEP, _EFFORT = 2e-4, Effort(1e-5, 40, slides=False)
-_MOST_VALLEYS, _APART = 4, 0.2
+_MOST_VALLEYS, _APART, _OTHER_STARTS = 4, 0.2, 3
 
 
 def along_poles(distance: Distance, points: Points, enough: float, nearly: float) -> Points:
@@ -35,10 +36,12 @@ def along_poles(distance: Distance, points: Points, enough: float, nearly: float
     if best.distance[0] <= enough or not (best.distance[0] < nearly or _beside_pole(distance, best)[0]):
         return points
     left, places = order[_beside_pole(distance, points[order])], points.u
+    others, _ = distinct(points, np.ones(len(points), dtype=np.int64), _OTHER_STARTS, enough)
+    others = others[:_OTHER_STARTS]
     for _ in range(_MOST_VALLEYS):
         if not len(left) or points.distance.min() <= enough:
             break
-        points = points.with_rows(left[:1], _descended(distance, points[left[:1]]))
+        points = points.with_rows(left[:1], _descended(distance, points[left[:1]], others.u))
         left = left[np.abs(places[left] - places[left[0]]).max(axis=1) > _APART]
     return points
 
@@ -56,8 +59,11 @@ def _beside_pole(distance: Distance, points: Points) -> Bools:
     return np.asarray(distance.evaluate(replace(points, u=inwards)).distance > 1.1 * points.distance)
 
 
-def _descended(distance: Distance, point: Points) -> Points:
-    """The depth is measured along the coordinate in which the edge is nearest."""
+def _descended(distance: Distance, point: Points, others: Floats) -> Points:
+    """The lowest end from the point, and from the `others` u[n, p] once they are moved to its depth.
+
+    The depth is measured along the coordinate in which the edge is nearest.
+    """
     around = Surroundings(distance, point.u, point.params, point.held)
     steps = _NEAR * np.diag(around.blocked_sides(_NEAR)[0])
     steps = steps[steps.any(axis=1)]
@@ -67,9 +73,11 @@ def _descended(distance: Distance, point: Points) -> Points:
     nearest = np.abs(to_edge).sum(axis=1).argmin()
     axis = int(np.abs(steps[nearest]).argmax())
     space = _DepthSpace(distance, axis, np.sign(steps[nearest, axis]), point.u[0, axis])
-    u = point.u.copy()
-    u[0, axis] = np.log(max(abs(to_edge[nearest, axis]), _LEAST_DEPTH)) / _DEPTH_WIDTH
-    end = minimise(replace(distance, space=space, step=_STEP), replace(point, u=u), _EFFORT)
+    u = np.vstack([point.u, others])
+    u[:, axis] = np.log(max(abs(to_edge[nearest, axis]), _LEAST_DEPTH)) / _DEPTH_WIDTH
+    end = minimise(replace(distance, space=space, step=_STEP), point.restarted(u[None]), _EFFORT).best_of(
+        len(u)
+    )
     return point.or_better(replace(end, u=space.plain(end.u, end.params, end.held)))
 
 

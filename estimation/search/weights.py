@@ -5,6 +5,7 @@ import numpy as np
 from data_pipeline.arrays import Floats
 from data_pipeline.cautions import Caution
 from data_pipeline.errors import SettingsError, suggest
+from data_pipeline.moments.statistics import Statistics
 from data_pipeline.moments.targets import Targets
 
 WEIGHTS = ("diagonal", "identity", "optimal")  # those that need one search
@@ -13,6 +14,14 @@ INVERSE_DIAGONAL = "inverse-diagonal"  # the diagonal of the optimal matrix: Dyn
 
 # Eigenvalues of the targets' correlation matrix: below the first we warn, below the second give no weight.
 _NEAR_SINGULAR, _SINGULAR = 1e-3, 1e-8
+# Uncentred products of levels move almost as one, and their tiny eigenvalues are real down to rounding error.
+_SINGULAR_PRODUCTS = 1e-13
+
+
+def singular_below(statistics: Statistics) -> float:
+    """The eigenvalue of the targets' correlation matrix up to which a combination of them does not vary."""
+    all_products = all(item.kind in ("mean", "product") for item in statistics.items)
+    return _SINGULAR_PRODUCTS if all_products else _SINGULAR
 
 
 class Weighting:
@@ -27,7 +36,7 @@ class Weighting:
         self.name = weights if isinstance(weights, str) else "custom"
         self.warnings: list[Caution] = []
         self._fixed: Floats | None = None
-        k = len(targets.values)
+        self._singular, k = singular_below(targets.statistics), len(targets.values)
         if not isinstance(weights, str):
             self.root = self._fixed = _custom_root(weights, k)
         elif weights == "identity":
@@ -49,7 +58,7 @@ class Weighting:
             return np.asarray(identity * precision)
         correlation = np.nan_to_num(covariance * precision * np.swapaxes(precision, -1, -2))
         values, vectors = np.linalg.eigh(correlation)
-        sizes = np.sqrt(np.where(values > _SINGULAR, values, np.inf))[..., None]
+        sizes = np.sqrt(np.where(values > self._singular, values, np.inf))[..., None]
         root = np.swapaxes(vectors, -1, -2) / sizes * precision
         if self.name == INVERSE_DIAGONAL:
             return np.asarray(identity * np.linalg.norm(root, axis=-2, keepdims=True))
@@ -82,7 +91,7 @@ class Weighting:
 
     def _check_rank(self, correlation: Floats) -> None:
         values = np.linalg.eigvalsh(correlation)
-        smallest = values[values > _SINGULAR].min()
+        smallest = values[values > self._singular].min()
         if smallest < _NEAR_SINGULAR:
             text = (
                 "The covariance of the targets is near singular (their correlation matrix has an eigenvalue "
@@ -90,10 +99,10 @@ class Weighting:
                 "Drop a target that repeats others, or use diagonal weights."
             )
             self.warnings.append(Caution("near-singular-weights", text))
-        elif values[0] <= _SINGULAR:
+        if values[0] <= self._singular:
             text = (
                 "The covariance of the targets is singular or near singular: some follow from the others "
-                f"in these data, so the {len(values)} count as {(values > _SINGULAR).sum()}. Optimal weights "
+                f"in these data, so the {len(values)} count as {(values > self._singular).sum()}. Optimal weights "
                 "ignore the combinations that do not vary. Drop a target that repeats others."
             )
             self.warnings.append(Caution("singular-weights", text))

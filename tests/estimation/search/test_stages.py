@@ -14,7 +14,7 @@ from data_pipeline.moments.targets import Sample
 from estimation.parallel import Workers
 from estimation.parameters import FreeParameter
 from estimation.search.multistart import fit
-from estimation.search.weights import INVERSE_DIAGONAL
+from estimation.search.weights import INVERSE_DIAGONAL, Weighting
 from estimation.simulator import PythonModel
 from estimation.solver.load import load
 from estimation.study import Estimator, Study
@@ -103,3 +103,13 @@ def test_a_share_and_a_quantile_are_matched_though_they_jump():
     s = top / (norm.ppf(0.9) - norm.ppf(zeros))
     assert found.distance.jumps and found.objective < 0.01
     assert found.theta == pytest.approx([-s * norm.ppf(zeros), s], abs=0.05)
+
+
+def test_products_of_levels_keep_their_tiny_eigenvalues():
+    """As in Dynare, which inverts their covariance as it stands."""
+    sample = Sample({"x": 20000 + X}, {"x": Filter("none")})
+    targets = sample.targets(Statistics(["mean(x)", "mean(x*x)"]))
+    correlation = targets.covariance / np.outer(targets.errors, targets.errors)
+    assert 1e-12 < np.linalg.eigvalsh(correlation)[0] < 1e-8
+    root = Weighting("optimal", targets).root
+    assert root @ targets.covariance @ root.T == pytest.approx(np.eye(2), abs=1e-4)
