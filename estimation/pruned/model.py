@@ -79,14 +79,14 @@ class PrunedModel(Model):
 
         status = np.where(has_unit_root, Status.OK, first_order.status)
         status[(status == Status.OK) & ~np.isfinite(levels).all(axis=1)] = Status.UNDEFINED_MOMENT
-        known = inputs, linearised.shock_root, first_order.P
-        table, finite = plan.rules(*known, wanted=status == Status.OK)
+        root, slopes = linearised.shock_root, first_order.P
+        table, finite = plan.rules(inputs, root, slopes, wanted=status == Status.OK)
         status[(status == Status.OK) & ~finite] = Status.BAD_DERIVATIVES
         process = PrunedProcess(plan.layout, table, levels, changes, status, has_unit_root)
         # log P is no linear function of a price that compounds, but it is still the sum of its changes.
         for rows, summed in process.intractable():
             plan = self._plan(quantities, summed.tolist())
-            table, _ = plan.rules(*(part[rows] for part in known), wanted=np.ones(len(rows), dtype=bool))
+            table, _ = plan.rules(inputs[rows], root[rows], slopes[rows], wanted=status[rows] == Status.OK)
             process.use_changes(rows, plan.layout, table, summed)
         return process
 

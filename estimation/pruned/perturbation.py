@@ -50,7 +50,7 @@ class Plan:
         and slopes[B, forward, states] are the forward-looking variables' at first order.
         """
         (coefficients,), _ = self._tape.run(inputs)
-        finite, count = np.isfinite(coefficients).all(axis=1), len(inputs)
+        finite, count = np.asarray(np.isfinite(coefficients).all(axis=1)), len(inputs)
         known = np.hstack([coefficients, root.reshape(count, -1), slopes.reshape(count, -1)])
         if (wanted & finite).all():
             table = self._program.run(known)
