@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 from data_pipeline.errors import SettingsError
@@ -21,7 +21,7 @@ def _some_countries(name: str, value: Any) -> tuple[str, ...]:
     return tuple(map(str, items))
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Coverage:
     """Which countries, and where the finished ones are kept."""
 
@@ -29,6 +29,7 @@ class Coverage:
         None, "Only these countries, by code or name.", "COUNTRY", _some_countries,
         typed="list", positional=True,
     )  # fmt: skip
+    _: KW_ONLY
     checkpoints: str | os.PathLike[str] | None = option(
         None, "A folder that keeps each finished country, for a later call with the same data and options.",
         check=checks.text, typed=None,

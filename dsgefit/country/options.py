@@ -61,7 +61,7 @@ class CountryRules:
     )  # fmt: skip
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class CountryData(CountryRules, Series):
     """Whose series."""
 
