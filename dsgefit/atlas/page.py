@@ -57,11 +57,13 @@ def _countries(count: int) -> str:
 
 def _fit(countries: Sequence[Country]) -> Iterator[Text]:
     exact = sum(country.exact for country in countries)
-    yield f"The model matches every target exactly in {exact} of {_countries(len(countries))}."
     tests = (country.result.specification_test for country in countries)
-    if p_values := [test.p_value for test in tests if test and isfinite(test.p_value)]:
+    p_values = [test.p_value for test in tests if test and isfinite(test.p_value)]
+    if exact or not p_values:  # with targets to spare, no exact fit is expected
+        yield f"The model matches every target exactly in {exact} of {_countries(len(countries))}."
+    if p_values:
         rejected = sum(p_value <= 0.05 for p_value in p_values)
-        yield f"At the 5% level, the specification test rejects it in {rejected} of {len(p_values)}."
+        yield f"At the 5% level, the specification test rejects the model in {rejected} of {len(p_values)}."
 
 
 def _bounds(countries: Sequence[Country]) -> Iterator[Text]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from dsgefit.atlas.figures import draw_groups
 from dsgefit.atlas.rows import Country
-from dsgefit.country.verdicts import RANDOM_WALK, TREND_SHOCK, is_trend_established
+from dsgefit.country.verdicts import RANDOM_WALK, TREND_SHOCK, is_share_capped, is_trend_established
 from dsgefit.report.document import Block, Cell, Figure, Number, Symbol, Table, Text
 from dsgefit.report.numbers import format_number
 
@@ -79,6 +79,12 @@ def trend_findings(countries: Sequence[Country]) -> Iterator[Text]:
     if bounded := [share for share in shares if isfinite(share.interval[0])]:
         count = sum(map(is_trend_established, bounded))
         yield f"The interval of that share stays clear of zero in {count} of {len(bounded)} countries."
+    if capped := sum(is_share_capped(country.result) for country in countries):
+        yield [
+            f"In {capped} of the countries, the upper bound of ",
+            Symbol("rho_g"),
+            " sets the size of the share.",
+        ]
 
 
 def trend_blocks(countries: Sequence[Country]) -> list[Block]:

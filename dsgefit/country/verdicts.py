@@ -130,6 +130,14 @@ def is_trend_established(share: Quantity) -> bool:
     return bool(share.interval[0] > _TRIFLING_TREND)
 
 
+def is_share_capped(record: CalibrationRecord) -> bool:
+    """Whether the random-walk share is held back by the upper bound of the trend's persistence."""
+    share, persistence = record.derived.get(RANDOM_WALK), record.parameters.get("rho_g")
+    if not (share and persistence):
+        return False
+    return bool(share.estimate > _TRIFLING_TREND and np.isclose(persistence.estimate, persistence.bounds[1]))
+
+
 def trend_sentences(record: CalibrationRecord) -> Iterator[str]:
     """On the random-walk share, if the model declares one."""
     share = record.derived.get(RANDOM_WALK)
@@ -149,13 +157,9 @@ def trend_sentences(record: CalibrationRecord) -> Iterator[str]:
         return "" if agrees and not (theirs < low or theirs > high) else f"it is {theirs:.2f}"
 
     yield f"{text}.{agreement(record, differs)}"
-    persistence, in_output = record.parameters.get("rho_g"), record.variance_shares.get("y", {})
-    if persistence and persistence.at_bound and persistence.estimate > 0 and share.estimate > _TRIFLING_TREND:
-        yield (
-            f"That share grows without limit in rho_g, which is on its bound of {persistence.estimate:g}, so "
-            "the bound sets its size."
-        )
-    if np.isfinite(own := in_output.get(TREND_SHOCK, np.nan)):
+    if is_share_capped(record):
+        yield "That share grows without limit in rho_g, which is on its upper bound: the bound sets its size."
+    if np.isfinite(own := record.variance_shares.get("y", {}).get(TREND_SHOCK, np.nan)):
 
         def differs_in_output(rival: Minimum) -> str:
             theirs = rival.variance_shares.get("y", {}).get(TREND_SHOCK, np.nan)
