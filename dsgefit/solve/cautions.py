@@ -76,13 +76,15 @@ def moment_warnings(record: SolutionRecord) -> Iterator[Caution]:
     missing = [name for name, std in record.std.items() if np.isnan(std)]
     has_root = record.determinacy.unit_roots > 0
     if trending := [name for name in missing if has_root and np.isnan(record.mean[name])]:
-        unfiltered = not parse_filter(record.settings.filter).removes_trends
-        yield Caution(
-            "unit-root",
+        text = (
             f"The solution has a unit root (a modulus within {UNIT_TOLERANCE:g} of 1). Non-stationary, and "
             f"so without moments: {listed(trending)}. The other moments and all responses are valid."
-            + (" A filter such as --filter hp:1600 removes a single unit root." if unfiltered else ""),
         )
+        if not parse_filter(record.settings.filter).removes_trends:
+            text += " A filter such as --filter hp:1600 removes a single unit root."
+        if record.order > 1:
+            text += " Above first order that holds only where the root enters linearly, as in a log price."
+        yield Caution("unit-root", text)
     if lost := [name for name in missing if name not in trending]:
         yield Caution(
             "overflow",

@@ -64,7 +64,7 @@ def fixed_blocks(record: SensitivityRecord) -> list[Block]:
     rule = f"one bootstrap standard error for {listed(errors)}, and otherwise " if errors else ""
     title = "The % change of each estimate when a fixed parameter rises"
     how = with_symbols(
-        f"The rise is {rule}a tenth of the distance to the nearer of 0 and 1: {listed(rises) or 'zero'}.",
+        f"The rise is {rule}up to a tenth of the way to the nearer of 0 and 1: {listed(rises) or 'zero'}.",
         effects,
     )
     return [
