@@ -42,7 +42,7 @@ arguments: (argument (_COMMA argument)*)?
 %declare _OPEN _CLOSE _ROWS _END_ROWS _CELL _END_CELL _COMMA _SEMICOLON _EQUALS _DOT _AT
 """
 # As in `load values.mat`, where `a -1` would be arithmetic if `a` were a variable.
-_COMMAND = re.compile(r"""([A-Za-z]\w*)[ \t]+(?=[\w'"]|\.\.?[/\\]|-[A-Za-z])""")
+_COMMAND = re.compile(r"""([A-Za-z]\w*)[ \t]+(?=[\w'"]|\.\.?[/\\]|[-/][A-Za-z])""")
 _WORD = re.compile(r"""'([^']*)'|"([^"]*)"|(\S+)""")
 
 

@@ -91,7 +91,7 @@ class Attempt(Machine):
         self.span = function.head
         values = dict(zip(variables, self._elements(outputs[0], len(variables)), strict=True))
         given = self._given
-        found = self._elements(outputs[1] if len(outputs) > 2 else params, len(given))
+        found = self._elements(outputs[1] if _returns_parameters(function) else params, len(given))
         values |= {name: x for name, x in zip(given, found, strict=True) if x is not given[name]}
         if isinstance(model, dict) and model.get("Sigma_e") is not self._model["Sigma_e"]:
             self.skipped.append((function.head, "what it writes into M_.Sigma_e is not used"))
@@ -104,9 +104,10 @@ class Attempt(Machine):
         starts = (column(self._starts(*kinds).values()) for kinds in ([VARIABLE], [SHOCK, DETERMINISTIC]))
         arguments = [*starts, self._model, self.shared["options_"]]
         count = len(function.outputs)
+        flags = function.outputs[2:] if _returns_parameters(function) else function.outputs[1:]
 
         def failed(path: Path) -> bool:
-            check = _flag(path.variables.get(function.outputs[-1])) if count > 1 else ZERO
+            check = _flag(path.variables.get(flags[0])) if flags else ZERO
             if check.op != "number" and not first_gap([check]):
                 self._failures.append(
                     Guard(both(path.condition, check), f"{path.note}: it reports a failure")
@@ -179,6 +180,11 @@ class Attempt(Machine):
         if self._frozen:
             reason = next(iter(self._frozen.values()))
             notes.notices.append(f"{reason}. So {listed(self._frozen)} can be changed only in the file.")
+
+
+def _returns_parameters(function: Function) -> bool:
+    """A file for Dynare 4 may have a third output too, which Dynare never asked for."""
+    return len(function.outputs) > 2 and (len(function.inputs) > 2 or "param" in function.outputs[1])
 
 
 def _flag(value: Value | None) -> Expression:

@@ -76,7 +76,7 @@ def test_the_code_holds_at_every_theta(project, body, sign):
     assert (model.warnings, model.derived, model.frozen) == ((), frozenset(), {})
 
 
-@pytest.mark.parametrize("form", [NEW_FORM, OLD_FORM])
+@pytest.mark.parametrize("form", [NEW_FORM, OLD_FORM, OLD_FORM.replace("check]", "check, more]")])
 def test_both_forms_set_parameters(project, form):
     model = project("y = fzero(@(x) x^2 - a, 1); b = 1/y;", form)
     np.testing.assert_allclose(levels(model, a=A), [np.sqrt(A), np.ones(4)])
