@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from data_pipeline.errors import ModelError
 from estimation.solver import load as loading
+from estimation.solver.batch import solve_batch
 from estimation.solver.load import load
 from estimation.solver.qz import solve_qz
 from estimation.status import Status
@@ -171,3 +172,18 @@ def test_an_edited_file_is_compiled_again(tmp_path):
 def test_an_unknown_model_suggests_a_near_one():
     with pytest.raises(ModelError, match="Did you mean soe-shocks"):
         load("soe_shock")
+
+
+def test_a_long_sum_of_lags_is_one_chain_with_the_same_responses(tmp_path):
+    def sticky(term, more=""):
+        terms = " + ".join(f"0.8^{j}*({term.format(j=j)})" for j in range(1, 13))
+        return f"""var y a b c {more and "q"}; varexo e u;
+        model; y = 0.1*y(+1) + {terms}; {more}
+        a = 0.9*a(-1) + e; b = 0.5*b(-1) + u; c = a - b(-1); end; shocks; var e = 1; var u = 1; end;"""
+
+    chained = from_text(tmp_path, sticky("a(-{j}) - 2*b(-{j}) + exp(c(-{j})) - 1"))
+    plain = from_text(tmp_path, sticky("q(-{j})", "q = a - 2*b + exp(c) - 1;"))
+    assert len(chained.states) < 20
+    first, second = (solve_batch(m, m.defaults[None], [0]).responses(30) for m in (chained, plain))
+    np.testing.assert_allclose(first, second, atol=1e-12)
+    assert np.abs(first).max() > 1

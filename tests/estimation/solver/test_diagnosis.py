@@ -25,7 +25,7 @@ def failure(model):
     ("equation", "cause"),
     [
         ("y = a*y(-1) + e", "no value to a"),
-        ("y = y(-1) + 1 + y^2", "steady state"),
+        ("y = log(-1 - y^2)", "steady state"),
         ("y = 2*y(-1)", "no stable"),
     ],
 )
