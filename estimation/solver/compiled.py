@@ -148,7 +148,7 @@ class CompiledModel(LinearModel):
     def residuals(self, params: Floats) -> tuple[Floats, Floats]:
         """Each static equation's residual and its tolerance, [B, n], at the best steady state found."""
         for search in self.searches:
-            params = np.hstack([params, search.search(params)[0]])
+            params = np.hstack([params, search.nearest_miss(params)])
         (residuals, tolerances, _), _ = self.residual_tape.run(params)
         return residuals, tolerances
 

@@ -12,7 +12,7 @@ from functools import reduce
 
 import numpy as np
 
-from data_pipeline.arrays import Bools, Floats
+from data_pipeline.arrays import Floats
 from estimation.language.expression import ONE, TWO, ZERO, Expression, apply, choose, number, symbol
 from estimation.solver.steady_state.dogleg import Point, scaled_jacobian
 from estimation.solver.tape import Tape, record
@@ -32,15 +32,17 @@ _WORSE = 3  # a point whose residuals are this many times those at the start is 
 
 @dataclass(frozen=True)
 class Newton:
-    """`tape` maps the inputs and a state to the next state and a verdict: 1 solved, 0 go on, -1 give up.
+    """`tape` maps the inputs and a state to the next state and a verdict.
 
+    That is 0 to go on, -1 to give up, and for a solution its branch: 1 if the Jacobian's determinant has the
+    sign that it has at the known solution, else 2.
     The state is the point [n], the last good point [n], and the largest error allowed.
     """
 
     tape: Tape
 
-    def solve(self, inputs: Floats, start: Floats, near: bool = False) -> tuple[Floats, Bools]:
-        """Levels [B, n] from `start` ([n] or [B, n]), and whether each row is solved.
+    def solve(self, inputs: Floats, start: Floats, near: bool = False) -> tuple[Floats, Floats]:
+        """Levels [B, n] from `start` ([n] or [B, n]), and each row's branch; 0 if it is not solved.
 
         From a start that is known to be `near`, residuals are not watched, and the caller must check them.
         """
@@ -48,17 +50,17 @@ class Newton:
         work = np.empty((count, self.tape.inputs))
         work[:, :given], work[:, -1] = inputs, np.finfo(float).max if near else math.inf
         work[:, given : given + n] = work[:, given + n : -1] = start
-        levels, solved, rows = np.zeros((count, n)), np.zeros(count, dtype=bool), np.arange(count)
+        levels, branches, rows = np.zeros((count, n)), np.zeros(count), np.arange(count)
         for _ in range(_ITERATIONS // 2 if near else _ITERATIONS):
             (state, verdict), _ = self.tape.run(work)
             work[:, given:] = state
             if verdict.any():
                 done, going = verdict[:, 0] > 0, verdict[:, 0] == 0
-                levels[rows[done]], solved[rows[done]] = state[done, :n], True
+                levels[rows[done]], branches[rows[done]] = state[done, :n], verdict[done, 0]
                 rows, work = rows[going], work[going]
             if not len(rows):
                 break
-        return levels, solved
+        return levels, branches
 
 
 def newton_for(
@@ -91,8 +93,8 @@ def newton_for(
     good = apply("lt", error, ceiling) * apply("lt", length, number(math.inf))
     arrived = good * apply("le", length, number(_LAST_STEP))
     small = apply("le", error, number(_SOLVED) * choose(first, ONE, ONE + ceiling))
-    right = small * apply("eq", sign, number(first_sign[0, 0]))
-    verdict = arrived * (TWO * right - ONE) - first * (ONE - good)
+    branch = ONE + apply("ne", sign, number(first_sign[0, 0]))
+    verdict = arrived * choose(small, branch, -ONE) - first * (ONE - good)
     moved = []
     for x, s, before, size in zip(unknowns, step, last, usual, strict=True):
         # Rounding error becomes zero. That also exposes an economy that has only shrunk towards nothing.

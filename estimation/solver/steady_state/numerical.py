@@ -18,6 +18,7 @@ _JACOBIAN_ENTRIES = 1_000_000  # in one chunk of the batch, which bounds the mem
 _CONTINUATION_STEPS = 16
 _MOST_STRIDES = 60
 _LEAST_STRIDE = 2e-3  # of the way from the file's values to θ
+_SHORT_STRIDE = 2e-2
 _SINGULAR = 1e-9
 _VANISHED = 1e-13
 _EXACT = 1e-9
@@ -65,12 +66,15 @@ class NumericalSteadyState:
         return levels
 
     def search(self, params: Floats) -> tuple[Floats, Bools]:
-        """Levels [B, n] and whether they are a steady state; if not, they are the nearest miss."""
+        """Levels [B, n] and whether they are a steady state."""
         params = np.asarray(params, dtype=np.float64)
         if self.newton is None or self.anchor is None:
             return self._by_dogleg(params)
-        levels, found = self.newton.solve(params, self.anchor)
-        for method in (partial(self._follow, self.newton, self.anchor), self._by_dogleg):
+        levels, branches = self.newton.solve(params, self.anchor)
+        found = branches == 1
+        # A search meets many θ that have no steady state, and the dogleg method takes long to give up.
+        last = partial(self._anywhere, self.newton, self.anchor) if self.regular else self._by_dogleg
+        for method in (partial(self._follow, self.newton, self.anchor), last):
             if not found.all():
                 rows = np.flatnonzero(~found)
                 levels[rows], found[rows] = method(params[rows])
@@ -80,16 +84,40 @@ class NumericalSteadyState:
         """Follow the steady state as the parameters move from the file's values, in steps that adapt."""
         levels, rows = np.tile(anchor, (len(params), 1)), np.arange(len(params))
         reached, stride = np.zeros(len(params)), np.full(len(params), 0.25)
+        branch = np.ones(len(params))
         for _ in range(_MOST_STRIDES):
             share = np.minimum(reached[rows] + stride[rows], 1)
             between = params[rows] - (1 - share[:, None]) * (params[rows] - self.defaults)
-            ahead, solved = newton.solve(between, levels[rows], near=True)
+            ahead, new = newton.solve(between, levels[rows], near=True)
+            # In a long stride another branch is a jump. In a short one, the way has crossed a unit root.
+            solved = (new == branch[rows]) | ((new > 0) & (stride[rows] < _SHORT_STRIDE))
+            branch[rows[solved]] = new[solved]
             levels[rows[solved]], reached[rows[solved]] = ahead[solved], share[solved]
             stride[rows] *= np.where(solved, 1.5, 0.25)
             rows = rows[(reached[rows] < 1) & (stride[rows] > _LEAST_STRIDE)]
             if not len(rows):
                 break
         return levels, (reached == 1) & (self._misfit(params, levels) <= 1)
+
+    def _anywhere(self, newton: Newton, anchor: Floats, params: Floats) -> tuple[Floats, Bools]:
+        """Any solution, from the anchor or else from initval: the way from the file's values may be cut."""
+        starts = np.vstack([np.tile(anchor, (len(params), 1)), self.initval(params)])
+        twice = np.vstack([params, params])
+        levels, _ = newton.solve(twice, starts, near=True)
+        (first, second), (by_first, by_second) = (
+            np.split(levels, 2),
+            np.split(self._misfit(twice, levels) <= 1, 2),
+        )
+        return np.where(by_first[:, None], first, second), by_first | by_second
+
+    def nearest_miss(self, params: Floats) -> Floats:
+        """The levels that `search` finds, or else those with the smallest residuals, for a message."""
+        levels, found = self.search(params)
+        return (
+            levels
+            if found.all() or not self.newton
+            else np.where(found[:, None], levels, self._by_dogleg(params)[0])
+        )
 
     def _by_dogleg(self, params: Floats) -> tuple[Floats, Bools]:
         levels = self.initval(params)

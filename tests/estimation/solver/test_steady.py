@@ -135,7 +135,7 @@ def test_newton_alone_solves_nearby_rows_and_keeps_to_its_side_of_a_fold(tmp_pat
     model = from_text(tmp_path, f"{GROWTH} initval; y = 1; c = 0.8; k = 11; h = 0.3; lambda = 1; end;")
     alpha = np.linspace(0.25, 0.4, 7)
     levels, solved = model.numerical.newton.solve(rows(model, alpha=alpha), model.numerical.anchor)
-    assert solved.all()
+    assert (solved == 1).all()
     np.testing.assert_allclose(levels[:, 2], growth_capital(alpha), rtol=1e-13)
     # The first step from x = 1 lands near the lower root, m - 1.
     text = (
@@ -176,3 +176,10 @@ def test_the_nearer_of_two_steady_states_is_found(tmp_path):
     text = "var x; varexo e; model; x*x(-1) = 4 + e; end; initval; x = {}; end;"
     found = [from_text(tmp_path, text.format(guess)).numerical.anchor[0] for guess in (-0.1, 30)]
     np.testing.assert_allclose(found, [-2, 2], rtol=1e-15)
+
+
+def test_the_steady_state_is_followed_past_a_point_where_it_is_singular(tmp_path):
+    text = GROWTH.replace("0.9*a(-1)", "rho*a(-1)").replace("delta A;", "delta A rho; rho = 0.9;")
+    model = from_text(tmp_path, f"{text} initval; y = 1; c = 0.8; k = 11; h = 0.3; lambda = 1; end;")
+    found = model.steady_values(["k"], rows(model, rho=1.23, alpha=0.65, A=3))
+    assert found[0, 0] == pytest.approx(growth_capital(0.65, 3), rel=1e-12)
