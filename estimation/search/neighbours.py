@@ -15,7 +15,7 @@ from estimation.search.valleys import leap
 
 _EXPLORE, _PURSUE = Effort(1e-3, 35, slides=False), Effort(1e-6, 40, slides=False)
 _SETTLE = Effort(1e-4, 30)
-_WARM_STARTS, _COSTLY_WARM_STARTS, _LENDERS = 8, 2, 6
+_WARM_STARTS, _COSTLY_WARM_STARTS = 8, 2
 _MOST_ROUNDS, _MOST_LEAPS = 8, 3
 _GAIN = 0.01  # a lower end counts as a gain if it is lower by this share of the distance and its noise
 _FURTHER = 2  # in units of noise: how much further a search that was cut short may fall
@@ -40,7 +40,8 @@ def lowest_minima(fit: Fit, problems: Points, rng: np.random.Generator) -> Point
         order = np.argsort(-search.best.distance, kind="stable")
         worst, others = np.split(order, [int(_DOUBTFUL * len(order)) + 1])
         surveyed = others[::_SURVEYED]
-        if search.explore(np.append(worst, surveyed))[surveyed].sum() <= _WORTH_STARTING * len(surveyed):
+        rows = np.intersect1d(np.append(worst, surveyed), search.open_rows())
+        if search.explore(rows)[surveyed].sum() <= _WORTH_STARTING * len(surveyed):
             rounds = 0
     for _ in range(rounds):
         if search.explore(search.open_rows()).mean() < _WORTH_REPEATING:
@@ -58,21 +59,20 @@ class _Search:
         self.best = self._along_valleys(
             problems.restarted(np.tile(fit.best.u, (len(problems), 1, 1))), _SETTLE
         )
-        extremes = np.unique([self.best.u.argmin(axis=0), self.best.u.argmax(axis=0)])
-        self._lenders = np.vstack([fit.minima.u[1:], self.best.u[extremes]])
 
     def open_rows(self) -> Ints:
         return np.flatnonzero(self.best.distance > self._enough)
 
     def explore(self, rows: Ints) -> Bools:
-        """Search these problems again, from a random place and from another problem's end."""
-        space = self._fit.distance.space
-        scattered = space.first_start + self._rng.random((len(rows), len(space.free)))
-        lent = self._lenders[self._rng.integers(len(self._lenders), size=(len(rows), _LENDERS))]
-        borrowed = self._fit.distance.evaluate(self._problems[rows].restarted(lent)).best_of(_LENDERS).u
-        return self.start_from(
-            rows, np.stack([np.clip(scattered, space.lower, space.upper), borrowed], axis=1)
-        )
+        """Search these problems again, from a random place and from a cross.
+
+        A cross has about half of its coordinates from the problem's own end, and the others from one of the
+        minima of the data.
+        """
+        space, rng, own = self._fit.distance.space, self._rng, self.best.u[rows]
+        scattered = np.clip(space.first_start + rng.random(own.shape), space.lower, space.upper)
+        crossed = np.where(rng.random(own.shape) < 0.5, own, rng.choice(self._fit.minima.u, len(rows)))
+        return self.start_from(rows, np.stack([scattered, crossed], axis=1))
 
     def start_from(self, rows: Ints, starts: Floats) -> Bools:
         """Search these problems from starts[rows, n, p], and say which of all the problems [B] gained."""
@@ -90,8 +90,6 @@ class _Search:
             ends = minimise(fit.distance, ends, _SETTLE, self._enough)
             gained[rows] = ends.distance + _GAIN * (ends.distance + fit.noise) < before.distance
             self.best = self.best.with_rows(rows, before.or_better(ends))
-        if gained.any():
-            self._lenders = self.best.u[gained]
         return gained
 
     def _along_valleys(self, starts: Points, effort: Effort) -> Points:

@@ -102,8 +102,8 @@ class Weighting:
         if values[0] <= self._singular:
             text = (
                 "The covariance of the targets is singular or near singular: some follow from the others "
-                f"in these data, so the {len(values)} count as {(values > self._singular).sum()}. Optimal weights "
-                "ignore the combinations that do not vary. Drop a target that repeats others."
+                f"in these data, so the {len(values)} count as {(values > self._singular).sum()}. Optimal "
+                "weights ignore the combinations that do not vary. Drop a target that repeats others."
             )
             self.warnings.append(Caution("singular-weights", text))
 
