@@ -188,7 +188,6 @@ class Requested:
     horizon: int | None = None
     variables: tuple[str, ...] = ()
     order: int | None = None
-    pruning: bool = False
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import hashlib
 import os
 import pickle
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 
@@ -65,16 +65,6 @@ def load(
     model = compile_model(definition, name, digest)
     write_entry(entry, pickle.dumps(model))
     return model
-
-
-def with_noise(model: CompiledModel, names: Sequence[str]) -> CompiledModel:
-    """The model with these measurement errors among its parameters, zero unless the file gives them.
-
-    A name is "stderr(y)" or "corr(y,c)", with the variables in declared order.
-    """
-    if set(names) <= set(model.parameters):
-        return model
-    return compile_model(model.definition, model.name, model.digest, [*names, *model.parameters])
 
 
 @cache

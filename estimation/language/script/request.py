@@ -50,7 +50,6 @@ def read_request(statement: Statement, variables: Container[str], notes: Notes) 
         horizon=None if horizon is None else int(horizon),
         variables=tuple(dict.fromkeys(name for name in names if name in variables)),
         order=2 if order is None else int(order),
-        pruning="pruning" in options,
     )
 
 

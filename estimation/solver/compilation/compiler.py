@@ -1,7 +1,7 @@
 """From a model's definition to its tapes."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
@@ -22,17 +22,12 @@ from estimation.solver.tape import record
 from estimation.status import Status
 
 
-def compile_model(
-    definition: ModelDefinition, name: str, digest: str, noise: Sequence[str] = ()
-) -> CompiledModel:
-    """`noise` names measurement errors, such as "stderr(y)", to have as parameters besides the file's.
-
-    `nocheck` excuses the equations that fail at the file's own values. The rest are checked at every θ.
-    """
-    model = _compile(definition, name, digest, noise)
+def compile_model(definition: ModelDefinition, name: str, digest: str) -> CompiledModel:
+    """`nocheck` excuses the equations that fail at the file's own values. The rest are checked at each θ."""
+    model = _compile(definition, name, digest)
     if model.drifting and model.drifting in model.searches:
         if model.linearise(model.defaults[None]).status[0] == Status.NO_STEADY_STATE:
-            return _compile(definition, name, digest, noise, drift=False)
+            return _compile(definition, name, digest, drift=False)
         return replace(model, notices=(*model.notices, *_drift_notice(model)))
     if not (definition.nocheck and definition.steady_state):
         return model
@@ -47,7 +42,7 @@ def compile_model(
         "no check, so the model is linearised there, as in Dynare. That suits a unit root with drift; "
         "otherwise the point is not a steady state, and every result is in doubt.",
     )
-    return replace(_compile(definition, name, digest, noise, excused), warnings=(*model.warnings, warning))
+    return replace(_compile(definition, name, digest, excused), warnings=(*model.warnings, warning))
 
 
 def _drift_notice(model: CompiledModel) -> list[str]:
@@ -61,12 +56,11 @@ def _drift_notice(model: CompiledModel) -> list[str]:
 
 
 def _compile(
-    definition: ModelDefinition, name: str, digest: str, noise: Sequence[str],
-    excused: Collection[int] = (), drift: bool = True,
-) -> CompiledModel:  # fmt: skip
+    definition: ModelDefinition, name: str, digest: str, excused: Collection[int] = (), drift: bool = True
+) -> CompiledModel:
     unknowns = definition.variables + definition.auxiliaries
     defaults, notices = _defaults(definition)
-    free = {*noise, *(entry.name for entry in definition.estimated)}
+    free = {entry.name for entry in definition.estimated}
     paired = {name for pair in map(shock_pair, free) if pair for name in pair}
     paired.update(name for entry in definition.noise for name in (entry.first, entry.second))
     noisy = tuple(name for name in definition.variables if name in paired)

@@ -8,7 +8,7 @@ import pytest
 from data_pipeline.errors import ModelError
 from estimation.language.definition import Factor, Prior, Trend
 from estimation.language.expression import symbol
-from estimation.solver.load import load, with_noise
+from estimation.solver.load import load
 from estimation.solver.qz import solve_qz
 from estimation.status import Status
 
@@ -52,11 +52,11 @@ def test_a_trend_that_does_not_cancel_is_refused(model_of, extra):
         model_of(TRENDING.format(extra=extra))
 
 
-def test_measurement_errors_follow_the_parameters_and_can_be_added(model_of):
+def test_measurement_errors_follow_the_parameters_and_can_be_estimated(model_of):
     model = model_of(NOISY)
     assert (model.observed, model.noisy) == (("c", "y"), ("y",))
     assert model.noise_root(np.array([[0.3, 0.5, 1]])).tolist() == [[[0.6]]]
-    model = with_noise(model, ["stderr(c)", "corr(y,c)"])
+    model = model_of(NOISY + "estimated_params; stderr c, 0.3; corr y, c, 0; end;")
     params = np.tile(model.defaults, (2, 1))
     params[:, model.position("stderr(c)")] = 0.1
     params[:, model.position("corr(y,c)")] = [0.5, 1.5]
