@@ -52,7 +52,7 @@ def atlas(options: dict[str, Any]) -> Atlas:
 
     first = next(iter(results.values()))
     settings = {name: value for name, value in first.settings.items() if name not in _OF_ONE_COUNTRY}
-    words = [] if flags is None else ["atlas", *named, *flags, *pins(data, first.sample.source)]
+    words = [] if flags is None else ["atlas", *named, *flags, *pins(options, first.sample.source)]
     record = AtlasRecord(
         countries={code: Entry(**fields_of(result)) for code, result in results.items()},
         skipped=dict(sorted((skipped | failed).items())),

@@ -69,7 +69,7 @@ def run_contrast(prepared: Prepared) -> Contrast:
         pairs = tuple(_pair(names, found, workers, candidates.samples) for names in combinations(found, 2))
     groups = [data, candidates, *(chosen(group, options) for group in (Changes, Fitting, Intervals, Display))]
     flags = as_flags(*groups)
-    words = [] if flags is None else ["contrast", *flags, *pins(data, origin.source)]
+    words = [] if flags is None else ["contrast", *flags, *pins(options, origin.source)]
     first = next(iter(fits.values()))
     record = ContrastRecord(
         title=origin.title,

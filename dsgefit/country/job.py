@@ -32,6 +32,8 @@ def country_job(options: Mapping[str, Any], declared: Declared | None = None) ->
     declared = setup.declared
     if "method" not in options and any(map(needs_simulation, setup.targets.statistics.primitives)):
         fitting = replace(fitting, method="smm")
+    if "bootstrap" not in options and declared.country.bootstrap is not None:
+        intervals = replace(intervals, bootstrap=declared.country.bootstrap)
     with_derived = replace(fitting, derived={**declared.declaration.derived, **fitting.derived})
     study = study_of(declared.model, setup.params, setup.free, setup.targets, declared.links, with_derived)
     flags = as_flags(data, chosen, fitting, intervals, display)
@@ -43,7 +45,7 @@ def country_job(options: Mapping[str, Any], declared: Declared | None = None) ->
         inference_of(intervals),
         display.horizon,
         settings_of(study, data, chosen, fitting, intervals, display),
-        None if flags is None else flags + pins(data, setup.origin.source),
+        None if flags is None else flags + pins(options, setup.origin.source),
         declared,
         setup.shares,
         options,
@@ -53,9 +55,15 @@ def country_job(options: Mapping[str, Any], declared: Declared | None = None) ->
     return job, machine
 
 
-def pins(data: CountryData, source: str) -> list[str]:
-    """`source` names the user's own files first, if there are any, and then each published source."""
-    return pinned_source(data.source, source.split("; ")[1 if data.data else 0 :])
+def pins(options: Mapping[str, Any], source: str) -> list[str]:
+    """Flags that a repeated run needs, though no option differs from its default.
+
+    `source` names the user's own files first, if there are any, and then each published source.
+    """
+    data, draws = spec.chosen(CountryData, options), Intervals().bootstrap
+    words = pinned_source(data.source, source.split("; ")[1 if data.data else 0 :])
+    # A model may declare another number of draws.
+    return ["--bootstrap", str(draws), *words] if options.get("bootstrap") == draws else words
 
 
 def alpha_from_investment(declared: Declared, fixed: Mapping[str, float], share: float) -> float | None:

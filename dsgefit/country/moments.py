@@ -20,7 +20,7 @@ def moments(options: dict[str, Any]) -> DataMoments:
     setup = country_setup(options)
     origin, targets, others = setup.origin, setup.targets, other_targets(setup.sample, setup.untargeted)
     flags = as_flags(data, model)
-    words = [] if flags is None else ["moments", *flags, *pins(data, origin.source)]
+    words = [] if flags is None else ["moments", *flags, *pins(options, origin.source)]
     record = data_record(origin, targets, others, setup.fixed, as_json(data, model), words)
     ratios = {name: Ratio(share) for name, share in setup.shares.items()}
     covariance = as_builtins(targets.covariance)

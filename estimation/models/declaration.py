@@ -5,7 +5,7 @@ import tomllib
 from collections.abc import Mapping
 from math import inf
 from pathlib import Path
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 import msgspec
 
@@ -39,6 +39,7 @@ class Country(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     trends: dict[str, str] = {}  # for a series that was detrended by hand, the trend's log growth
     need_hours: tuple[str, ...] = ()  # the parameters that are held where the data have no hours
     quarterly: dict[str, str] = {}  # a parameter's value for a quarter, from the file's values
+    bootstrap: Annotated[int, msgspec.Meta(ge=0)] | None = None  # draws, unless the user says how many
     values_from: str = ""  # where the file's values come from, for a warning that they are used
 
 

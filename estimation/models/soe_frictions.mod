@@ -218,5 +218,6 @@ targets = [
     "std(c)", "autocorr(c,1)", "corr(c,y)", "corr(tby,y)", "autocorr(tby,1)",
     "autocorr(i,1)", "corr(i,y)", "corr(tby,c)", "corr(tby,i)",
 ]
+bootstrap = 299  # each draw is a search among twelve parameters, with many minima
 quarterly = { rho_mu = "rho_mu^0.25", rho_nu = "rho_nu^0.25", rho_s = "rho_s^0.25" }
 */

@@ -49,6 +49,14 @@ def test_a_declared_rule_sets_a_parameter_from_the_data(tmp_path):
     assert result.record.fixed_rules["s_share"].from_data
 
 
+def test_the_declared_number_of_draws_yields_to_the_users():
+    jobs = [job_of("soe"), job_of("soe-frictions"), job_of("soe-frictions", bootstrap=999)]
+    assert [(job.inference.bootstrap, job.settings["bootstrap"]) for job in jobs] == [
+        (n, n) for n in (999, 299, 999)
+    ]
+    assert "999" in jobs[2].arguments
+
+
 def test_the_investment_share_allows_for_growth():
     job = job_of("soe-trend", alpha="investment-share", rstar=0.06, set={"gbar": 1.03})
     y, i = job.study.model.steady_values(["y", "i"], job.study.params[None])[0]
