@@ -5,6 +5,8 @@ the estimate or one of its rivals. So the effort follows the evidence. Some prob
 elsewhere. Only if that pays are all of them, round after round, for as long as it pays.
 """
 
+from itertools import product
+
 import numpy as np
 
 from data_pipeline.arrays import Bools, Floats, Ints
@@ -19,10 +21,12 @@ _WARM_STARTS, _COSTLY_WARM_STARTS = 8, 2
 _MOST_ROUNDS, _MOST_LEAPS = 8, 3
 _GAIN = 0.01  # a lower end counts as a gain if it is lower by this share of the distance and its noise
 _FURTHER = 2  # in units of noise: how much further a search that was cut short may fall
-_WORTH_STARTING, _WORTH_REPEATING = 0.04, 0.01  # the shares of the problems that must gain
+_WORTH_STARTING, _WORTH_REPEATING = 0.04, 0.005  # the shares of the problems that must gain
 _DOUBTFUL = 0.05  # the share of the problems, those that fit worst, that are always searched again
 _SURVEYED = 8  # and one in this many of the others
+_EVIDENCE = 300  # among fewer problems than this, a round may gain nothing by chance
 _MANY_RIVALS = 3
+_NEAR_A_BOUND = 0.25  # the share of the problems that try a bound on which others ended
 
 
 def lowest_minima(fit: Fit, problems: Points, rng: np.random.Generator) -> Points:
@@ -34,6 +38,7 @@ def lowest_minima(fit: Fit, problems: Points, rng: np.random.Generator) -> Point
     if costly:
         return search.best
 
+    search.try_bounds()
     rounds = _MOST_ROUNDS
     if len(rivals) < _MANY_RIVALS:
         # The worst fits are the likeliest to be in the wrong valley. The others show how common that is.
@@ -43,8 +48,11 @@ def lowest_minima(fit: Fit, problems: Points, rng: np.random.Generator) -> Point
         rows = np.intersect1d(np.append(worst, surveyed), search.open_rows())
         if search.explore(rows)[surveyed].sum() <= _WORTH_STARTING * len(surveyed):
             rounds = 0
+    tried_in_vain = 0
     for _ in range(rounds):
-        if search.explore(search.open_rows()).mean() < _WORTH_REPEATING:
+        paid = search.explore(search.open_rows()).mean() >= _WORTH_REPEATING
+        tried_in_vain = 0 if paid else tried_in_vain + len(problems)
+        if tried_in_vain >= _EVIDENCE:
             break
     return search.best
 
@@ -62,6 +70,25 @@ class _Search:
 
     def open_rows(self) -> Ints:
         return np.flatnonzero(self.best.distance > self._enough)
+
+    def try_bounds(self) -> None:
+        """Where some problems ended on a bound, a minimum there may lie behind a ridge for others.
+
+        Those nearest to such a bound start again from the mean of the ends that are on it.
+        """
+        u, rows = self.best.u, self.open_rows()
+        sides = self._fit.distance.space.sides(u, self.best.params)
+        starts, ranks = np.zeros(u.shape), np.full(len(u), _NEAR_A_BOUND * len(u))
+        for j, side in product(range(u.shape[1]), (-1, 1)):
+            on_it = (sides[:, j] == side) & np.isfinite(self.best.distance)
+            if on_it.any():
+                off_it = rows[~on_it[rows]]
+                nearest = off_it[np.argsort(-side * u[off_it, j], kind="stable")]
+                # Each problem tries one bound: that for which it ranks highest.
+                rank = np.flatnonzero(np.arange(len(nearest)) < ranks[nearest])
+                starts[nearest[rank]], ranks[nearest[rank]] = u[on_it].mean(axis=0), rank
+        chosen = np.flatnonzero(ranks < _NEAR_A_BOUND * len(u))
+        self.start_from(chosen, starts[chosen, None])
 
     def explore(self, rows: Ints) -> Bools:
         """Search these problems again, from a random place and from a cross.

@@ -13,7 +13,7 @@ from estimation.search.neighbours import lowest_minima
 
 
 def fitted(country):
-    return fit(country_job({"country": country, "starts": 64})[0].study, Workers())
+    return fit(country_job({"country": country})[0].study, Workers())
 
 
 @pytest.fixture(scope="module")
