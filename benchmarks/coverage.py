@@ -21,7 +21,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks.coverage_table import Samples, tables
-from benchmarks.designs import DESIGNS, Country
+from benchmarks.designs import DESIGNS, Country, Design
 from benchmarks.pairs import PAIRS
 from data_pipeline.arrays import Floats
 from data_pipeline.errors import DsgefitError
@@ -65,12 +65,11 @@ class TowardsTruth(HeldParameters):
         return np.asarray(positions[self._sides[owner] * (positions - self.centres[owner]) > 0])
 
 
-def intervals(name: str, options: Inference, rng: np.random.Generator, seed: int) -> dict[str, Any]:
+def intervals(design: Design, options: Inference, rng: np.random.Generator, seed: int) -> dict[str, Any]:
     """The estimate and the interval of each parameter and derived quantity, beside its true value.
 
     Where it saves time, samples after the first few find only the end that is on the side of the truth.
     """
-    design = DESIGNS[name]
     study = design.study(design.sample(rng), seed)
     found, functions = fit(study, Workers()), derived_functions(study)
     space = found.distance.space
@@ -101,9 +100,8 @@ def intervals(name: str, options: Inference, rng: np.random.Generator, seed: int
     }
 
 
-def truth_tested(name: str, rng: np.random.Generator, seed: int) -> dict[str, Any]:
-    """Whether each true value is itself accepted. An interval also spans rejected values between accepted ones."""
-    design = DESIGNS[name]
+def truth_tested(design: Design, rng: np.random.Generator, seed: int) -> dict[str, Any]:
+    """Whether each true value is itself accepted. An interval also spans any gaps among accepted values."""
     found = fit(design.study(design.sample(rng), seed), Workers())
     space, p, rule = found.distance.space, len(found.theta), Cutoffs(found, 0.9)
     params = np.tile(found.params, (p, 1))
@@ -117,7 +115,7 @@ def truth_tested(name: str, rng: np.random.Generator, seed: int) -> dict[str, An
     return {"accepted": dict(zip(space.names, accepted.tolist(), strict=True))}
 
 
-def tested(design: Any, spare: Sequence[str], rng: np.random.Generator, seed: int) -> dict[str, Any]:
+def tested(design: Design, spare: Sequence[str], rng: np.random.Generator, seed: int) -> dict[str, Any]:
     """The specification test with some spare targets, and the series that are found to be noisy."""
     found = fit(design.study(design.sample(rng), seed, spare), Workers())
     test = specification_test(found, local_analysis(found))
@@ -139,7 +137,7 @@ def experiments() -> dict[str, Measure]:
     every: dict[str, Measure] = {}
     for name, design in DESIGNS.items():
         # The bootstrap gives the standard errors, and has no part in a profile interval.
-        every[f"{name}/intervals"] = partial(intervals, name, Inference(bootstrap=0))
+        every[f"{name}/intervals"] = partial(intervals, design, Inference(bootstrap=0))
         if design.spare:
             every[f"{name}/size"] = partial(tested, design, design.spare)
         if name in _WITH_POWER and isinstance(design, Country):
@@ -147,10 +145,12 @@ def experiments() -> dict[str, Measure]:
             every[f"{name}/hours"] = partial(tested, replace(design, hours_noise=0.02), ON_HOURS)
     volatile = DESIGNS["volatile"]
     assert isinstance(volatile, Country)
-    every["volatile/truth"] = partial(truth_tested, "volatile")
+    every["volatile/truth"] = partial(truth_tested, volatile)
     every["volatile/noise"] = partial(noise_found, replace(volatile, hours_noise=0.01))
-    every["volatile/percentile"] = partial(intervals, "volatile", Inference(199, interval="percentile"))
-    every["volatile/wald"] = partial(intervals, "volatile", Inference(0, interval="wald"))
+    every["volatile/percentile"] = partial(intervals, volatile, Inference(199, interval="percentile"))
+    every["volatile/wald"] = partial(intervals, volatile, Inference(0, interval="wald"))
+    population = replace(volatile, options={"model_moments": "population"})
+    every["volatile/population"] = partial(intervals, population, Inference(0, interval="wald"))
     return every | {f"{name}/comparison": partial(compared, name) for name in PAIRS}
 
 

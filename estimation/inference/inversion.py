@@ -32,7 +32,7 @@ _FIRST_RUNGS, _FURTHER_RUNGS = 5, 2
 _WARM_STARTS = 3
 _EFFORT = Effort(1e-3, 15)
 _PRECISE = 0.02  # √(rise / cut-off) this near to one is left to interpolation
-# Shares of the way from the estimate to an end. Beside simulated moments a cut-off is cheap, so more are found.
+# Shares of the way from the estimate to an end. Beside simulated moments, a cut-off is cheap.
 _NEARBY, _NEARBY_IF_COSTLY = 0.4, 0.1
 
 
