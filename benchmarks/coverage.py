@@ -147,6 +147,7 @@ def experiments() -> dict[str, Measure]:
     assert isinstance(volatile, Country)
     every["volatile/truth"] = partial(truth_tested, volatile)
     every["volatile/noise"] = partial(noise_found, replace(volatile, hours_noise=0.01))
+    every["volatile/ignored-noise"] = partial(intervals, replace(volatile, hours_noise=0.01), Inference(0))
     every["volatile/percentile"] = partial(intervals, volatile, Inference(199, interval="percentile"))
     every["volatile/wald"] = partial(intervals, volatile, Inference(0, interval="wald"))
     population = replace(volatile, options={"model_moments": "population"})

@@ -23,12 +23,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from data_pipeline.arrays import Floats, Ints
+from data_pipeline.moments.targets import Targets
 from estimation.inference.local import Local
 from estimation.inference.null import Null
 from estimation.inference.profile import solve_from
 from estimation.inference.resampled import Resampled
 from estimation.parallel import Workers
 from estimation.search.multistart import Fit
+from estimation.search.weights import singular_below
 
 _SAMPLES = 499
 _RIDGE = 0.02
@@ -62,7 +64,7 @@ class SpecificationTest:
 def specification_test(fit: Fit, local: Local) -> SpecificationTest | None:
     """None if there is nothing to test: no spare moment, or no covariance of the targets."""
     targets = fit.study.targets
-    if targets.covariance is None or (spare := _rank(targets.covariance) - _identified(fit, local)) < 1:
+    if targets.covariance is None or (spare := _rank(targets) - _identified(fit, local)) < 1:
         return None
     gaps, errors = targets.values - fit.best.moments[0], np.asarray(targets.errors)
     own = gaps / np.where(errors > 0, errors, np.inf)
@@ -122,7 +124,7 @@ def _costliest(fit: Fit, suspects: Ints) -> Ints:
     )
     starts = fit.minima.u[: 1 if fit.study.estimator.method == "smm" else 3]
     left = solve_from(fit, fit.distance, problems, np.tile(starts, (count, 1, 1)), Workers()).distance
-    return suspects[left <= left.min() + _TIE * fit.noise]
+    return np.asarray(suspects[left <= left.min() + _TIE * fit.noise])
 
 
 def _chi2_p_value(fit: Fit, spare: int) -> float | None:
@@ -134,10 +136,13 @@ def _chi2_p_value(fit: Fit, spare: int) -> float | None:
     return float(chdtrc(spare, fit.objective / fit.study.estimator.variance_factor))
 
 
-def _rank(covariance: Floats) -> int:
+def _rank(targets: Targets) -> int:
     """How many separate pieces of information the targets hold: a ratio of two others adds none."""
+    covariance = np.asarray(targets.covariance)
     sizes = np.sqrt(np.where(covariance.diagonal() > 0, covariance.diagonal(), 1))
-    return int((np.linalg.eigvalsh(covariance / np.outer(sizes, sizes)) > 1e-12).sum())
+    return int(
+        (np.linalg.eigvalsh(covariance / np.outer(sizes, sizes)) > singular_below(targets.statistics)).sum()
+    )
 
 
 def _identified(fit: Fit, local: Local) -> int:

@@ -21,8 +21,6 @@ from estimation.inference.specification import SpecificationTest, specification_
 from estimation.parallel import Workers
 from estimation.search.multistart import Fit, improved
 
-INTERVALS = ("profile", "percentile", "wald")
-
 _FEWEST_DRAWS = 20  # for a quantile
 _RESTARTS = 3
 _SAME_PLACE, _PILED = 1e-3, 0.95  # a distance in the search's coordinates, and a share of the draws
@@ -43,7 +41,7 @@ class Uncertainty:
     error_method: str  # bootstrap, sandwich, worst-case or none
     ends: Floats  # [p, 2]
     open: Bools  # [p, 2]: the interval runs to a bound, a constraint, or the edge of where the model solves
-    interval_method: str  # one of INTERVALS, worst-case or none
+    interval_method: str  # profile, percentile, wald, worst-case or none
     sandwich: Floats  # [p]
     local: Local
     draws: Bootstrap | None
