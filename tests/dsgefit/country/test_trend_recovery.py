@@ -18,7 +18,7 @@ FRICTIONS = TREND | {"rho_mu": 0.6, "eta_mu": 0.01, "rho_nu": 0.7, "eta_nu": 0.1
 
 
 def cycles(model, truth):
-    """[samples, years] for each series: impulse responses summed, the trend put back, a quadratic taken out."""
+    """[samples, years] for each series: summed responses, with the trend, less a quadratic."""
     solution = dsgefit.load_model(model, {"MATCH_TRADE_BALANCE": 1}).solve(FIXED | truth, horizon=MEMORY)
     rng, names = np.random.default_rng(0), ["y", "c", "i", "h", "tby", "g"]
     paths = np.zeros((len(names), SAMPLES, YEARS))
