@@ -16,8 +16,6 @@ from estimation.model import Model
 from estimation.parameters import FreeParameter
 from estimation.search.restrictions import Restrictions
 
-__all__ = ["HAIR", "FreeParameter", "Space"]
-
 HAIR = 1e-6  # in coordinates: an estimate this near a bound or a constraint is on it
 
 _FAR = 1e4  # an infinite bound stands at this many times the guess, or at this number if that is further
