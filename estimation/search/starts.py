@@ -88,12 +88,23 @@ def with_step_for_jumps(distance: Distance, points: Points) -> Distance:
         allowed = tolerance * sizes + 1e-5 * sizes.max(axis=1, keepdims=True)
         return np.asarray((np.linalg.norm(first - second, axis=2) <= allowed).all(axis=1))
 
+    def still(step: float) -> Bools:
+        """[points, k]: the moments that no parameter moves over this step."""
+        at = points.u, points.params, points.held, points.moments
+        return np.asarray(~replace(distance, step=step).jacobian(*at).any(axis=2))
+
+    # A share may have no jump within the shorter steps, whose slopes then agree on zero.
+    stairs = still(NARROW_STEP)
+    if stairs.any():
+        stairs &= ~still(_WIDE_STEPS[-1])
     narrow, wide = slopes(NARROW_STEP), slopes(_WIDE_STEPS[0])
-    if agree(narrow, wide, _AGREEMENT / 5).any() or agree(narrow, slopes(_WIDE_STEPS[0] / 10), 1e-4).any():
+    if not stairs.any() and (
+        agree(narrow, wide, _AGREEMENT / 5).any() or agree(narrow, slopes(_WIDE_STEPS[0] / 10), 1e-4).any()
+    ):
         return replace(distance, step=NARROW_STEP)
     for step, next_step in pairwise(_WIDE_STEPS):
         wider = slopes(next_step)
-        if agree(wide, wider, _AGREEMENT).all():
+        if agree(wide, wider, _AGREEMENT).all() and not (stairs.any() and (stairs & still(step)).any()):
             return replace(distance, step=step)
         wide = wider
     return replace(distance, step=_WIDE_STEPS[-1])

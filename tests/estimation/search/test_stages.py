@@ -113,3 +113,14 @@ def test_products_of_levels_keep_their_tiny_eigenvalues():
     assert 1e-12 < np.linalg.eigvalsh(correlation)[0] < 1e-8
     root = Weighting("optimal", targets).root
     assert root @ targets.covariance @ root.T == pytest.approx(np.eye(2), abs=1e-4)
+
+
+def test_a_share_that_no_short_step_moves_is_seen_to_jump():
+    """With 20 observations the share is flat over most steps, and slopes that agree on zero mislead."""
+    y = censored({"m": 0.5, "s": 1.0}, np.random.default_rng(1), 20)["y"].to_numpy()
+    sample = Sample({"y": y}, {"y": Filter("none")})
+    targets = sample.targets(Statistics(sample.custom(lambda frame: (frame["y"] == 0).mean(), "zeros")))
+    model = PythonModel(censored, {"m": 0.0, "s": 1.0})
+    estimator = Estimator(method="smm", simulations=2, starts=4)
+    study = Study(model, model.defaults, (FreeParameter("m", -1, 2),), targets, estimator=estimator)
+    assert fit(study, Workers()).distance.jumps
