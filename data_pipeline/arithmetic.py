@@ -122,7 +122,7 @@ class _Parser:
         if token["number"]:
             return float(token["number"])
         if token["quoted"]:
-            return token["quoted"]
+            return token["quoted"] + (self._bracketed_text() if self._peek() == "(" else "")
         if token[0] == "(":
             return self._arguments(1, "Brackets hold one expression.")[0]
         if not token["name"]:

@@ -11,8 +11,6 @@ from data_pipeline.errors import SettingsError
 from data_pipeline.moments.sieve import Sieve
 from data_pipeline.moments.targets import Targets
 
-RESAMPLING = ("block", "sieve")
-
 
 class Draws(NamedTuple):
     values: Floats  # [draws, k]

@@ -14,7 +14,9 @@ from dsgefit.fit.job import Job
 from dsgefit.fit.parameters import GIVEN
 from estimation.inference.noise import unexplained
 from estimation.inference.uncertainty import Uncertainty
+from estimation.language.definition import shock_pair
 from estimation.search.multistart import Fit
+from estimation.study import Study
 
 _FEW_DRAWS = 99
 
@@ -57,10 +59,16 @@ def _model(job: Job) -> Iterator[Caution]:
             f"The data on {listed(names)} are differenced, but population moments are those of the model's "
             "levels, so the two are not comparable. Use filtered moments (--model-moments filtered).",
         )
+    elif study.estimator.model_moments == "population" and study.targets.filters and not study.targets.sample:
+        yield Caution(
+            "filter-not-applied",
+            "Population moments see no filter, so the targets' filter is not applied to the model. For "
+            "filtered moments of an infinite sample, use --model-moments filtered.",
+        )
 
 
 def _unseen_errors(job: Job) -> Iterator[Caution]:
-    """Measurement errors that the user sets or frees, for series that no moment uses."""
+    """Measurement errors that the user sets or frees, for series that no moment uses or that have none."""
     study = job.study
     seen = {*study.targets.statistics.variables, *job.untargeted.variables}
     seen |= {
@@ -70,6 +78,20 @@ def _unseen_errors(job: Job) -> Iterator[Caution]:
     for name in study.model.noisy:
         if name not in seen and f"stderr({name})" in chosen:
             yield Caution("unused-parameter", f"stderr({name}) changes nothing: no moment uses {name}.")
+    exact = _without_error(study)
+    for name in chosen:
+        if name.startswith("corr(") and (lacking := [x for x in shock_pair(name) or () if x in exact]):
+            text = f"{name} changes nothing while stderr({lacking[0]}) is zero. Set or free that too."
+            yield Caution("unused-parameter", text)
+
+
+def _without_error(study: Study) -> list[str]:
+    """The series whose measurement error is held at zero."""
+    if not study.model.noisy:
+        return []
+    moving = {*(item.name for item in study.free), *study.dependent}
+    rows = zip(study.model.noisy, study.model.noise_root(study.params[None])[0], strict=True)
+    return [name for name, row in rows if not row.any() and f"stderr({name})" not in moving]
 
 
 def _search(fit: Fit) -> Iterator[Caution]:

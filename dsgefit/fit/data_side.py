@@ -9,6 +9,7 @@ import numpy as np
 
 from data_pipeline.arrays import Floats
 from data_pipeline.errors import DataError
+from data_pipeline.moments.aggregation import Aggregation, filter_at
 from data_pipeline.moments.filters import Filter
 from data_pipeline.moments.statistics import Description, Statistics
 from data_pipeline.moments.targets import Sample, Targets
@@ -84,7 +85,7 @@ def _moments(targets: Targets, origin: Origin, targeted: bool) -> list[Moment]:
     errors = np.full(len(targets.values), np.nan) if targets.errors is None else targets.errors
     rows = []
     for row, about in enumerate(statistics.descriptions):
-        labels = (_filter_label(targets.filters.get(name), about) for name in about.series)
+        labels = (_filter_label(_filter_in(about, name, targets), about) for name in about.series)
         rows.append(
             Moment(
                 name=statistics.names[row],
@@ -97,6 +98,14 @@ def _moments(targets: Targets, origin: Origin, targeted: bool) -> list[Moment]:
             )
         )
     return rows
+
+
+def _filter_in(about: Description, name: str, targets: Targets) -> Filter | None:
+    """A series' filter in one statistic, which is taken at the lowest frequency among its series."""
+    if name not in targets.filters:
+        return None
+    span = max(targets.aggregations.get(series, Aggregation()).span for series in about.series)
+    return filter_at(name, span, targets.filters, targets.aggregations)
 
 
 def _filter_label(filter: Filter | None, about: Description) -> str:

@@ -28,7 +28,18 @@ def model_for(model: Model, named: Iterable[str], order: int, observables: Seque
     """
     series = {*model.declared_variables, *observables} - set(model.shocks)
     pairs = {name: shock_pair(name) or () for name in named if is_shock_parameter(name)}
+    for name, pair in pairs.items():
+        if name.startswith("corr") and set(pair) <= set(model.shocks) and name not in model.parameters:
+            _refuse_correlation(model, *pair)
     return with_errors(at_order(model, order), [name for name, pair in pairs.items() if set(pair) <= series])
+
+
+def _refuse_correlation(model: Model, first: str, second: str) -> None:
+    """A model has the correlations of shocks that its file names, in the file's order."""
+    fix = f"Add `corr {first}, {second} = 0;` to its shocks block."
+    if f"corr({second},{first})" in model.parameters:
+        fix = f"Write it as corr({second},{first})."
+    raise SettingsError(f"{model.name} has no parameter corr({first},{second}). {fix}")
 
 
 def is_shock_parameter(name: str) -> bool:

@@ -6,6 +6,7 @@ from contextlib import suppress
 from msgspec.structs import replace
 
 from data_pipeline.errors import DsgefitError
+from data_pipeline.moments.primitives import Product
 from dsgefit.fit import model_side
 from dsgefit.fit.assessment import fit_sentences
 from dsgefit.fit.cautions import differenced, fit_warnings, inference_warnings
@@ -72,13 +73,22 @@ def fit_job(job: Job, command: str, workers: Workers) -> tuple[Fit, Uncertainty,
 def _conventions(found: Fit, workers: Workers) -> dict[str, Convention]:
     """The estimates with the model's moments filtered as the data are, and with population moments.
 
-    Differenced data get no such comparison: population moments are those of the levels.
+    Differenced data get no such comparison: population moments are those of the levels. Nor do means
+    and uncentred products, which are the same under both.
     """
     study, own = found.study, found.study.estimator.model_moments
     if study.estimator.evaluate:
         return {}
     fits = {own: found}
-    if study.model.can(Ability.MOMENTS) and study.can_simulate and not differenced(study.targets):
+    can_differ = not all(
+        isinstance(p, Product) and not p.centred for p in study.targets.statistics.primitives
+    )
+    if (
+        can_differ
+        and study.model.can(Ability.MOMENTS)
+        and study.can_simulate
+        and not differenced(study.targets)
+    ):
         other = "population" if own == "filtered" else "filtered"
         estimator = dataclasses.replace(study.estimator, method="gmm", model_moments=other)
         with suppress(DsgefitError):  # only a comparison: Hamilton's filter has no analytic moments

@@ -3,7 +3,7 @@
 The keys follow Dynare's conventions, so that the estimates are Dynare's. Whatever the job itself says wins.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,6 +12,7 @@ from data_pipeline.errors import ModelError, SettingsError
 from data_pipeline.prose import listed
 from dsgefit.jobfile.table import Table
 from estimation.language.definition import MatchedMoment, MethodOfMoments, ModelDefinition, Option
+from estimation.solver.compiled import CompiledModel
 
 _WEIGHTS = {"identity_matrix": "identity", "diagonal": "inverse-diagonal", "optimal": "optimal"}
 _WHOLE_NUMBERS = {
@@ -34,8 +35,9 @@ class Translation(NamedTuple):
     warnings: tuple[Caution, ...] = ()
 
 
-def translate(definition: ModelDefinition, path: Path, job: Table) -> Translation:
-    """`path` is the model's file, and `job` holds what the user says besides."""
+def translate(model: CompiledModel, path: Path, job: Table, chosen: Sequence[Any]) -> Translation:
+    """`path` is the model's file. The user says `job` besides, and may have `chosen` other targets."""
+    definition = model.definition
     if (command := definition.method_of_moments) is None:
         raise SettingsError(
             f"{path.name} has no method_of_moments command. Add one, or write a job file that names the "
@@ -44,7 +46,8 @@ def translate(definition: ModelDefinition, path: Path, job: Table) -> Translatio
     _check(definition, command, job)
     options, filtered = command.options, job.text("filter", "none") != "none"
     centred = filtered or _is_on(options.get("prefilter"))
-    targets, dropped = _targets(command, definition.observed, centred, filtered)
+    replaced = "targets" in job or (chosen and "default" not in chosen)
+    targets, dropped = ([], []) if replaced else _targets(command, definition.observed, filtered)
     keys = {
         "method": _method(command),
         "model_moments": "filtered" if filtered else "population",
@@ -64,7 +67,7 @@ def translate(definition: ModelDefinition, path: Path, job: Table) -> Translatio
         f"This run follows the method_of_moments command of {path.name}. Dynare's objective is this one "
         "divided by the number of observations, unless the weights are the identity or a given matrix."
     )
-    doubts = (*dropped, *_differences(command, keys, path), *_ignored(options, keys["evaluate"]))
+    doubts = (*dropped, *_differences(model, command, keys, path), *_ignored(options, keys["evaluate"]))
     return Translation(keys, (note,), doubts)
 
 
@@ -156,7 +159,7 @@ def _saved_matrix(path: Path) -> list[list[float]]:
 
 
 def _targets(
-    command: MethodOfMoments, observed: tuple[str, ...], centred: bool, filtered: bool
+    command: MethodOfMoments, observed: tuple[str, ...], filtered: bool
 ) -> tuple[list[str], list[Caution]]:
     """The moments as a job writes them, and warnings of those that Dynare would leave out too."""
     kept: list[str] = []
@@ -196,12 +199,19 @@ def _factors(moment: MatchedMoment, observed: tuple[str, ...]) -> list[str]:
     ]
 
 
-def _differences(command: MethodOfMoments, keys: Mapping[str, Any], path: Path) -> Iterator[Caution]:
+def _differences(
+    model: CompiledModel, command: MethodOfMoments, keys: Mapping[str, Any], path: Path
+) -> Iterator[Caution]:
     """Reasons why the estimates may not be Dynare's."""
     if (restrictions := path.with_name(f"{path.stem}_prior_restrictions.m")).exists():
         text = f"{restrictions.name} is not used. Give its restrictions with --constraint."
         yield Caution("restrictions-file", text)
     if keys["method"] != "smm":
+        if model.noisy:
+            text = (
+                f"The moments include the measurement error of {listed(model.noisy)}. Dynare's GMM has none."
+            )
+            yield Caution("noise-under-gmm", text)
         return
     yield Caution(
         "other-random-numbers",

@@ -76,4 +76,7 @@ def filters_of(
 
 
 def aggregation_note(name: str, aggregation: Aggregation) -> str:
-    return f"One observation of {name} is the {aggregation.how} of {aggregation.span} periods of the model."
+    how = "log of the sum" if aggregation.how == "sum" and aggregation.in_logs else aggregation.how
+    if aggregation.span == 1:
+        return f"Beside a less frequent series, {name} is the {how} of its observations."
+    return f"One observation of {name} is the {how} of {aggregation.span} periods of the model."

@@ -12,11 +12,13 @@ from data_pipeline.readers.join import smoothed
 from data_pipeline.readers.table import SeriesTable
 from dsgefit.jobfile.observables import Observable
 
+_LAGGED = re.compile(r"(.+)\(-(\d{1,3})\)")
+
 
 def names_in(text: str) -> tuple[str, ...]:
     """What `text` asks for if it is arithmetic, or else the text itself."""
     try:
-        return Arithmetic(text).names
+        return tuple(_lagged(name)[0] for name in Arithmetic(text).names)
     except SettingsError:
         return (text,)
 
@@ -57,7 +59,7 @@ def _formula(text: str, table: SeriesTable) -> tuple[Arithmetic | None, dict[str
         arithmetic = Arithmetic(text, "the column")
         if not arithmetic.names:
             raise DataError(f"The column '{text}' names no series.")
-        return arithmetic, {name: table.find(name) for name in arithmetic.names}
+        return arithmetic, {name: table.find(_lagged(name)[0]) for name in arithmetic.names}
     except (SettingsError, DataError) as error:
         try:
             return None, {text: table.find(text)}
@@ -66,6 +68,12 @@ def _formula(text: str, table: SeriesTable) -> tuple[Arithmetic | None, dict[str
                 f"{unknown} Nor is it arithmetic on columns, where a name with spaces or signs goes in "
                 f"`backticks`: {error}"
             ) from None
+
+
+def _lagged(name: str) -> tuple[str, int]:
+    """The column and the lag that a name such as GDP(-1) stands for."""
+    found = _LAGGED.fullmatch(name)
+    return (found[1], int(found[2])) if found else (name, 0)
 
 
 def _has_signs(header: str, signs: list[str], table: SeriesTable) -> bool:
@@ -79,6 +87,7 @@ def _evaluated(text: str, table: SeriesTable) -> pd.Series:
     columns = {name: _column(header, table) for name, header in headers.items()}
     if arithmetic is None:
         return columns[text]
+    columns = {name: column.shift(_lagged(name)[1]) for name, column in columns.items()}
     known = pd.DataFrame(columns).notna().all(axis=1)
     values = arithmetic.evaluate({name: column.to_numpy() for name, column in columns.items()})
     return pd.Series(values, table.frame.index).fillna(np.inf).where(known)

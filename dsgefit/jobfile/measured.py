@@ -96,8 +96,12 @@ def _observed(
 
 
 def _sample(job: Table, observables: Sequence[Observable], data: JobData) -> Sample:
+    spans = {item.name: _span(item, data) for item in observables}
+    # A series of the model's own frequency needs its aggregate too, where it meets a less frequent one.
     aggregations = {
-        item.name: item.aggregation(span) for item in observables if (span := _span(item, data)) > 1
+        item.name: item.aggregation(spans[item.name])
+        for item in observables
+        if item.aggregate and max(spans.values()) > 1
     }
     return Sample(
         {item.name: data.frame[item.name].to_numpy() for item in observables},
@@ -197,6 +201,7 @@ def _unused(observables: Sequence[Observable], data: JobData, sample: Sample) ->
     if idle := [item.name for item in observables if item.aggregate and item.name not in sample.aggregations]:
         yield Caution(
             "nothing-to-aggregate",
-            f"aggregate does nothing for {listed(idle)}: the model's period is that of the data. If it is "
-            'shorter, say so, as in frequency = "quarterly".',
+            f"aggregate does nothing for {listed(idle)}: it acts on the model's side, and the model's period "
+            'is no shorter than that of the data. If it is, say so, as in frequency = "quarterly". More '
+            "frequent data are always averaged.",
         )

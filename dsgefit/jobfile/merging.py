@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Container, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,7 @@ FORMAT_VERSION = 1
 JobSource = str | os.PathLike[str] | Mapping[str, Any]
 
 _AMENDMENTS = (*options_in(Changes), *options_in(Relations), "columns")  # they do not replace a table
+_OF_PARAMETERS = ("parameters", "fixed", "dependent")
 
 
 def read_source(source: JobSource | None) -> tuple[Path | None, Any]:
@@ -42,17 +44,28 @@ def merged(content: Any, folder: Path, given: Mapping[str, Any]) -> tuple[Table,
         del amending["targets"]  # typed-in values replace the job's
     replacing = {name: value for name, value in given.items() if name not in amending}
     own = Table(content, allowed=JOB_KEYS).content
-    job = Table(_located(own, folder) | _located(replacing, Path()))
+    keys = _located(own, folder) | _located(replacing, Path())
+    job = Table(keys | {key: _compact(keys[key]) for key in _OF_PARAMETERS if key in keys})
     changes = chosen(Changes, amending)
+    changes = replace(changes, set=_compact(changes.set), free=_compact(changes.free))
     data = chosen(Series, {"columns": given.get("columns"), "seasonal": given.get("seasonal")})
     filter = job.text("filter") if "filter" in given else ""
     choices = Choices(tuple(changes.targets), data.columns, filter, data.seasonal or "")
     return job, changes, choices, _relations(job, chosen(Relations, amending))
 
 
+def _compact(names: Any) -> Any:
+    """A table or a list of parameters, with a name such as "corr(y, c)" written as "corr(y,c)"."""
+    if isinstance(names, Mapping):
+        return {_compact(name): value for name, value in names.items()}
+    if isinstance(names, list | tuple):
+        return type(names)(map(_compact, names))
+    return "".join(names.split()) if isinstance(names, str) and "(" in names else names
+
+
 def _relations(job: Table, added: Relations) -> Relations:
     return Relations(
-        dependent={**_formulas(job.table("dependent")), **added.dependent},
+        dependent={**_formulas(job.table("dependent")), **_compact(added.dependent)},
         constraints=(*job.texts("constraints"), *added.constraints),
         derived={**_formulas(job.table("derived")), **added.derived},
     )

@@ -1,5 +1,6 @@
 """Observables: how each series is made from the data, and what in the model it is compared with."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -51,7 +52,9 @@ class Observable:
 
     @property
     def in_data(self) -> str:
-        ratio = f"{_bracketed(self.column)}/{self.divide_by}" if self.divide_by else self.column
+        ratio = self.column
+        if self.divide_by:
+            ratio = f"{_bracketed(self.column)}/{_bracketed(self.divide_by)}"
         forms = {"level": ratio, "log": f"log({ratio})", "growth": f"the change in log({ratio})"}
         return _times(self.scale, forms[self.transform], self.transform == "level")
 
@@ -65,7 +68,12 @@ class Observable:
         return text
 
     def aggregation(self, span: int) -> Aggregation:
-        takes_logs = self.transform == "log" or (self.link is not None and self.link.log)
+        texts = [self.column, self.link.variable] if self.link else [self.column]
+        takes_logs = (
+            self.transform == "log"
+            or (self.link is not None and self.link.log)
+            or any(re.fullmatch(r"log\(.*\)", text.strip()) for text in texts)
+        )
         return Aggregation(span, self.aggregate or "mean", in_logs=takes_logs and self.transform != "growth")
 
     def settings(self, has_data: bool) -> dict[str, Any]:

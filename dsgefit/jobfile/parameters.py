@@ -29,6 +29,7 @@ from estimation.parameters import FreeParameter
 from estimation.search.restrictions import Restrictions
 
 _BOUNDS = "two numbers, [LOW, HIGH]"
+_NATURAL_BOUNDS = {"stderr": (0.0, inf), "corr": (-1.0, 1.0)}
 
 
 class Asked(NamedTuple):
@@ -95,7 +96,8 @@ def first_values(job: Table, changes: Changes, relations: Relations) -> dict[str
     for name, given in asked.free.items():
         bounds, guess = _bounds_and_guess(asked.entries, name, given, ())
         _require_bounds(None, name, bounds)
-        values[name] = first_guess(name, values.get(name, guess), bounds)
+        if not is_shock_parameter(name):
+            values[name] = first_guess(name, values.get(name, guess), bounds)
     values = {name: value for name, value in values.items() if not is_shock_parameter(name)}
     if asked.dependent:
         blank = SimulatedModel("the function", "", (), values | dict.fromkeys(asked.dependent, nan))
@@ -136,7 +138,10 @@ def _entries(job: Table, in_file: Sequence[Estimated]) -> Table:
 def _bounds_and_guess(
     entries: Table, name: str, given: Bounds | None, in_file: Sequence[Estimated]
 ) -> tuple[Bounds, float]:
-    """The job's own, or else those of `estimated_params`. Each is NaN where neither has one."""
+    """The job's own, or else those of `estimated_params`. Each is NaN where neither has one.
+
+    The size of a shock or an error, and a correlation, have bounds of their own.
+    """
     written = entries.content.get(name, {})
     if is_number(written):
         raise SettingsError(
@@ -147,7 +152,8 @@ def _bounds_and_guess(
         entries.name(name),
         ("bounds", "guess"),
     )
-    guess, lower, upper = next((_as_dynare(item) for item in in_file if item.name == name), (nan, nan, nan))
+    unlisted = (nan, *_NATURAL_BOUNDS.get(name.rpartition("(")[0], (nan, nan)))
+    guess, lower, upper = next((_as_dynare(item) for item in in_file if item.name == name), unlisted)
     if "bounds" in entry:
         lower, upper = _ends(entry)
     if "guess" in entry:
@@ -159,7 +165,7 @@ def _bounds_and_guess(
 
 def _as_dynare(item: Estimated) -> tuple[float, float, float]:
     """The guess and the bounds. A shock's size is not negative, and a correlation lies within ±1."""
-    lowest, highest = {"stderr": (0, inf), "corr": (-1, 1)}.get(item.name.rpartition("(")[0], (-inf, inf))
+    lowest, highest = _NATURAL_BOUNDS.get(item.name.rpartition("(")[0], (-inf, inf))
     return item.initial, max(item.lower, lowest), min(item.upper, highest)
 
 
@@ -179,7 +185,8 @@ def _require_bounds(model: Model | None, name: str, bounds: Bounds) -> None:
     if any(map(isnan, bounds)):
         key = name if name.isidentifier() else f'"{name}"'
         raise SettingsError(
-            f"{name} has no bounds to be estimated within. Write {key} = [LOW, HIGH] under [parameters]."
+            f"{name} has no bounds to be estimated within. Write {key} = [LOW, HIGH] under [parameters], or "
+            f"--free {name}=LOW,HIGH."
         )
 
 

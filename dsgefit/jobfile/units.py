@@ -15,6 +15,7 @@ from dsgefit.jobfile.observables import Observable, description
 from dsgefit.jobfile.parameters import ModelSetup
 from dsgefit.jobfile.series import US_QUARTERLY, JobData
 from estimation.model import Ability
+from estimation.moments.observed import NO_TREND
 from estimation.study import Study
 
 # Percent against fractions is a factor of 100, of which a rough first guess may hide a part.
@@ -62,7 +63,15 @@ def data_doubts(
         if data.frequency == "Q" and as_it_stands and _header(item, data):
             yield from _annualised(item, data)
         words = f"{item.link.variable} {description(model, item.link.variable)}"
-        if item.transform == "growth" and not _GROWTH.search(words):
+        if item.transform == "growth" and (span := sample.spans[item.name]) > 1:
+            yield Caution(
+                "growth-aggregated",
+                f"{item.name} is the growth over {span} periods in the data, and is compared with the "
+                f"{item.aggregate} of {span} values of {item.in_model}. The growth of a total or an average "
+                'is another series: for that, name the level, with transform = "log" and filter = '
+                '"difference".',
+            )
+        elif item.transform == "growth" and not _GROWTH.search(words):
             yield Caution(
                 "growth-against-level",
                 f"{item.name} is a growth rate in the data, and is compared with {item.in_model} itself, not "
@@ -79,6 +88,7 @@ def model_doubts(study: Study, observables: Sequence[Observable], as_they_stand:
     """Warnings from the model's side. With `as_they_stand`, the data are the model's own variables."""
     model, filters = study.model, study.targets.filters
     yield from _far_apart(study)
+    yield from _sums_of_logs(study, observables)
     if as_they_stand or not model.can(Ability.STEADY_STATE):
         return
     unsaid = not filters and not any("filter" in item.stated for item in observables)
@@ -109,6 +119,22 @@ def model_doubts(study: Study, observables: Sequence[Observable], as_they_stand:
                 f"{variable} has a steady state of {steady:.3g}, and enters the moments as it stands. If "
                 f"it is a level and {item.name} is a relative deviation, add model_log = true to "
                 f"observables.{item.name}. If not, add model_log = false.",
+            )
+
+
+def _sums_of_logs(study: Study, observables: Sequence[Observable]) -> Iterator[Caution]:
+    """For series that look like logs, though the job does not take their logs itself."""
+    for item in observables:
+        own, link = study.targets.aggregations.get(item.name), item.link
+        if not (link and own) or own.how != "sum" or own.in_logs or own.span == 1:
+            continue
+        words = f"{item.column} {link.variable} {description(study.model, link.variable)}"
+        is_log = re.search(r"log\(|\(log\)", words) or link.trend not in ("", NO_TREND)
+        if is_log and not _GROWTH.search(f"{link.variable} {words}"):
+            yield Caution(
+                "sum-of-logs",
+                f"{item.name} looks like a log, and a sum of {own.span} logs moves {own.span} times as much "
+                'as the log of their total. If the data are the log of a total, write aggregate = "mean".',
             )
 
 

@@ -31,7 +31,7 @@ class Bootstrap:
 
 
 def bootstrap(fit: Fit, draws: int, method: str, workers: Workers) -> Bootstrap:
-    """`method` is one of `resampling.RESAMPLING`."""
+    """`method` is "block" or "sieve"."""
     resampler = Resampler(fit.study.targets, method, fit.study.estimator.rng("resampler"))
     size = piece_size(fit.distance)
     blocks = list(enumerate(map(len, split(draws, min(_BLOCK, size)))))

@@ -1,5 +1,6 @@
 """Warnings about how targets meet a model."""
 
+import re
 from collections.abc import Mapping
 
 from data_pipeline.arrays import Floats
@@ -13,6 +14,7 @@ from estimation.moments.observed import NO_TREND, Link, checked, error_of
 from estimation.moments.trends import with_trends
 
 _GROSS_RATES = (0.98, 1.1)
+_FACTOR = re.compile(r"(?<![\w.])\d{2,}(\.\d*)?\s*\*|\*\s*\d{2,}")  # as in 100*y
 
 
 def moment_cautions(model: Model, targets: Targets, links: Mapping[str, Link]) -> list[Caution]:
@@ -62,4 +64,13 @@ def _link_cautions(model: Model, name: str, link: Link) -> list[Caution]:
             f"model's exact variables. To give {name} an error of its own, set or free stderr({name})."
         )
         cautions.append(Caution("error-left-out", text))
+    added = [f"stderr({name})"] if name in noisy else []
+    if link.trend not in ("", NO_TREND) and not _FACTOR.search(link.trend):
+        added.append(f"the trend {link.trend}")
+    if added and not link.log and _FACTOR.search(link.variable):
+        text = (
+            f"The factor in {link.variable} does not multiply {listed(added)}, which {name} has on top. To "
+            "scale them together, move the factor to model_scale."
+        )
+        cautions.append(Caution("factor-left-out", text))
     return cautions

@@ -6,6 +6,7 @@ The last step is that of `data_pipeline.moments`. This module holds what analyti
 share of the others.
 """
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -119,8 +120,12 @@ def checked(model: Model, quantity: Quantity) -> Quantity:
 
 
 def error_of(model: Model, name: str, link: Link) -> str | None:
-    """The entry of `model.noisy` that is this series' measurement error: its own name, or its variable."""
-    variable = Quantity(link.variable).variable
+    """The entry of `model.noisy` that is this series' measurement error: its own name, or its variable.
+
+    An error is added after any log, so `log(y)` has that of `y`.
+    """
+    logged = re.fullmatch(r"\s*(?:log|ln)\(\s*(\w+)\s*\)\s*", link.variable)
+    variable = logged[1] if logged else Quantity(link.variable).variable
     if name in model.noisy and not (variable in model.noisy and name in model.variables):
         return name
     return variable if variable in model.noisy else None

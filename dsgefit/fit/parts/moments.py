@@ -58,7 +58,11 @@ def driver_tables(record: FitRecord) -> list[Table]:
 
 def _weights(record: FitRecord) -> str:
     weights = record.estimator.weights
-    stages = weights if isinstance(weights, list) and any(isinstance(x, str) for x in weights) else [weights]
+    stages = (
+        weights
+        if isinstance(weights, list | tuple) and any(isinstance(x, str) for x in weights)
+        else [weights]
+    )
     return ", then ".join(stage if isinstance(stage, str) else "your own" for stage in stages)
 
 

@@ -51,8 +51,9 @@ def parameter_tables(record: DataRecord, tiers: Tiers = PLAIN) -> list[Table]:
     """Every parameter, by where its value comes from. A result without estimates has two tiers."""
     given = list(_fixed(record, from_data=False))
     apart = len(given) > _MOST_FIXED
-    from_data = [*_fixed(record, from_data=True), *_implied(record)]
-    groups = {tiers.given: [] if apart else given, tiers.from_data: from_data}
+    measured = list(_fixed(record, from_data=True))
+    from_data = [*measured, *_implied(record)]
+    groups = {tiers.given: [] if apart else given, tiers.from_data if measured else "Implied": from_data}
     note: Words = [part for row in from_data for part in (row.symbol, f": {row.source}. ")]
     if isinstance(record, FitRecord):
         groups["Given" if record.estimator.evaluate else tiers.estimated] = list(_estimated(record))
@@ -134,8 +135,10 @@ def _fixed(record: DataRecord, from_data: bool) -> Iterator[_Row]:
 
 
 def _implied(record: DataRecord) -> Iterator[_Row]:
-    for name, value in record.implied.items() if isinstance(record, EstimateRecord) else ():
-        yield _Row(Symbol(name), Number(value), "implied by the steady state at the estimates")
+    if isinstance(record, EstimateRecord):
+        where = "the given values" if record.estimator.evaluate else "the estimates"
+        for name, value in record.implied.items():
+            yield _Row(Symbol(name), Number(value), f"implied by the steady state at {where}")
 
 
 def _estimated(record: FitRecord) -> Iterator[_Row]:

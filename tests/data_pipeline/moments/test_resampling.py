@@ -3,7 +3,7 @@ import pytest
 from scipy.signal import lfilter
 
 from data_pipeline.moments.filters import parse_filter
-from data_pipeline.moments.resampling import RESAMPLING, Resampler
+from data_pipeline.moments.resampling import Resampler
 from data_pipeline.moments.statistics import Statistics
 from data_pipeline.moments.targets import FirstMoments, Sample, Targets
 
@@ -24,7 +24,7 @@ def history(rng):
     return Sample({"y": y}, {"y": parse_filter("demean")}, first).targets(STATISTICS)
 
 
-@pytest.fixture(scope="module", params=RESAMPLING)
+@pytest.fixture(scope="module", params=["block", "sieve"])
 def resampled(request):
     """Several histories, because one sample's estimate of a standard error is itself off by a fifth."""
     rng = np.random.default_rng(3)

@@ -91,7 +91,7 @@ def test_simulation_options_and_those_that_are_ignored(write):
 
 def test_priors_are_refused_until_the_user_waives_them(write):
     path = write(parameters="rho, beta_pdf, 0.5, 0.1; stderr e, inv_gamma_pdf, 0.02, 0.1;")
-    with pytest.raises(DsgefitError, match="penalty.*--ignore-priors"):
+    with pytest.raises(DsgefitError, match=r"penalty.*--ignore-priors"):
         build(path)
     assert "unused-priors" in [warning.code for warning in build(path, ignore_priors=True).origin.warnings]
 
@@ -110,3 +110,13 @@ def test_priors_are_refused_until_the_user_waives_them(write):
 def test_a_mistake_names_its_cause(write, changes, message):
     with pytest.raises(DsgefitError, match=message):
         build(write(**changes))
+
+
+def test_other_targets_replace_those_that_have_no_filtered_form(write):
+    job = build(write(moments="y^3;", method="SMM"), filter="hp:1600", targets=["std(y)", "autocorr(y,1)"])
+    assert list(job.study.targets.statistics.names) == ["std(y)", "autocorr(y,1)"]
+
+
+def test_a_measurement_error_under_gmm_is_named_as_a_difference_from_dynare(write):
+    job = build(write(parameters=f"{PARAMETERS} stderr y, 0.01;"))
+    assert "noise-under-gmm" in [warning.code for warning in job.origin.warnings]

@@ -14,8 +14,8 @@ from data_pipeline.errors import DsgefitError, SettingsError
 from data_pipeline.moments.filters import Filter
 from data_pipeline.moments.statistics import Statistics
 from data_pipeline.sources.united_states import us_quarterly
-from dsgefit.jobfile.table import JOB_KEYS
 from dsgefit.fit.targets import expand
+from dsgefit.jobfile.table import JOB_KEYS
 from estimation.inference.uncertainty import Inference
 from estimation.learning.scheme import Scheme
 from estimation.moments.observed import Link
@@ -194,13 +194,14 @@ def test_what_is_not_a_job_file(tmp_path):
         (measured(correlations="independent"), "does not apply"),
         (measured(starts=True), "starts must be"),
         (measured(parameters=None), "no estimated_params"),
-        (measured(parameters=["stderr(e)"]), r'no bounds.*"stderr\(e\)" = \[LOW, HIGH\]'),
+        (measured(parameters=["level"]), r"no bounds.*level = \[LOW, HIGH\]"),
         (measured(parameters={"rho": 0.5}), "put it in fixed"),
         (measured(parameters={"rho": [1, 0]}), "lower bound below its upper"),
         (measured(parameters={"rho": [0, 0.5, 1]}), "two numbers"),
         (measured(parameters={"rho": {"bounds": [0, 1], "guess": 2}}), "within its bounds"),
         (measured(parameters={"rho": {"bound": [0, 1]}}), "Did you mean bounds"),
         (measured(fixed={"rho": 0.5}), "both parameters and fixed"),
+        (measured(fixed={"corr(e,u)": 0.5}), "`corr e, u = 0;`"),
         (measured(fixed={"levl": 1}), "Did you mean level"),
         (measured(learning={}), "process"),
         (measured(model="nk", learning={"gain": 0.1}), "Unknown key 'gain'"),
