@@ -36,7 +36,7 @@ def file_model(job: Table, changes: Changes) -> JobModel:
         return _learning(job, settings)
     if job.flag("method_of_moments"):
         model = load(_found(name), defines, until="method_of_moments")
-        dynare = translate(model, locate(name), job, changes.targets)
+        dynare = translate(model, locate(name), job, tuple(changes.targets))
         return JobModel(model, settings, read_declaration(name, defines), dynare)
     return JobModel(load(_found(name), defines), settings, read_declaration(name, defines))
 
