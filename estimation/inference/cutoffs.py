@@ -14,9 +14,11 @@ covariance of the targets. There are three cut-offs:
 Shapes: B points of the profiles.
 """
 
+from statistics import NormalDist
+
 import numpy as np
 
-from data_pipeline.arrays import Floats
+from data_pipeline.arrays import Bools, Floats
 from estimation.inference.null import Null
 from estimation.inference.resampled import Resampled
 from estimation.inference.samples import Samples
@@ -26,6 +28,7 @@ from estimation.search.multistart import Fit
 
 _SAMPLES = 199
 _FAR = 2.5  # the root of a χ² variable passes the root of its mean by this about once in 2,000
+_FLAT = 0.2  # a slope, as a share of the mean slope on the way to the estimate
 _NEGLIGIBLE = 1e-3  # of the cut-off of a long sample
 
 
@@ -66,7 +69,25 @@ class Cutoffs:
 
         `distance` is what the profiles minimise: the fit's own, or one that holds a derived quantity.
         """
+        multiples = np.full(len(points), NormalDist().inv_cdf(self.level))
+        one_sided = self.at_first(points, np.zeros(len(points)), multiples)[0]
+        floors = np.where(self._is_flat(points), np.maximum(floors, one_sided), floors)
         return Null(self._fit, self.resampled, distance).cutoffs(points, self.level, floors, workers)
+
+    def _is_flat(self, points: Points) -> Bools:
+        """[B]: whether the held parameter is below its estimate, where the moments hardly move with it.
+
+        So it is with a shock's size near zero. The samples' fits cannot leave such a place, and would give a
+        cut-off of nothing, so it is at least that of a long sample on a bound.
+        """
+        fit, space = self._fit, self._fit.distance.space
+        step = np.zeros(points.params.shape)
+        step[:, space.columns] = points.held * np.maximum(fit.theta - points.params[:, space.columns], 0)
+        rows = np.concatenate([points.params + share * step for share in (0, 0.01, 1)])
+        here, near, far = np.split(fit.distance.moments(space.complete(rows))[0] @ fit.weighting.root.T, 3)
+        return np.asarray(
+            100 * np.linalg.norm(near - here, axis=1) < _FLAT * np.linalg.norm(far - here, axis=1)
+        )
 
 
 def is_contradicted(fit: Fit) -> bool:

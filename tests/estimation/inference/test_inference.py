@@ -166,3 +166,14 @@ def test_a_shock_size_estimated_at_zero_is_not_given_a_vanishing_interval(tmp_pa
     ends = assess(found, Inference(bootstrap=99), Workers()).ends[0]
     # The rise ((0.3 + s²)² - 0.3²) / 0.1² meets the one-sided cut-off here.
     assert ends == pytest.approx([0, np.sqrt(np.sqrt(0.09 + 0.01 * norm.ppf(0.9) ** 2) - 0.3)], abs=2e-3)
+
+
+def test_a_small_shock_that_barely_helps_the_fit_is_not_told_from_none(tmp_path):
+    """The moments are flat in its size at zero, where simulated fits would stay, and give no cut-off."""
+    text = "var x; varexo e u; parameters s; s = 0.5; model(linear); x = e + s*u; end;"
+    model = linear_model(tmp_path, text + " shocks; var e = 1; var u = 1; end;")
+    x = np.random.default_rng(0).standard_normal(100)
+    sample = Sample({"x": 1.02 * x / x.std()}, {"x": parse_filter("demean")})
+    found = fitted(model, sample.targets(Statistics(["var(x)"])), (FreeParameter("s", 0, np.inf),))
+    found = assess(found, Inference(bootstrap=0), Workers())
+    assert found.fit.theta[0] > 0.2 and found.ends[0, 0] == 0 and found.open[0, 0]
