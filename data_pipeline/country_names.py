@@ -14,7 +14,7 @@ OTHER_NAMES = {
     "COG": "Republic of the Congo; Congo; Congo, Rep.",
     "CPV": "Cape Verde",
     "CZE": "Czechia; Czech Republic",
-    "DEU": "Alemania",
+    "DEU": "Alemania; Germany (until 1990 former territory of the FRG)",
     "DNK": "Dinamarca",
     "DOM": "República Dominicana",
     "EGY": "Egypt; Egypt, Arab Rep.",

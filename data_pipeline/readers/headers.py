@@ -24,7 +24,8 @@ _ROLES = {
     "|participacion (del trabajo|laboral|salarial|de los salarios|asalariada)( en el ingreso)?",
     "trade_balance": "trade ?balance|balance of trade|net exports?|external balance"
     "|(balanza|balance|saldo) comercial|saldo de la balanza comercial|exportaciones netas|tb|nx"
-    "|solde (commercial|exterieur)|balanca comercial|aussenbeitrag|handelsbilanz",
+    "|solde (commercial|exterieur)|balanca comercial|aussenbeitrag|handelsbilanz"
+    "|balance commerciale|exportations nettes|exportacoes liquidas|nettoexporte",
     "exports": "exports?|exportacion(es)?|exportations|exportacoes|exporte|x",
     "imports": "imports?|importacion(es)?|importations|importacoes|importe|m",
     "investment": "gross (fixed )?capital formation|(gross )?(private )?(domestic )?(fixed )?investment"
@@ -32,14 +33,16 @@ _ROLES = {
     "|formation brute de capital( fixe)?|formacao bruta de capital( fixo)?|investissements?|investimentos?"
     "|(brutto)?(anlage)?investitionen",
     "consumption": "(households? (and npishs? )?|private |personal )?(final )?consumption( expenditures?)?"
-    "|consumo( final)?( privado| de los hogares| das familias)?|consommation( finale)?( des menages| privee)?"
-    "|(privater? )?konsum(ausgaben)?|cons|c",
+    "( of households( and npishs?)?)?"
+    "|((gasto|despesas?) (de|en) )?consumo( final)?( privado| de los hogares| das familias)?"
+    "|(depenses? de )?consommation( finale)?( des menages| privee)?"
+    "|(privater? )?konsum(ausgaben)?( der privaten haushalte)?|cons|c",
     "hours": "hours( worked| of work)?|horas( trabajadas| de trabajo| trabalhadas)?|heures( "
-    "travaillees)?|arbeitsstunden|h",
+    "travaillees)?|(geleistete )?arbeitsstunden|h",
     "employment": "employment|(persons )?employed( persons)?|persons engaged|empleo|emp"
     "|(poblacion )?ocupad[oa]s?|emploi|emprego|erwerbstatige",
     "population": "population|poblacion|habitantes|pop|pob|habitants|populacao|popolazione|bevolking"
-    "|(gesamt|wohn)?bevo(e)?lkerung|einwohner(zahl)?",
+    "|(gesamt|wohn)?bevo(e)?lkerung(sstand|szahl)?|einwohner(zahl)?",
     "output": f"{_OUTPUT}|y",
 }
 _TRAITS = {
@@ -54,7 +57,7 @@ _TRAITS = {
     "share": f"share|ratio|fraction|proporcion|participacion|(per|to|over|sobre) (el )?({_OUTPUT}|y)",
     "rate": "rate|tasa",
     "index": "index|indice|\\d{4} 100",
-    "current": "current|nominal(es)?|corrientes?|courants?|correntes?",
+    "current": "current|nominal(es)?|corrientes?|courants?|correntes?|en valeur|jeweiligen preisen",
     "constant": "constant|real(es)?|constantes?|chained|volume|volumen|encadenados|cvm|reel|preisbereinigt"
     r"|\d{4} prices|(precios|pesos) de \d{4}",
     "dollars": "us \\$|u \\$ s|usd|(us |u s )?dollars|dolares",
@@ -67,11 +70,17 @@ _TRAITS = {
 _FILLER = re.compile(
     r"\b(of|in|on|at|as|a|the|de|del|en|el|la|los|prices?|precios|market|mercado|annual|anual(es)?|level|nivel"
     r"|du|do|em|des|prix|precos|residente?|mil|pessoas|personnes|personen|chain|linked|measures?|not|nsa"
+    r"|all sectors|(au )?1er janvier|n o|moyenne|media|im|jahresdurchschnitt|mid year"
     r"|seasonally|adjusted|sa|saar|desestacionalizad[oa]|persons|people|personas|number|units|ppp|base|euros?|\d+)\b|\$"
 )
 _TOGETHER = re.compile(r"\b(goods and services|bienes y servicios)\b")
 # A label that makes consumption or output something else.
 _ANOTHER_SERIES = re.compile("(general )?government|deflator")
+# The same of a group that the column stands under, for each role that it changes.
+_ANOTHER_GROUP = {
+    "consumption": re.compile(r"\b(government|public|publico|gobierno|staat|deflators?)\b"),
+    **dict.fromkeys(("output", "investment", "exports", "imports"), re.compile(r"\bdeflators?\b")),
+}
 _SHORT = {
     "tby": "tb to gdp",
     "nxy": "tb to gdp",
@@ -86,6 +95,7 @@ _SHORT = {
     "expgsc1": "real x",
     "impgsc1": "real m",
     "hoanbs": "total hours",
+    "arbeitsvolumen": "total hours",
     "gdppc": "gdp pc",
 }
 # A World Bank code is a subject followed by a unit.
@@ -140,6 +150,8 @@ def meaning(name: str, column: Column) -> Meaning:
         role, traits = "hours", traits | {"total"}  # the accounts give hours as employment in another unit
     if any(_ANOTHER_SERIES.fullmatch(plain(label)) for label in column.labels):
         return Meaning(None, traits)
+    if role in _ANOTHER_GROUP and _ANOTHER_GROUP[role].search(plain(column.remark)):
+        return Meaning(None, traits, role)
     if role != "population":
         traits |= titled & {"per_head"}
     return Meaning(role, traits, None if role else parts[0].resembles)

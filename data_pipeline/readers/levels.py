@@ -154,7 +154,9 @@ def _check_is_level(item: Item, roles: Roles, years: Bools) -> None:
     if item.role == "output":
         are_logs = looks_like_logs(values, roles.per_year)
     else:  # labour moves less, and hours from 25 up may be those of a week
-        are_logs = looks_like_logs(values, roles.per_year, 0.004, largest=25 if item.role == "hours" else 40)
+        are_logs = looks_like_logs(
+            values, roles.per_year, 0.004, (2, 25) if item.role == "hours" else (4, 40)
+        )
     if are_logs:
         _refuse(item, "logs", values)
 

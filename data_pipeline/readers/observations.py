@@ -44,7 +44,7 @@ def read_matlab(path: Path, run_script: Callable[[Path], Mapping[str, Floats]]) 
     lengths = Counter(len(vector) for vector in vectors.values() if vector.ndim == 1)
     if not lengths:
         raise DataError(f"{path.name} holds no vector of numbers. Give each series a vector with its name.")
-    length = max(lengths, key=lambda each: (lengths[each], each))
+    length = max(lengths, key=lambda each: (lengths[each] * each, each))
     faults = {
         name: f"{name} in {path.name} has {' by '.join(map(str, vector.shape))} values, where the other "
         f"series have {length}. Make them vectors of one length."
@@ -107,8 +107,10 @@ def _split(grid: Grid) -> tuple[list[str], list[list[Any]], list[str]]:
             named = [place for place in used if header[place] != "" and not is_number(header[place])]
             if named and set(used) - set(named) <= {0}:  # the first column may count the rows
                 kept = [n for n in range(first, filled[-1] + 1) if any(cell != "" for cell in grid.rows[n])]
-                if len(kept) <= filled[-1] - first and len(named) == 1:
-                    kept = list(range(first, filled[-1] + 1))  # in one column, an empty row is a gap
+                if kept != list(
+                    range(first, filled[-1] + 1, 2)
+                ):  # unless double-spaced, an empty row is a gap
+                    kept = list(range(first, filled[-1] + 1))
                 rows = [grid.rows[n] for n in kept]
                 return [as_text(cell) for cell in header], rows, [f"row {n + 1}" for n in kept]
     raise DataError(f"{grid.label} has no header above its values. Add a row that names each column.")

@@ -17,7 +17,7 @@ from data_pipeline.prose import quoted
 from data_pipeline.quality import doubts
 from data_pipeline.readers.cells.words import plain
 from data_pipeline.readers.join import join_series
-from data_pipeline.readers.layouts.countries import country_code
+from data_pipeline.readers.layouts.countries import countries_named, country_code
 from data_pipeline.readers.levels import Built, known, labour_per_head, output_per_head
 from data_pipeline.readers.plausibility import economy_doubts
 from data_pipeline.readers.roles import SLOW, Roles, parse_requests
@@ -68,6 +68,7 @@ def read_country(
     warnings = [
         *(warning for series in built.values() for warning in series.warnings),
         *no_hours,
+        *_other_country(roles, country),
         *roles.overlooked(),
         *projections,
         *sample.warnings,
@@ -107,6 +108,19 @@ def _labour(roles: Roles, labour: str) -> tuple[str, list[Caution]]:
         "workers with --labour employment."
     )
     return "none", [Caution("no-hours", text)]
+
+
+def _other_country(roles: Roles, country: str | None) -> list[Caution]:
+    """A file without a column of countries may name its own in the title or the header."""
+    output, code = roles.required("output"), country_code(country or "")
+    named = countries_named(f"{output.column.title} {output.column.remark} {output.name}")
+    if roles.table.country or not code or not named or code in named:
+        return []
+    text = (
+        f"The title or header of {output.label} names {', '.join(sorted(named))}, but the results are "
+        f"called {country}. Check that the file is for that country."
+    )
+    return [Caution("other-country", text)]
 
 
 def _asked_for(dates: pd.Index, rule: SampleRule) -> Bools:

@@ -3,6 +3,7 @@
 The limits are set so that hardly any economy of the Penn World Table breaks them (`benchmarks/readers.py`).
 """
 
+import re
 from collections.abc import Iterator, Mapping
 
 import numpy as np
@@ -17,8 +18,13 @@ LOG_ADVICE = "Declare logs with --column ROLE_log=NAME, or ROLE_log100 for 100 t
 
 # The share of output that consumption, investment and the trade balance leave for government.
 _OVERSPENT, _NO_GOVERNMENT, _UNSPENT = -0.05, 0.025, 0.5
+# Under a header that the accounts use for all consumption, inventories may be all that is left.
+_LITTLE_GOVERNMENT = 0.07
+_ALL_CONSUMPTION = re.compile(
+    r"'(total|final)(?![^']*(house|priva|hogar|famil))|'consumo final'|'consommation finale'", re.IGNORECASE
+)
 # The least standard deviation of a year's change, in logs or, for the trade balance, as a share of output.
-_CALMEST = {"y": 0.004, "c": 0.003, "i": 0.008, "tby": 0.001}
+_CALMEST = {"y": 0.004, "c": 0.003, "i": 0.008, "h": 0.002, "tby": 0.001}
 _WILDEST_GROWTH = 0.1  # the same for output, at most, where it is taken to be in logs
 
 
@@ -27,16 +33,19 @@ def yearly_spread(values: Floats, periods: int) -> float:
     return float(np.diff(values).std() * np.sqrt(periods))
 
 
-def looks_like_logs(values: Floats, periods: int, calmest: float = 0.01, largest: float = np.inf) -> bool:
+def looks_like_logs(
+    values: Floats, periods: int, calmest: float = 0.01, sizes: tuple[float, float] = (4, np.inf)
+) -> bool:
     """Logs, and 100 times logs, have a telltale size and, for that size, hardly move.
 
-    Levels would have a `yearly_spread` of their log above `calmest`. Values above `largest` are not logs.
+    Levels would have a `yearly_spread` of their log above `calmest`. Values outside `sizes` are not logs.
     """
-    values = values[np.isfinite(values)]
+    values, (smallest, largest) = values[np.isfinite(values)], sizes
     if len(values) < FEWEST_VALUES or not 0 < values.max() < min(1.25 * values.min(), largest):
         return False
     factor = 1 if values.min() < 400 else 100
-    if not 4 <= values.min() / factor <= 40 or yearly_spread(values / factor, periods) > _WILDEST_GROWTH:
+    logs = values / factor
+    if not smallest <= logs.min() <= 40 or yearly_spread(logs, periods) > _WILDEST_GROWTH:
         return False
     return bool(0 < yearly_spread(np.log(values), periods) < (calmest if factor == 1 else calmest / 3))
 
@@ -102,9 +111,9 @@ def _spending_identity(sample: pd.DataFrame, labels: Mapping[str, str]) -> Itera
             f"{total}, where government should take the rest. Check that they are in the units of output, "
             f"and are neither index numbers nor logs. {LOG_ADVICE}",
         )
-    elif 1 - spent < _NO_GOVERNMENT:
+    elif 1 - spent < (_LITTLE_GOVERNMENT if _ALL_CONSUMPTION.search(labels["c"]) else _NO_GOVERNMENT):
         yield Caution(
             "total-consumption",
-            f"{total}, which leaves no room for government: {labels['c']} seems to include it. The model's "
-            "consumption is that of households. Use that, or give --column consumption=none.",
+            f"{total}, which leaves little room for government: {labels['c']} seems to include it. The "
+            "model's consumption is that of households. Use that, or give --column consumption=none.",
         )

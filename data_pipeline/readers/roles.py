@@ -42,7 +42,7 @@ _OPTIONAL = ("population", "consumption", "labour_share", "nominal_output")
 SLOW = ("population", "labour_share")  # annual values will do beside quarterly accounts
 
 _UNADJUSTED = "unadjusted|not seasonally|neither seasonally|nsa|original|trend"
-_HOUSEHOLDS = "households?|private|personal|hogares|privado|menages|familias"
+_HOUSEHOLDS = "households?|private|personal|hogares|privado|menages|familias|privat(er?|en)|privee"
 
 
 class Request(NamedTuple):
@@ -145,6 +145,16 @@ class Roles:
             )
         self.items[role] = item
         return item
+
+    def as_evidence(self, role: str) -> Item | None:
+        """The column for a role if it can be had, without counting it as used."""
+        used = dict(self.items)
+        try:
+            return self.optional(role)
+        except DataError:
+            return None
+        finally:
+            self.items = used
 
     def required(self, role: str, alternative: str = "") -> Item:
         if item := self.optional(role):

@@ -5,6 +5,7 @@ import numpy as np
 from data_pipeline.arrays import Bools, Floats
 from data_pipeline.cautions import Caution
 from data_pipeline.errors import DataError
+from data_pipeline.readers.cells.words import plain
 from data_pipeline.readers.levels import known
 from data_pipeline.readers.roles import Item
 
@@ -55,7 +56,9 @@ def as_percent(share: float) -> str:
 def mistaken_identity(item: Item, form: str, readings: dict[str, Floats], years: Bools) -> list[Caution]:
     """Signs that a column which gives a possible share is something else all the same."""
     size, is_level = typical_share(item, readings[form], years), form not in ("percent", "ratio")
-    if item.name.lower() == "i" and (size < _LOW_INVESTMENT or not is_level):
+    if plain(item.name) in ("i", "i percent", "i in percent", "i rate") and (
+        size < _LOW_INVESTMENT or not is_level
+    ):
         text = (
             f"The {item.label} may be an interest rate. As investment it would be {as_percent(size)} of "
             f"output. If that is right, give {item.option('')}; if not, name the column that is investment."

@@ -24,6 +24,7 @@ from data_pipeline.readers.share_doubts import (
 )
 
 CLEARLY = 1.5  # how many times larger the misfit of every other reading must be
+_ABOUT = 1.1
 _OF_LEVELS = {"constant", "current", "dollars", "local", "per_head", *SCALES}
 
 
@@ -140,8 +141,7 @@ def _settle(
     if "level" in allowed and "level" not in forms:
         rivals |= _in_other_units(item, readings["level"], forms, years)
     if len(rivals) > 1:
-        best = _clearly_best(item, rivals, years, remainder)
-        rivals = best or _like_exports(item, roles, rivals, years) or rivals
+        rivals = _best(item, roles, rivals, years, remainder) or rivals
     if len(rivals) == 1 and "rescaled" not in rivals:
         return next(iter(rivals))
     raise DataError(_question(item, rivals, readings, years, obstacle))
@@ -154,40 +154,61 @@ def _in_other_units(item: Item, level: Floats, forms: list[str], years: Bools) -
     return {"rescaled": level * fitting[0]} if fitting else {}
 
 
-def _clearly_best(
-    item: Item, rivals: dict[str, Floats], years: Bools, remainder: Floats | None
+def _best(
+    item: Item, roles: Roles, rivals: dict[str, Floats], years: Bools, remainder: Floats | None
 ) -> dict[str, Floats]:
-    if item.role != "trade_balance":
-        # A share of output is steady; under the wrong reading it inherits the trend of output.
-        misfits = {form: spread(known(np.log(shares), years)) for form, shares in rivals.items()}
-    elif remainder is not None:
-        # What the trade balance leaves of the remainder is government spending, which is smooth. A balance
-        # of zero competes too, so that a reading cannot win merely by being small.
-        balances = rivals | {"": np.zeros_like(remainder)}
-        misfits = {
-            form: spread(np.diff(known(remainder - shares, years))) for form, shares in balances.items()
-        }
-    else:
-        return {}
-    best, second = sorted(misfits, key=misfits.__getitem__)[:2]
+    """The reading that fits clearly best or, failing that, the one that other columns bear out."""
+    misfits = _misfits(item, rivals, years, remainder)
+    best = min(rivals, key=misfits.__getitem__) if misfits else ""
     if item.role != "trade_balance" and "level" in rivals and best != "level":
         return {}  # a level can be steadier than its share too, where output swings widely
-    return {best: rivals[best]} if best and CLEARLY * misfits[best] < misfits[second] else {}
+    if best and all(CLEARLY * misfits[best] < misfits[form] for form in misfits if form != best):
+        return {best: rivals[best]}
+    form, is_balance = "", item.role == "trade_balance" and _is_exports_less_imports(item, roles, years)
+    if is_balance:
+        form = _form_of("exports", roles, years)
+    may_follow = item.role == "investment" or (is_balance and _may_be_level("exports", roles, years))
+    if not form and best == "level" and may_follow:
+        form = "level" if _form_of("consumption", roles, years) == "level" else ""
+    return {form: rivals[form]} if form in rivals else {}
 
 
-def _like_exports(item: Item, roles: Roles, rivals: dict[str, Floats], years: Bools) -> dict[str, Floats]:
-    """A trade balance whose numbers are those of exports less imports has their form."""
+def _misfits(
+    item: Item, rivals: dict[str, Floats], years: Bools, remainder: Floats | None
+) -> dict[str, float]:
     if item.role != "trade_balance":
+        # A share of output is steady; under the wrong reading it inherits the trend of output.
+        return {form: spread(known(np.log(shares), years)) for form, shares in rivals.items()}
+    if remainder is None:
         return {}
-    try:
-        exports, imports = roles.required("exports"), roles.required("imports")
-        form = _settle(exports, roles, _readings(exports, roles), years, None)
-    except DataError:
-        return {}
-    finally:  # they only serve as evidence
-        roles.items = {role: each for role, each in roles.items.items() if role not in ("exports", "imports")}
+    # What the trade balance leaves of the remainder is government spending, which is smooth. A balance
+    # of zero competes too, so that a reading cannot win merely by being small.
+    balances = rivals | {"": np.zeros_like(remainder)}
+    return {form: spread(np.diff(known(remainder - shares, years))) for form, shares in balances.items()}
+
+
+def _is_exports_less_imports(item: Item, roles: Roles, years: Bools) -> bool:
+    exports, imports = roles.as_evidence("exports"), roles.as_evidence("imports")
+    if not exports or not imports:
+        return False
     gap = spread(known(exports.values - imports.values - item.values, years))
-    return {form: rivals[form]} if form in rivals and gap < 0.5 * spread(known(item.values, years)) else {}
+    return gap < 0.5 * spread(known(item.values, years))
+
+
+def _may_be_level(role: str, roles: Roles, years: Bools) -> bool:
+    """Whether another column gives about as steady a share if it is a level as if it is a percentage."""
+    item = roles.as_evidence(role)
+    misfits = _misfits(item, _readings(item, roles), years, None) if item else {}
+    return bool(misfits) and misfits["level"] < _ABOUT * misfits["percent"]
+
+
+def _form_of(role: str, roles: Roles, years: Bools) -> str:
+    """The form of another column, if it has one beyond doubt."""
+    item = roles.as_evidence(role)
+    try:
+        return (item.form or _settle(item, roles, _readings(item, roles), years, None)) if item else ""
+    except DataError:
+        return ""
 
 
 def _question(

@@ -65,12 +65,16 @@ def decimal_marks(cells: Iterable[Any]) -> dict[str, str]:
 
 def read_numbers(cells: Sequence[Any], periods: Sequence[Any], mark: str | None, label: str) -> Floats:
     """One column. `mark` is the decimal mark of the rest of the file, if that is known."""
-    if any(isinstance(cell, Percent) for cell in cells) and are_percentages(cells):
+    if formatted := any(isinstance(cell, Percent) for cell in cells) and are_percentages(cells):
         cells = [100 * cell if isinstance(cell, float) else cell for cell in cells]
     if all(isinstance(cell, float) and math.isfinite(cell) for cell in cells):
         return np.array(cells, dtype=float)
     proofs = decimal_marks(cells)
-    signs = {str(cell).endswith("%"): cell for cell in cells if is_number(cell)}
+    signs = {
+        str(cell).endswith("%") or (formatted and isinstance(cell, float)): cell
+        for cell in cells
+        if is_number(cell)
+    }
     for mixed, examples in (
         ("decimal marks", proofs.values()),
         ("percentages with plain numbers", signs.values()),

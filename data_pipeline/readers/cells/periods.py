@@ -37,7 +37,7 @@ _QUARTERS = {
     )
     for spelling in names.split()
 }
-_QUARTER = "(?:q|t|qtr|quarter|quartal|trim|trimestre)"
+_QUARTER = "(?:q|t|k|qtr|quarter|quartal|kwartaal|kvartal|trim|trimestre|vj|vierteljahr)"
 YEAR = r"(1[6-9]\d\d|2[01]\d\d)"
 _HAS_YEAR = re.compile(rf"(?<!\d){YEAR}")
 # DataBank's "[YR2000]", and the marks of provisional figures and footnotes.
@@ -76,7 +76,7 @@ def stamp(cell: Any) -> Stamp | None:
     if len(text) > 40 or not _HAS_YEAR.search(text):
         return None
     text = _REMARK.sub("", text).lower()
-    if match := re.fullmatch(rf"(?:yr|y|x)?{YEAR}(?:[.,]0{{1,2}})?", text):
+    if match := re.fullmatch(rf"(?:yr|y|x)?{YEAR}(?:[.,]0{{1,2}}|-?a1?)?", text):
         return Stamp("year", int(match[1]))
     if match := re.fullmatch(rf"{YEAR}(?:[-/:](\d\d?)|(\d\d))", text):
         return _numbered(int(match[1]), int(match[2] or match[3]))
@@ -93,9 +93,14 @@ def part_of_year(cell: Any, unit: str = "") -> Stamp | None:
         text = {"quarter": "q", "month": "m"}.get(unit, "?") + str(int(text))
     if text in _MONTHS:
         return Stamp("month", 0, _MONTHS[text])
+    first, _, last = text.partition(" ")
+    if _MONTHS.get(first) in (1, 4, 7, 10) and _MONTHS.get(last) == _MONTHS[first] + 2:  # "Jan-Mar"
+        return Stamp("quarter", 0, _MONTHS[last] // 3)
     if match := re.fullmatch(r"m ?0?([1-9]|1[0-2])", text):
         return Stamp("month", 0, int(match[1]))
-    text = re.sub(rf"^{_QUARTER} ?0?(?=[\di])|((?<=\d) ?(o|er|do|ro|to|st|nd|rd|th))? ?{_QUARTER}$", "", text)
+    text = re.sub(
+        rf"^{_QUARTER} ?0?(?=[\di])|((?<=\d) ?(o|e|er|eme|do|ro|to|st|nd|rd|th))? ?{_QUARTER}$", "", text
+    )
     return Stamp("quarter", 0, _QUARTERS[text]) if text in _QUARTERS else None
 
 

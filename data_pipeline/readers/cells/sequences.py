@@ -16,7 +16,8 @@ _FRACTIONS = [
     *([(k + offset) / count for k in range(count)] for count in (4, 12) for offset in (0, 0.5)),
     *([(k + 1) / scale for k in range(count)] for count, scale in ((4, 10), (4, 100), (12, 100))),
 ]
-_DECIMAL_YEAR = re.compile(rf"{YEAR}(?:[.,](\d+))?")
+_DECIMAL_YEAR = re.compile(rf"{YEAR}(?:[.,](\d+)|([1-4]))?")  # also 20013, for 2001Q3
+_MONTH_FIRST = re.compile(rf"([01]\d)\.{YEAR}")
 _YEARS_AHEAD = 10  # how far projections may reach
 _SHORT_YEAR = re.compile(
     r"(?P<before>(?:\d\d?[-/. ]?)?[^\W\d_]{3,10}\.?[-/ ']{0,2}|[qt][1-4][-/ ']{1,2}|[1-4][qt][-/ ']{0,2}"
@@ -77,8 +78,11 @@ def _decimal_years(cells: Sequence[Any]) -> dict[int, Stamp]:
 
 
 def _decimal_year(cell: Any) -> tuple[int, float] | None:
-    found = _DECIMAL_YEAR.fullmatch(cell if isinstance(cell, str) else as_text(cell))
-    return (int(found[1]), round(float(f"0.{found[2] or 0}"), 3)) if found else None
+    text = cell if isinstance(cell, str) else as_text(cell)
+    if found := _MONTH_FIRST.fullmatch(text):
+        return int(found[2]), int(found[1]) / 100
+    found = _DECIMAL_YEAR.fullmatch(text)
+    return (int(found[1]), round(float(f"0.{found[2] or found[3] or 0}"), 3)) if found else None
 
 
 def _short_years(cells: Sequence[Any]) -> dict[int, Stamp]:

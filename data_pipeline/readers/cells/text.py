@@ -98,6 +98,9 @@ def _check_is_table(text: str, label: str) -> None:
 
 def _find_separator(lines: list[str]) -> str:
     """The first separator that cuts most lines into two or more numbers or dates."""
+    values = [line.strip() for line in lines[1:] if line.strip()]
+    if values and all(map(is_number, values)) and not re.search(f"[{_SEPARATORS}]", lines[0].strip()):
+        return ";"  # one column, so any comma is inside a number
     scores = {
         separator: sum(_data_cells(line, separator) >= 2 for line in lines) for separator in _SEPARATORS
     }

@@ -21,6 +21,7 @@ _NAMING = re.compile(
 _CODE = re.compile(r"\b(code|codigo|cod|id)\b")
 _CODED = {"obs value", "obs measure", "na item", "freq"}  # headers of the SDMX standard
 _SCALE = {"unit", "unit measure", "unit mult", "scale"}
+_FEW_VALUES = 5
 _LAST_ACTUAL = {"estimates start after", "latest actual annual data"}  # the IMF's World Economic Outlook
 
 
@@ -94,6 +95,8 @@ def _from_columns(layout: Layout) -> Iterator[RawSeries]:
         values = [words.index("obs value")]
     else:
         values = [place for place in others if _is_numeric(layout, place) and not _CODE.search(words[place])]
+    if any(words[place] in _VALUE_WORDS for place in values):  # flags and base years hardly vary
+        values = [place for place in values if words[place] in _VALUE_WORDS or _varies(layout, place)]
     texts = _label_columns(layout, [place for place in others if place not in values])
     keys = _keys(layout.rows, texts, layout.periods)
     if keys and len(set(layout.periods)) > 0.75 * len(layout.rows) and not is_sdmx:
@@ -126,6 +129,10 @@ def _from_columns(layout: Layout) -> Iterator[RawSeries]:
 def _is_numeric(layout: Layout, place: int) -> bool:
     cells = [cell for row in layout.rows if not is_missing(cell := row[place])]
     return 2 * sum(map(is_number, cells)) >= len(cells)
+
+
+def _varies(layout: Layout, place: int) -> bool:
+    return len({row[place] for row in layout.rows}) > _FEW_VALUES
 
 
 def _label_columns(layout: Layout, places: list[int]) -> list[int]:

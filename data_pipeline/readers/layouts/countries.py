@@ -10,12 +10,16 @@ import pandas as pd
 from data_pipeline.country_names import OTHER_NAMES, TWO_LETTERS
 from data_pipeline.errors import DataError, suggest
 from data_pipeline.prose import quoted
+from data_pipeline.readers.cells.numbers import is_missing, is_number
 from data_pipeline.readers.cells.words import as_text, plain
 from data_pipeline.readers.layouts.layout import Layout
 
 _HEADERS = re.compile(
     r"(weo )?country ?(name|code|id)?|economy|entity|iso([23]c?| ?code)?|location|ref(erence)? area"
     r"|(codigo (de )?)?pais|pays|geo( labels| codes)?|geopolitical entity( reporting)?"
+)
+_HEADERS_OF_TEXT = re.compile(
+    r"land|nation|cntry|ctry|paese|(country|geo) (per )?(or )?(area|region|code|time.*)"
 )
 _OTHER_SIDE = re.compile(r"counterpart|partner|currency|unit|compil")
 
@@ -25,11 +29,16 @@ class SeveralCountriesError(DataError):
 
 
 def _is_of_countries(layout: Layout, place: int) -> bool:
-    """Whether a column holds nothing but countries, whatever its header."""
+    """Whether a column holds nothing but countries, or text under a header that may speak of them."""
     cells = {row[place] for row in layout.rows} - {""}
     if not cells or _OTHER_SIDE.search(plain(layout.header[place])):
         return False
-    return all(isinstance(cell, str) and len(cell) > 2 for cell in cells) and all(map(country_code, cells))
+    if _HEADERS_OF_TEXT.fullmatch(plain(layout.header[place])):
+        return not any(is_number(cell) or is_missing(cell) for cell in cells)
+    # Two letters may be anything, such as SA for seasonally adjusted.
+    shortest = 2 if plain(layout.header[place]) in ("area", "region", "zone", "territory") else 3
+    is_text = all(isinstance(cell, str) and len(cell) >= shortest for cell in cells)
+    return is_text and all(map(country_code, cells))
 
 
 def pick_country(layout: Layout, country: str | None) -> tuple[Layout, str]:
@@ -68,8 +77,14 @@ def pick_country(layout: Layout, country: str | None) -> tuple[Layout, str]:
 
 
 def country_code(name: str) -> str | None:
-    """The three-letter code of a country that the embedded data know."""
-    return _codes().get(plain(name))
+    """The three-letter code of a country that the embedded data know, also from "PT:Portugal"."""
+    return _codes().get(plain(name)) or _codes().get(plain(name.partition(":")[2]))
+
+
+def countries_named(text: str) -> set[str]:
+    """The codes of the countries that a title mentions by name."""
+    words = f" {plain(text)} "
+    return {code for name, code in _codes().items() if len(name) > 3 and f" {name} " in words}
 
 
 def _matches(country: str, names: dict[tuple[str, ...], list[str]], label: str) -> list[tuple[str, ...]]:

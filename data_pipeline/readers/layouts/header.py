@@ -10,6 +10,8 @@ from data_pipeline.readers.cells.periods import part_of_year, stamp
 from data_pipeline.readers.cells.words import as_text, plain
 from data_pipeline.readers.layouts.layout import COMMENT, TIME_WORDS, title_of
 
+_NAMING = re.compile(r"(series )?(id|idbank|code|description|title)")
+
 
 class Header(NamedTuple):
     row: int  # that of the names
@@ -36,8 +38,16 @@ def find_header(grid: Grid, places: list[int], dated: list[int]) -> Header:
             names[place], groups[place] = as_text(above[place]) if place in used + dated else "", ""
     below = {n: as_text(grid.rows[n][dated[0]]) for n in range(top + 1, places[0])}
     units = [grid.rows[n] for n, key in below.items() if not COMMENT.search(plain(key))]
+    # A code may be a number, and a description may stand far above the names.
+    naming = [row for row in grid.rows[: places[0]] if _NAMING.fullmatch(plain(str(row[dated[0]])))]
+    naming = [row for row in naming if row is not grid.rows[top]]
     remarks = [
-        tuple(as_text(row[place]) for row in [groups, *units] if _is_words(row[place]))
+        tuple(
+            dict.fromkeys(
+                [as_text(row[place]) for row in [groups, *units] if _is_words(row[place])]
+                + [as_text(row[place]) for row in naming if row[place] != ""]
+            )
+        )
         for place in range(width)
     ]
     described = [n for n, key in below.items() if _is_key(key)]

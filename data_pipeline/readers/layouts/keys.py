@@ -8,7 +8,7 @@ from data_pipeline.readers.cells.files import Grid
 
 _JOINED = re.compile(r"([\w ]+(?:,[\w ]+)+)\\\w+")  # Eurostat's "freq,unit,geo\TIME_PERIOD"
 _FLAGS = re.compile(r"(?<=[\d:]) +[a-z]{0,4}(?:@[a-z])?$", re.IGNORECASE)  # its "123.4 p" and ": c"
-_LABELLED = re.compile(r"([\w.@-]+): ?(.*)")  # SDMX's "B1GQ: Gross domestic product"
+_LABELLED = re.compile(r"([\w.@-]+): ?(?!\d\d:)(.*)")  # SDMX's "B1GQ: Gross domestic product"
 
 
 def unpacked(grid: Grid) -> Grid:
@@ -16,7 +16,7 @@ def unpacked(grid: Grid) -> Grid:
         for place, cell in enumerate(row):
             if isinstance(cell, str) and (joined := _JOINED.fullmatch(cell)):
                 return _split_joined(grid, top, place, joined[1].split(","))
-        if any(re.match(r"TIME_PERIOD: ?\w", str(cell), re.IGNORECASE) for cell in row):
+        if any(re.match(r"TIME_PERIOD: ?\w|OBS_VALUE", str(cell), re.IGNORECASE) for cell in row):
             return _split_labelled(grid, top)
     return grid
 
@@ -32,8 +32,9 @@ def _split_joined(grid: Grid, top: int, place: int, names: list[str]) -> Grid:
 
 
 def _split_labelled(grid: Grid, top: int) -> Grid:
-    """Each column headed "CODE: label" becomes a column of codes and one of labels."""
-    split = [bool(_LABELLED.fullmatch(str(name))) for name in grid.rows[top]]
+    """Each column with "CODE: label" in its header or its first cell becomes two: codes and labels."""
+    starts = zip(*grid.rows[top : top + 2], strict=True)
+    split = [any(_LABELLED.fullmatch(str(cell)) for cell in start) for start in starts]
     rows = [
         [part for cell, both in zip(row, split, strict=True) for part in (_halves(cell) if both else [cell])]
         for row in grid.rows
@@ -43,4 +44,4 @@ def _split_labelled(grid: Grid, top: int) -> Grid:
 
 def _halves(cell: Any) -> list[Any]:
     found = _LABELLED.fullmatch(cell) if isinstance(cell, str) else None
-    return [found[1], found[2]] if found else [cell, ""]
+    return [found[1], found[2]] if found else [cell, cell]

@@ -11,15 +11,17 @@ from data_pipeline.readers.cells.words import as_text
 
 UNITS = {
     **dict.fromkeys(("month", "mes", "mois", "monat"), "month"),
-    **dict.fromkeys(("quarter", "qtr", "trimestre", "trim", "quartal"), "quarter"),
+    **dict.fromkeys(("quarter", "qtr", "trimestre", "trim", "quartal", "vierteljahr"), "quarter"),
 }
 TIME_WORDS = {
     *("year", "years", "yr", "ano", "anos", "anio", "date", "dates", "fecha", "period", "periodo", "time"),
     *("time period", "time code", "observation date", "indice tiempo", "jahr", "annee", *UNITS),
+    *("sasdate", "datum", "zeit", "periode"),
 }
 COMMENT = re.compile(r"\b(notes?|notas?|footnotes?|comments?|remarks?|source|fuente|flags?|status|update)\b")
 SUMMARY = re.compile(
-    r"\b(totals?|sum|suma|mean|average|avg|promedio|media|median|min|max|std|sd|annual|anual|ano|year)\b"
+    r"\b(totals?|sum|suma|mean|average|avg|promedio|media|median|min|max|std|sd|annual|anual|ano|year"
+    r"|annee|annuel|moyenne|jahr|insgesamt|gesamt|summe|durchschnitt)\b"
 )
 
 

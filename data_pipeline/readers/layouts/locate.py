@@ -1,6 +1,7 @@
 """Whether a grid has its periods down a column or across a row, and where."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 from data_pipeline.readers.cells.files import Grid
@@ -53,7 +54,9 @@ def _period_count(cells: Sequence[Any]) -> int:
     periods, others = _tally(cells)
     years = {each.year for each in periods}
     dense = years and 2 * len(years) > max(years) - min(years)
-    return len(set(periods)) if dense and len(periods) > 4 * others else 0
+    jumps = sum(abs(later.year - earlier.year) > 1 for earlier, later in pairwise(periods))
+    wanders = len(set(periods)) < len(periods) < 2 * jumps and {each.kind for each in periods} == {"year"}
+    return len(set(periods)) if dense and not wanders and len(periods) > 4 * others else 0
 
 
 def _tally(cells: Sequence[Any]) -> tuple[list[Stamp], int]:
