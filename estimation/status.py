@@ -1,7 +1,5 @@
 """What became of one row of a batch of parameter values."""
 
-from collections import Counter
-from collections.abc import Iterable
 from enum import IntEnum
 
 # A root this near the unit circle is a unit root, and counts as stable, as in Dynare.
@@ -30,11 +28,6 @@ class Status(IntEnum):
     @property
     def reason(self) -> str:
         return _REASONS[self]
-
-
-def failures(statuses: Iterable[int]) -> dict[str, int]:
-    """How many rows failed for each reason, the commonest first."""
-    return {Status(code).reason: count for code, count in Counter(statuses).most_common() if code}
 
 
 _REASONS = {

@@ -60,7 +60,7 @@ def file_job(source: JobSource | None, options: Mapping[str, Any]) -> tuple[Job,
         evidence.origin,
         title=job.text("title", code),
         code=code,
-        notes=(*loaded.dynare.notes, *evidence.origin.notes),
+        notes=(*loaded.dynare.notes, *evidence.origin.notes, *setup.model.notices),
         warnings=(*loaded.dynare.warnings, *setup.warnings, *evidence.origin.warnings, *doubts),
     )
     settings = {

@@ -133,7 +133,13 @@ class Fitting(Relations):
 class Intervals:
     """How standard errors and intervals are made."""
 
-    bootstrap: int = option(999, "Bootstrap re-estimates; 0 turns them off.", "N", whole(0, 10**6), typed=int)
+    bootstrap: int = option(
+        999,
+        "Bootstrap re-estimates; 0 turns them off. A large model may declare fewer.",
+        "N",
+        whole(0, 10**6),
+        typed=int,
+    )
     resampling: str = choice(
         "block", "Resample in blocks, or from a fitted vector autoregression.", "block", "sieve"
     )

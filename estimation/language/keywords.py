@@ -41,6 +41,7 @@ CONSEQUENTIAL = {
          "extended_path"),
         "dsgefit gives the first-order stochastic solution, not a perfect-foresight path",
     ),
+    "observation_trends": "the trends that it gives the observed variables are not added to them",
     "occbin_solver": "dsgefit gives the solution in which no occasionally binding constraint binds",
 }  # fmt: skip
 

@@ -73,8 +73,10 @@ class NumericalSteadyState:
         levels, branches = self.newton.solve(params, self.anchor)
         found = branches == 1
         # A search meets many θ that have no steady state, and the dogleg method takes long to give up.
-        last = partial(self._anywhere, self.newton, self.anchor) if self.regular else self._by_dogleg
-        for method in (partial(self._follow, self.newton, self.anchor), last):
+        others: list[Callable[[Floats], tuple[Floats, Bools]]] = [self._by_dogleg]
+        if self.regular:
+            others = [partial(self._anywhere, self.newton, self.anchor), partial(self._singular, self.anchor)]
+        for method in (partial(self._follow, self.newton, self.anchor), *others):
             if not found.all():
                 rows = np.flatnonzero(~found)
                 levels[rows], found[rows] = method(params[rows])
@@ -109,6 +111,19 @@ class NumericalSteadyState:
             np.split(self._misfit(twice, levels) <= 1, 2),
         )
         return np.where(by_first[:, None], first, second), by_first | by_second
+
+    def _singular(self, anchor: Floats, params: Floats) -> tuple[Floats, Bools]:
+        """By the dogleg method, at each θ that has a unit root. Newton's method has no step to take there."""
+        levels, found = np.tile(anchor, (len(params), 1)), np.zeros(len(params), dtype=bool)
+        chunk = max(1, _JACOBIAN_ENTRIES // len(anchor) ** 2)
+        for rows in np.split(np.arange(len(params)), range(chunk, len(params), chunk)):
+            point = self._system(params[rows], levels[rows], self._whole)(np.arange(len(rows)), levels[rows])
+            scaled = scaled_jacobian(point)
+            finite = np.isfinite(scaled).all(axis=(1, 2))
+            rows = rows[finite][np.linalg.svd(scaled[finite], compute_uv=False)[:, -1] <= _SINGULAR]
+            if len(rows):
+                levels[rows], found[rows] = self._by_dogleg(params[rows])
+        return levels, found
 
     def nearest_miss(self, params: Floats) -> Floats:
         """The levels that `search` finds, or else those with the smallest residuals, for a message."""

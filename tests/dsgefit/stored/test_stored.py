@@ -93,13 +93,17 @@ def test_provenance_quotes_its_command():
 
 
 @pytest.mark.parametrize("kind", sorted(path.stem for path in SAVED.glob("*.json")))
-def test_each_kind_of_the_first_release_opens_whole_and_redraws(kind, tmp_path):
+def test_each_kind_opens_whole_and_redraws(kind, tmp_path):
     """Never make these files again: they stand for the results that users have saved."""
     result = load_result(SAVED / f"{kind}.json")
     assert result.to_dict() == saved(kind) and saved(kind)["format_version"] == 1
     assert type(result) is getattr(dsgefit, KINDS[kind].rpartition(".")[2])
-    assert result.warning_codes == ("uncoded",) * len(result.warnings)
+    assert list(result.warning_codes) == saved(kind).get("warning_codes", ["uncoded"] * len(result.warnings))
     assert list(result.save(tmp_path, report=False).glob("*.csv"))
+
+
+def test_every_kind_has_a_stored_example():
+    assert {path.stem for path in SAVED.glob("*.json")} == KINDS.keys() - {"specimen"}
 
 
 def test_an_old_calibration_gives_its_numbers():

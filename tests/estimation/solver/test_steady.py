@@ -183,3 +183,10 @@ def test_the_steady_state_is_followed_past_a_point_where_it_is_singular(tmp_path
     model = from_text(tmp_path, f"{text} initval; y = 1; c = 0.8; k = 11; h = 0.3; lambda = 1; end;")
     found = model.steady_values(["k"], rows(model, rho=1.23, alpha=0.65, A=3))
     assert found[0, 0] == pytest.approx(growth_capital(0.65, 3), rel=1e-12)
+
+
+def test_a_numerical_steady_state_is_found_where_a_parameter_makes_a_unit_root(tmp_path):
+    path = tmp_path / "walk.mod"
+    path.write_text("var y k; varexo e; parameters a; a = 0.5; model; y = a*y(-1) + e; k = 2 + a + y; end;")
+    levels = load(path).steady_values(["y", "k"], np.array([[1.0, 1.0], [0.8, 1.0]]))
+    assert levels[:, 1] - levels[:, 0] == pytest.approx([3, 2.8])
