@@ -203,8 +203,8 @@ def _noise(job: Job, fit: Fit) -> Iterator[Caution]:
     yield Caution(
         "unexplained-noise",
         f"Neither the model nor the other series explain part of the variance of {shares}. "
-        "If that is measurement error, it biases the estimates, and their intervals "
-        f"cover too seldom. To allow for it, add {remedy}."
+        "If that is measurement error, it biases the estimates. "
+        f"To allow for it, add {remedy}."
         + (f" Likewise {listed(others)}." if others else ""),
     )
 
