@@ -8,7 +8,7 @@ from estimation.search.multistart import Fit
 
 # In the search's coordinates, where the starting range is one wide.
 _NEAR, _TYPICAL = 0.02, 0.1
-_LEAST_REACH, _USUAL_REACH, _MOST_REACH = 0.04, 0.2, 0.5
+_LEAST_REACH, _USUAL_REACH, _MOST_REACH = 0.04, 0.2, 0.75
 _BEYOND_INTERVAL = 1.35
 
 

@@ -56,10 +56,12 @@ def test_tasks_run_in_other_processes_with_one_thread_and_a_dead_one_is_explaine
     def describe(number):
         return number, os.getpid(), os.environ["OPENBLAS_NUM_THREADS"]
 
-    numbers, processes, threads = zip(*map_tasks(describe, [(n,) for n in range(6)], Machine(2)), strict=True)
+    numbers, processes, threads = zip(
+        *map_tasks(describe, [(n,) for n in range(6)], Machine(jobs=2)), strict=True
+    )
     assert numbers == tuple(range(6)) and os.getpid() not in processes and set(threads) == {"1"}
     with pytest.raises(DsgefitError, match="worker process was stopped"):
-        map_tasks(os._exit, [(1,), (1,)], Machine(2))
+        map_tasks(os._exit, [(1,), (1,)], Machine(jobs=2))
 
 
 def test_workers_start_from_an_unguarded_script_beside_the_users_own_module(start, tmp_path):
@@ -111,7 +113,8 @@ def test_workers_do_not_outlive_a_killed_run(start, tmp_path):
         "import pathlib, time\n"
         "from dsgefit.options.groups import Machine\n"
         "from dsgefit.workers.machine import map_tasks\n"
-        "map_tasks(lambda n: (pathlib.Path(f'{n}.busy').touch(), time.sleep(600)), [(1,), (2,)], Machine(2))"
+        "work = lambda n: (pathlib.Path(f'{n}.busy').touch(), time.sleep(600))\n"
+        "map_tasks(work, [(1,), (2,)], Machine(jobs=2))"
     )
     run = start("-c", script)
     wait_for(lambda: run.poll() is not None or len(list(tmp_path.glob("*.busy"))) == 2)
