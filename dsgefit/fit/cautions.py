@@ -204,8 +204,7 @@ def _noise(job: Job, fit: Fit) -> Iterator[Caution]:
         "unexplained-noise",
         f"Neither the model nor the other series explain part of the variance of {shares}. "
         "If that is measurement error, it biases the estimates. "
-        f"To allow for it, add {remedy}."
-        + (f" Likewise {listed(others)}." if others else ""),
+        f"To allow for it, add {remedy}." + (f" Likewise {listed(others)}." if others else ""),
     )
 
 

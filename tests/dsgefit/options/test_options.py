@@ -41,7 +41,7 @@ def test_the_engine_has_the_same_defaults():
 
 
 def test_wrong_calls_are_explained():
-    with pytest.raises(dsgefit.SettingsError, match="Did you mean.* starts"):
+    with pytest.raises(dsgefit.SettingsError, match=r"Did you mean.* starts"):
         dsgefit.calibrate("ARG", startz=3)
     with pytest.raises(TypeError, match="multiple values"):
         dsgefit.calibrate("ARG", country="MEX")
