@@ -73,10 +73,12 @@ class NumericalSteadyState:
         levels, branches = self.newton.solve(params, self.anchor)
         found = branches == 1
         # A search meets many θ that have no steady state, and the dogleg method takes long to give up.
-        others: list[Callable[[Floats], tuple[Floats, Bools]]] = [self._by_dogleg]
+        methods: list[Callable[[Floats], tuple[Floats, Bools]]]
+        methods = [partial(self._follow, self.newton, self.anchor)]
         if self.regular:
-            others = [partial(self._anywhere, self.newton, self.anchor), partial(self._singular, self.anchor)]
-        for method in (partial(self._follow, self.newton, self.anchor), *others):
+            methods.append(partial(self._anywhere, self.newton, self.anchor))
+        methods.append(partial(self._singular, self.anchor) if self.regular else self._by_dogleg)
+        for method in methods:
             if not found.all():
                 rows = np.flatnonzero(~found)
                 levels[rows], found[rows] = method(params[rows])
