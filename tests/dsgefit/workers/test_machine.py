@@ -44,7 +44,10 @@ def start(tmp_path):
     def run(*arguments):
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "encoding": "utf-8"}
         command = [sys.executable, *arguments]
+        # A test run that was started in the background ignores Ctrl-C, and a child would inherit that.
+        before = signal.signal(signal.SIGINT, signal.default_int_handler)
         started.append(subprocess.Popen(command, cwd=tmp_path, start_new_session=True, **pipes))
+        signal.signal(signal.SIGINT, before)
         return started[-1]
 
     yield run
