@@ -39,6 +39,7 @@ def on_page_content(page_html: str, **_: object) -> str:
     """Browsers typeset MathML themselves, so the site needs no script for it."""
 
     def typeset(equation: re.Match[str]) -> str:
-        return convert(html.unescape(equation[2]), display="block" if equation[1] == "div" else "inline")
+        latex = html.unescape(equation[2]).replace("{aligned}", "{align*}")  # the converter's name for it
+        return convert(latex, display="block" if equation[1] == "div" else "inline")
 
     return _EQUATION.sub(typeset, page_html)
