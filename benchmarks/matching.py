@@ -61,7 +61,7 @@ def _seconds(model: Model, links: Mapping[str, Link] | None = None, span: int = 
 def _with_productivity_root(root: float) -> Model:
     text = locate("soe").read_text(encoding="utf-8")
     if text.count("rho*a(-1)") != 1:
-        raise BenchmarkError("soe.mod no longer has the term rho*a(-1).")
+        raise BenchmarkError("soe.mod must have the term rho*a(-1) exactly once.")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "persistent.mod")
         path.write_text(text.replace("rho*a(-1)", f"{root}*a(-1)"), encoding="utf-8")
