@@ -13,6 +13,7 @@ from data_pipeline.readers.table import JOINT, Column
 
 SPENDING = ("investment", "consumption", "exports", "imports", "trade_balance")
 SCALES = {"thousand": 1e3, "million": 1e6, "billion": 1e9}
+UNIT_TRAITS = {"index", "percent", "share", "dollars", "local", *SCALES}  # no log has these units
 
 # Longer phrases come first: each match is cut out before the next pattern is tried.
 _OUTPUT = (

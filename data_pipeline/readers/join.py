@@ -9,7 +9,7 @@ import pandas as pd
 from data_pipeline.errors import DataError
 from data_pipeline.readers.cells.periods import FREQUENCIES, PER_YEAR, frequency
 from data_pipeline.readers.cells.words import plain
-from data_pipeline.readers.layouts.countries import country_code
+from data_pipeline.readers.layouts.countries import area_code
 from data_pipeline.readers.table import JOINT, Column, SeriesTable
 
 LONGEST_PAUSE = 10  # days between daily or weekly values that still leave a period complete
@@ -110,7 +110,7 @@ def _without_doubles(tables: list[SeriesTable], to: str) -> list[SeriesTable]:
 def _check_one_country(tables: Sequence[SeriesTable]) -> None:
     named = [table for table in tables if table.country]
     if len({plain(table.country) for table in named}) > 1:
-        codes = {country_code(table.country): table for table in named}
+        codes = {area_code(table.country): table for table in named}
         if len(codes.keys() - {None}) > 1 or list(codes) == [None]:
             found = "; ".join(f"{table.origin} is for {table.country}" for table in named)
             raise DataError(f"{found}. Give files for one country, or delete the column that names it.")

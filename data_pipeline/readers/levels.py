@@ -1,4 +1,4 @@
-"""Output and labour per head, with checks that the columns are what they seem."""
+"""Output and labour per head."""
 
 from dataclasses import dataclass, field
 
@@ -7,7 +7,8 @@ import numpy as np
 from data_pipeline.arrays import Bools, Floats
 from data_pipeline.cautions import Caution
 from data_pipeline.errors import DataError
-from data_pipeline.readers.plausibility import FEWEST_VALUES, look_like_logs_together, looks_like_logs
+from data_pipeline.readers.log_doubts import check_is_level
+from data_pipeline.readers.plausibility import known, within
 from data_pipeline.readers.roles import Item, Roles
 
 # The ranges that hours take in any economy.
@@ -15,7 +16,6 @@ _PER_WORKER = (1250.0, 3000.0)
 _WEEKLY = (25.0, 60.0)
 _PER_HEAD = (400.0, 1250.0)
 _FASTEST_GROWTH = 0.1  # of real output per head, kept up over a whole sample
-_USUAL_CHANGE = 0.15  # no economy's output moves more than this in most years
 
 
 @dataclass(frozen=True)
@@ -32,16 +32,9 @@ def is_per_head(item: Item) -> bool:
     return item.form == "per_head" or (not item.form and "per_head" in item.traits)
 
 
-def known(values: Floats, years: Bools) -> Floats:
-    """The finite values in the years that were asked for."""
-    return values[years & np.isfinite(values)]
-
-
 def output_per_head(roles: Roles, years: Bools) -> Built:
     output = roles.required("output")
-    if not output.form and not output.logs:
-        _check_is_level(output, roles, years)
-        _check_logs_side_by_side(output, roles.required("investment"), roles, years)
+    check_is_level(output, roles, years)
     built = _per_head(output, output.values, roles.optional("population"), is_per_head(output))
     levels = known(np.log(built.values), years)
     if "current" in output.traits:
@@ -64,8 +57,7 @@ def output_per_head(roles: Roles, years: Bools) -> Built:
 
 def labour_per_head(roles: Roles, labour: str, years: Bools) -> Built:
     item = roles.required(labour)
-    if not item.form and not item.logs:
-        _check_is_level(item, roles, years)
+    check_is_level(item, roles, years)
     form = item.form or (_hours_form(item, roles, years) if item.role == "hours" else _employment_form(item))
     population = roles.optional("population")
     values, times = item.values, ""
@@ -112,14 +104,20 @@ def _employment_form(item: Item) -> str:
 def _hours_form(hours: Item, roles: Roles, years: Bools) -> str:
     if "per_head" in hours.traits:
         return "per_head"
-    if hours.traits & {"per_worker", "average"}:
+    if "per_worker" in hours.traits:
         return "per_worker"
-    if hours.traits & {"total", "thousand", "million", "billion"}:
-        return "total"
+    if hours.traits & {"million", "billion"}:
+        return "total"  # also "millions, annual average"
+    # A header that says both may be "total weekly hours" or "average hours, total economy".
+    says_total, says_average = bool(hours.traits & {"total", "thousand"}), "average" in hours.traits
+    if says_total != says_average:
+        return "total" if says_total else "per_worker"
     values = known(hours.values, years)
     yearly = (values, values * roles.per_year)  # a quarter's hours may be given at an annual rate
-    like_per_worker = _within(values, _WEEKLY) or any(_within(each, _PER_WORKER) for each in yearly)
-    like_per_head = any(_within(each, _PER_HEAD) for each in yearly) and roles.optional("population")
+    like_per_worker = (
+        says_average or within(values, _WEEKLY) or any(within(each, _PER_WORKER) for each in yearly)
+    )
+    like_per_head = any(within(each, _PER_HEAD) for each in yearly) and roles.optional("population")
     if like_per_worker or like_per_head:
         raise DataError(
             f"The hours in {hours.label}, from {values.min():.4g} to {values.max():.4g}, may be per "
@@ -137,44 +135,3 @@ def _hours_form(hours: Item, roles: Roles, years: Bools) -> str:
             f"Give {hours.option('total')} or {hours.option('per_head')}."
         )
     return "total"
-
-
-def _within(values: Floats, limits: tuple[float, float]) -> bool:
-    return len(values) > 0 and bool(limits[0] <= values.min() and values.max() <= limits[1])
-
-
-def _check_is_level(item: Item, roles: Roles, years: Bools) -> None:
-    """Growth rates jump about; logs are small and, for their size, hardly move."""
-    values = known(item.values, years)
-    if len(values) < FEWEST_VALUES:
-        return
-    changes = np.diff(np.log(values[values > 0]))
-    if np.mean(values <= 0) > 0.1 or np.median(np.abs(changes)) > _USUAL_CHANGE + max(np.median(changes), 0):
-        _refuse(item, "growth rates, deviations from a trend or small logs", values)
-    if item.role == "output":
-        are_logs = looks_like_logs(values, roles.per_year)
-    else:  # labour moves less, and hours from 25 up may be those of a week
-        are_logs = looks_like_logs(
-            values, roles.per_year, 0.004, (2, 25) if item.role == "hours" else (4, 40)
-        )
-    if are_logs:
-        _refuse(item, "logs", values)
-
-
-def _check_logs_side_by_side(output: Item, investment: Item, roles: Roles, years: Bools) -> None:
-    """The log of investment is a little below that of output, and could pass for a level or a percentage."""
-    if investment.form or investment.traits & {"percent", "share"}:
-        return
-    values, ratios = known(output.values, years), known(investment.values / output.values, years)
-    if (_within(values, (1, 40)) and len(ratios) and 0.55 < np.median(ratios) < 1) or look_like_logs_together(
-        output.values[years], investment.values[years], roles.per_year
-    ):
-        _refuse(output, "logs", values)
-
-
-def _refuse(item: Item, kind: str, values: Floats) -> None:
-    raise DataError(
-        f"The values in {item.label}, from {values.min():.4g} to {values.max():.4g}, look like {kind}. "
-        f"If they are logs, give {item.log_options}, and likewise for each other column in logs. "
-        f"If they are levels, give {item.option('total')} or {item.option('per_head')}."
-    )

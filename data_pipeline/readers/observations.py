@@ -106,14 +106,23 @@ def _split(grid: Grid) -> tuple[list[str], list[list[Any]], list[str]]:
         for header in above:
             named = [place for place in used if header[place] != "" and not is_number(header[place])]
             if named and set(used) - set(named) <= {0}:  # the first column may count the rows
-                kept = [n for n in range(first, filled[-1] + 1) if any(cell != "" for cell in grid.rows[n])]
-                if kept != list(
-                    range(first, filled[-1] + 1, 2)
-                ):  # unless double-spaced, an empty row is a gap
-                    kept = list(range(first, filled[-1] + 1))
+                kept = _rows_of_values(grid, first, filled[-1])
                 rows = [grid.rows[n] for n in kept]
                 return [as_text(cell) for cell in header], rows, [f"row {n + 1}" for n in kept]
     raise DataError(f"{grid.label} has no header above its values. Add a row that names each column.")
+
+
+def _rows_of_values(grid: Grid, first: int, last: int) -> range:
+    """The rows around those with numbers, `first` to `last`. Each counts, since samples are cut by row."""
+    filled = [n for n in range(first, last + 1) if any(cell != "" for cell in grid.rows[n])]
+    step = 2 if len(filled) > 1 and filled == list(range(first, last + 1, 2)) else 1  # double-spaced
+    while first > step and _is_all_nan(grid.rows[first - step]):  # as the first growth rates are
+        first -= step
+    return range(first, last + 1, step)
+
+
+def _is_all_nan(row: list[Any]) -> bool:
+    return {plain(str(cell)) for cell in row} - {""} in ({"nan"}, {"na"}, {"n per a"})
 
 
 def _check_undated(header: list[str], rows: list[list[Any]], label: str) -> None:

@@ -18,8 +18,9 @@ from data_pipeline.quality import doubts
 from data_pipeline.readers.cells.words import plain
 from data_pipeline.readers.join import join_series
 from data_pipeline.readers.layouts.countries import countries_named, country_code
-from data_pipeline.readers.levels import Built, known, labour_per_head, output_per_head
-from data_pipeline.readers.plausibility import economy_doubts
+from data_pipeline.readers.levels import Built, labour_per_head, output_per_head
+from data_pipeline.readers.log_doubts import log_doubts
+from data_pipeline.readers.plausibility import economy_doubts, known
 from data_pipeline.readers.roles import SLOW, Roles, parse_requests
 from data_pipeline.readers.series import Data, read_tables
 from data_pipeline.readers.shares import share_of_output
@@ -60,13 +61,16 @@ def read_country(
     rule = SampleRule(*limits, need_labour_share, own=True, need_labour=labour != "none")
     dates = table.frame.index if quarterly else pd.Index(table.frame.index.asi8 + 1970)
     with np.errstate(all="ignore"):  # zeros and negative values are reported with the sample
-        built = _build(roles, labour, _asked_for(dates, rule))
+        years = _asked_for(dates, rule)
+        built = _build(roles, labour, years)
+        may_be_logs = list(log_doubts(roles, years))
     labels = {key: series.label for key, series in built.items()}
     frame = pd.DataFrame({key: series.values for key, series in built.items()}, dates)
     frame, projections = _without_projections(frame, roles, rule)
     sample = choose_sample(frame, labels, rule, table.origin)
     warnings = [
         *(warning for series in built.values() for warning in series.warnings),
+        *may_be_logs,
         *no_hours,
         *_other_country(roles, country),
         *roles.overlooked(),

@@ -1,7 +1,7 @@
 """Which column plays which role: as the user says, or else as the headers leave no doubt."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -25,7 +25,7 @@ FORMS: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(SPENDING, ("level", "ratio", "percent", "total", "per_head", "nominal", "summed")),
     "hours": ("total", "per_head", "per_worker"),
     "employment": ("total", "per_head"),
-    "population": (),
+    "population": ("total",),
     "labour_share": (),
 }
 # A further ending says that it is in logs, or in 100 times logs.
@@ -74,7 +74,8 @@ class Item:
 
     @property
     def log_options(self) -> str:
-        return f"{self.option('log')} or, for 100 times logs, {self.option('log100')}"
+        in_logs, times_100 = (replace(self, logs=logs).option(self.form) for logs in LOGS)
+        return f"{in_logs} or, for 100 times logs, {times_100}"
 
 
 def parse_requests(columns: Mapping[str, str]) -> dict[str, Request]:

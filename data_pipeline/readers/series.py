@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TypeAlias
 
@@ -12,7 +13,7 @@ from data_pipeline.arrays import Floats
 from data_pipeline.errors import DataError
 from data_pipeline.prose import quoted
 from data_pipeline.readers.cells.files import Grid, frame_grid, read_grids
-from data_pipeline.readers.cells.numbers import MARKS, are_percentages, decimal_marks, read_numbers
+from data_pipeline.readers.cells.numbers import MARKS, are_percentages, decimal_marks, is_number, read_numbers
 from data_pipeline.readers.cells.periods import FREQUENCIES, PER_YEAR, frequency
 from data_pipeline.readers.join import join_series
 from data_pipeline.readers.layouts.columns import RawSeries, split_series
@@ -24,6 +25,7 @@ from data_pipeline.readers.table import Column, SeriesTable
 
 Data: TypeAlias = str | Path | pd.DataFrame
 
+_FEWEST_NUMBERS = 10  # a sheet with fewer holds notes, not data
 _CODE_IN_BRACKETS = re.compile(r"(.+?)\s*[(\[](\w+(?:\.\w+)+)[)\]]")  # "GDP (MNA.Q.Y.I9)"
 
 
@@ -58,7 +60,7 @@ def read_tables(
 
     `period` names the column of periods. With `every_country`, the country is a part of each series' name.
     """
-    tables, refusals = [], []
+    tables, refusals, passed_over = [], [], []
     for grid in grids_of(data, sheet, cells):
         try:
             grid = unpacked(grid)
@@ -66,9 +68,11 @@ def read_tables(
             tables += _tables(grid, *((layout, "") if every_country else pick_country(layout, country)))
         except NoTableError as error:
             refusals.append(error)
+            if sum(is_number(cell) for row in grid.rows for cell in row) >= _FEWEST_NUMBERS:
+                passed_over.append(f"Not read: {error}")
     if not tables:
         raise type(refusals[0])(" ".join(map(str, refusals[:3])))
-    return tables
+    return [replace(table, notes=(*table.notes, *passed_over)) for table in tables]
 
 
 def grids_of(data: Data, sheet: str | int = "", cells: str = "") -> list[Grid]:

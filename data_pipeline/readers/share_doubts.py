@@ -6,7 +6,7 @@ from data_pipeline.arrays import Bools, Floats
 from data_pipeline.cautions import Caution
 from data_pipeline.errors import DataError
 from data_pipeline.readers.cells.words import plain
-from data_pipeline.readers.levels import known
+from data_pipeline.readers.plausibility import drift, known
 from data_pipeline.readers.roles import Item
 
 # The median share of output; for the trade balance, which changes sign, of its absolute value.
@@ -31,10 +31,6 @@ DESCRIPTIONS = {
 _STEADY = {"investment": 4, "consumption": 2}
 _LOW_INVESTMENT = 0.12  # few economies invest less, and most interest rates are lower
 _PLACEHOLDERS = (-99, -999, -9999, -99999)
-
-
-def spread(values: Floats) -> float:
-    return float(values.std()) if len(values) >= 10 else np.nan
 
 
 def typical_share(item: Item, shares: Floats, years: Bools) -> float:
@@ -68,7 +64,7 @@ def mistaken_identity(item: Item, form: str, readings: dict[str, Floats], years:
         return [Caution("interest-rate", text)]
     if is_level or item.role == "trade_balance" or item.traits & {"percent", "share"}:
         return []
-    if 2 * spread(known(np.log(readings["level"]), years)) < spread(known(np.log(item.values), years)):
+    if 2 * drift(readings["level"], years) < drift(item.values, years):
         text = (
             f"The {item.label} is read as {DESCRIPTIONS[form]}, but it grows with output, as an index or a "
             f"level in other units does. Convert it or, if the reading is right, give {item.option(form)}."

@@ -10,8 +10,8 @@ from data_pipeline.arrays import Bools, Floats
 from data_pipeline.errors import DataError
 from data_pipeline.readers.cells.periods import PER_YEAR
 from data_pipeline.readers.headers import SCALES, title_traits
-from data_pipeline.readers.levels import Built, is_per_head, known
-from data_pipeline.readers.plausibility import share_a_base
+from data_pipeline.readers.levels import Built, is_per_head
+from data_pipeline.readers.plausibility import CLEARLY, drift, known, share_a_base, spread
 from data_pipeline.readers.roles import Item, Roles
 from data_pipeline.readers.share_doubts import (
     DESCRIPTIONS,
@@ -19,11 +19,9 @@ from data_pipeline.readers.share_doubts import (
     is_plausible,
     mistaken_identity,
     share_doubts,
-    spread,
     typical_share,
 )
 
-CLEARLY = 1.5  # how many times larger the misfit of every other reading must be
 _ABOUT = 1.1
 _OF_LEVELS = {"constant", "current", "dollars", "local", "per_head", *SCALES}
 
@@ -178,7 +176,7 @@ def _misfits(
 ) -> dict[str, float]:
     if item.role != "trade_balance":
         # A share of output is steady; under the wrong reading it inherits the trend of output.
-        return {form: spread(known(np.log(shares), years)) for form, shares in rivals.items()}
+        return {form: drift(shares, years) for form, shares in rivals.items()}
     if remainder is None:
         return {}
     # What the trade balance leaves of the remainder is government spending, which is smooth. A balance

@@ -4,6 +4,7 @@ python-calamine gives the values, but not which cells are formatted as percentag
 rectangle around the filled cells in memory. So the file is scanned for both before it is opened.
 """
 
+import html
 import io
 import re
 import struct
@@ -105,7 +106,7 @@ def _scan_ods(text: str, label: str) -> dict[str, Filled]:
         attributes = dict(re.findall(r'([\w-]+)="([^"]*)"', rest))
         count = int(attributes.get("number-rows-repeated") or attributes.get("number-columns-repeated") or 1)
         if tag == "table":
-            filled, rows = found.setdefault(attributes.get("name", ""), {}), range(0)
+            filled, rows = found.setdefault(html.unescape(attributes.get("name", "")), {}), range(0)
         elif tag == "table-row":
             rows, columns = range(rows.stop, rows.stop + count), range(0)
         else:

@@ -11,6 +11,7 @@ from data_pipeline.readers.cells.numbers import is_missing, is_number
 from data_pipeline.readers.cells.periods import When
 from data_pipeline.readers.cells.words import as_text, plain
 from data_pipeline.readers.layouts.codes import explained
+from data_pipeline.readers.layouts.countries import holds_areas
 from data_pipeline.readers.layouts.layout import COMMENT, Layout
 from data_pipeline.readers.table import JOINT
 
@@ -104,6 +105,9 @@ def _from_columns(layout: Layout) -> Iterator[RawSeries]:
         _check_distinct(layout.periods, layout.label)
     if is_sdmx and texts and _NAMING.fullmatch(words[texts[0]]) and texts[0] not in keys:
         keys.insert(0, texts[0])
+    # Two areas never make one series, even if one takes over where the other ends.
+    areas = [place for place in texts if place not in keys and holds_areas(layout, place)]
+    keys += _keys(layout.rows, areas, [tuple(row[place] for place in keys) for row in layout.rows])
     groups: dict[tuple[tuple[str, ...], str], list[int]] = {}  # by key and frequency
     for n, (row, period) in enumerate(zip(layout.rows, layout.periods, strict=True)):
         groups.setdefault((tuple(as_text(row[place]) for place in keys), period.code), []).append(n)

@@ -21,6 +21,15 @@ _HEADERS = re.compile(
 _HEADERS_OF_TEXT = re.compile(
     r"land|nation|cntry|ctry|paese|(country|geo) (per )?(or )?(area|region|code|time.*)"
 )
+_HEADERS_OF_AREAS = re.compile(
+    r"(geo(graphic(al)?)? |reporting |economic )?(area|region|zone|zona|territory|geography|gebiet)"
+    r"( ?(name|code|id|label))?"
+)
+# Groups of countries, as Eurostat, the ECB, the OECD and the World Bank write them.
+_GROUPS = re.compile(
+    r"(ea|eu|eea|g) ?\d\d?( \d{4})?|ea|eu|u2|i[6-9]|emu|euu|wld|oed|oecd( total)?|world"
+    r"|(euro ?(area|zone)|european union)\b.*"
+)
 _OTHER_SIDE = re.compile(r"counterpart|partner|currency|unit|compil")
 
 
@@ -28,23 +37,38 @@ class SeveralCountriesError(DataError):
     """The table holds several countries, and none was named."""
 
 
-def _is_of_countries(layout: Layout, place: int) -> bool:
-    """Whether a column holds nothing but countries, or text under a header that may speak of them."""
-    cells = {row[place] for row in layout.rows} - {""}
-    if not cells or _OTHER_SIDE.search(plain(layout.header[place])):
+def _country_columns(layout: Layout) -> list[int]:
+    """The columns that say whose each row is: by their headers or, failing that, the first by its cells."""
+    places = [place for place, name in enumerate(layout.header) if _HEADERS.fullmatch(plain(name))]
+    return places or [place for place in range(len(layout.header)) if _holds_countries(layout, place)][:1]
+
+
+def _holds_countries(layout: Layout, place: int) -> bool:
+    """Whether most cells are countries or groups of them, or the header leaves no doubt that they are."""
+    header = plain(layout.header[place])
+    cells = {row[place] for row in layout.rows} - {"", "NA"}  # NA is Namibia, or a missing value
+    is_text = all(isinstance(cell, str) and not is_number(cell) and not is_missing(cell) for cell in cells)
+    if not cells or not is_text or _OTHER_SIDE.search(header):
         return False
-    if _HEADERS_OF_TEXT.fullmatch(plain(layout.header[place])):
-        return not any(is_number(cell) or is_missing(cell) for cell in cells)
+    if _HEADERS_OF_TEXT.fullmatch(header):
+        return True
     # Two letters may be anything, such as SA for seasonally adjusted.
-    shortest = 2 if plain(layout.header[place]) in ("area", "region", "zone", "territory") else 3
-    is_text = all(isinstance(cell, str) and len(cell) >= shortest for cell in cells)
-    return is_text and all(map(country_code, cells))
+    shortest = 2 if _HEADERS_OF_AREAS.fullmatch(header) else 3
+    known = sum(len(cell) >= shortest and bool(area_code(cell)) for cell in cells)
+    return known == len(cells) or (known >= 3 and 2 * known > len(cells))
+
+
+def holds_areas(layout: Layout, place: int) -> bool:
+    """Whether a column names countries, or areas of any other kind."""
+    header = plain(layout.header[place])
+    return bool(_HEADERS.fullmatch(header) or _HEADERS_OF_AREAS.fullmatch(header)) or _holds_countries(
+        layout, place
+    )
 
 
 def pick_country(layout: Layout, country: str | None) -> tuple[Layout, str]:
     """The rows of one country, and its name in the file ("" if the file names none)."""
-    places = [place for place, name in enumerate(layout.header) if _HEADERS.fullmatch(plain(name))]
-    places = places or [place for place in range(len(layout.header)) if _is_of_countries(layout, place)][:1]
+    places = _country_columns(layout)
     if not places:
         return layout, ""
     layout = replace(layout, countries=places)
@@ -79,6 +103,12 @@ def pick_country(layout: Layout, country: str | None) -> tuple[Layout, str]:
 def country_code(name: str) -> str | None:
     """The three-letter code of a country that the embedded data know, also from "PT:Portugal"."""
     return _codes().get(plain(name)) or _codes().get(plain(name.partition(":")[2]))
+
+
+def area_code(name: str) -> str | None:
+    """The code of a country, or the plain name of a group of countries such as EA20."""
+    group = plain(name.partition(":")[0])
+    return country_code(name) or (group if _GROUPS.fullmatch(group) else None)
 
 
 def countries_named(text: str) -> set[str]:

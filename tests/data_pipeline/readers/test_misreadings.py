@@ -9,8 +9,10 @@ import pytest
 import xlwt
 
 from data_pipeline.errors import DataError, SettingsError
+from data_pipeline.readers.observations import read_rows
 from data_pipeline.readers.own_country import read_country
-from data_pipeline.readers.series import read_series
+from data_pipeline.readers.series import read_series, read_tables
+from data_pipeline.sources.datasets import bundled
 from tests.data_pipeline.readers.economy import assert_is_economy, economy, save
 
 Q = economy(120)
@@ -216,3 +218,115 @@ def test_far_cells_that_are_only_formatted_do_no_harm(tmp_path):
     book.active["AN1048576"].number_format = "0%"
     book.save(tmp_path / "a.xlsx")
     assert read_series(tmp_path / "a.xlsx").frame.shape == SURPLUS.shape
+
+
+@pytest.mark.parametrize("factor", [1, 100])
+@pytest.mark.parametrize("unit", [1e-3, 1, 1e3])
+def test_population_in_logs(factor, unit):
+    table = T.assign(population=factor * np.log(T.population / unit))
+    assert "population_log=population" in read(table).warnings[0]
+    role = "population_log" if factor == 1 else "population_log100"
+    assert_is_economy(read(table, columns={role: "population"}), T.assign(population=T.population / unit))
+
+
+@pytest.mark.parametrize("code", ["BRA", "FRA", "POL", "NOR", "ISL"])
+def test_real_populations_are_told_from_their_logs(code):
+    """Brazil's workers outgrew its people, Poland's people hardly changed, and the last two are few."""
+    table = bundled("pwt").frame.query("countrycode == @code").set_index("year").dropna(subset="avh")
+    shares = {"investment, % of GDP": 100 * table.csh_i, "tb, % of GDP": 100 * (1 - table.cda / table.cgdpe)}
+    table = pd.DataFrame({"GDP": table.rgdpna, "employment": table.emp, "population": table["pop"], **shares})
+    assert "may-be-logs" not in codes(read(table, labour="employment"))
+    in_logs = table.assign(population=np.log(1000 * table.population))
+    assert "may-be-logs" in codes(read(in_logs, labour="employment"))
+
+
+def test_a_small_population_in_levels():
+    assert codes(read(T.assign(population=T.population / 1000))) == []
+    slow = T.assign(population=np.linspace(9, 9.3, len(T)))
+    assert codes(read(slow)) == ["may-be-logs"]
+    assert codes(read(slow, columns={"population_total": "population"})) == []
+    assert codes(read(slow.rename(columns={"population": "population, millions"}))) == []
+
+
+@pytest.mark.parametrize("first", [0.3, 1, 3.5])
+def test_small_logs(first):
+    shares = T[["total hours"]].assign(**BALANCE, **{"investment, % of GDP": 100 * T.investment / T.GDP})
+    table = shares.assign(GDP=first + np.log(T.GDP / T.GDP.iloc[0]))
+    assert "output_log=GDP" in read(table).warnings[0]
+    assert codes(read(table, columns={"output_log": "GDP"})) == []
+    hours = first + np.log(T["total hours"] / T["total hours"].iloc[0])
+    try:
+        assert "hours_log=h" in read(T.drop(columns="total hours").assign(h=hours)).warnings[0]
+    except DataError as error:
+        assert "hours_log=h" in str(error)
+
+
+def test_small_levels_that_the_other_columns_bear_out():
+    table = (T / 50_000).assign(population=T.population, h=T["total hours"] / T.population / 3)
+    assert codes(read(table.drop(columns="total hours"))) == []
+
+
+def test_a_form_does_not_hide_a_header_that_speaks_of_logs():
+    table = T.drop(columns="total hours").assign(ln_hours=np.log(T["total hours"]))
+    assert "hours_total_log=ln_hours" in read(table, columns={"hours_total": "ln_hours"}).warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("header", "areas"),
+    [("area", ("EA20", "DE")), ("Area code", ("EA19", "EA20")), ("code", ("EU27_2020", "DEU"))],
+)  # fmt: skip
+def test_several_areas_are_never_read_as_one(header, areas):
+    spliced = T.assign(**{header: [areas[0]] * 15 + [areas[1]] * 15})
+    with pytest.raises(DataError, match="holds 2 countries"):
+        read(spliced)
+    both = pd.concat([T.assign(**{header: areas[0]}), (2 * T).assign(**{header: areas[1]})])
+    assert read_series(both, country=areas[1]).frame.GDP.tolist() == (2 * T.GDP).tolist()
+
+
+@pytest.mark.parametrize(
+    ("header", "areas"),
+    [("region", ("North", "South")), ("country", ("Spain", "Italy")), ("", ("ESP", "ITA"))],
+)
+def test_areas_that_follow_one_another_stay_two_series(header, areas):
+    spliced = T.assign(**{header: [areas[0]] * 15 + [areas[1]] * 15})
+    (table,) = read_tables(spliced, every_country=True)
+    assert table.frame[f"GDP | {areas[1]}"].dropna().tolist() == T.GDP.tolist()[15:]
+    with pytest.raises(DataError, match="may mean"):
+        table.find("GDP")
+    with pytest.raises(DataError, match=f"{areas[0]}.*{areas[1]}"):
+        read(spliced)
+
+
+def test_a_group_of_countries_is_not_one_of_them():
+    with pytest.raises(DataError, match="no rows for the country 'DEU'"):
+        read(T.assign(area="EA20"), country="DEU")
+    with pytest.raises(DataError, match="files for one country"):
+        read([T.drop(columns="population").assign(area="EA20"), T[["population"]].assign(area="DE")])
+    assert_is_economy(read(T.assign(area="Total"), country="DEU"), T)
+
+
+def test_weekly_hours_of_the_whole_economy_are_not_per_worker():
+    table = T.rename(columns={"total hours": "Total weekly hours worked (millions)"})
+    series = read(table.assign(employment=T.population / 2))
+    np.testing.assert_allclose(series.frame.h, T["total hours"] / T.population)
+
+
+@pytest.mark.parametrize(
+    ("header", "size"), [("Average weekly hours, total", 48), ("Average hours, thousands", 2)]
+)
+def test_hours_that_are_called_both_average_and_total_need_their_form(header, size):
+    table = T.drop(columns="total hours").assign(**{header: size * T["total hours"] / T.population})
+    with pytest.raises(DataError, match="may be per worker"):
+        read(table)
+
+
+def test_a_sheet_whose_periods_cannot_be_read_is_named(tmp_path):
+    with pd.ExcelWriter(tmp_path / "a.xlsx") as book:
+        T.drop(columns="population").to_excel(book, sheet_name="accounts")
+        T.population.set_axis([f"{year}/{year + 1}" for year in T.index]).to_excel(book, sheet_name="people")
+    assert any(note.startswith("Not read: a.xlsx#people") for note in read(tmp_path / "a.xlsx").notes)
+
+
+def test_a_first_row_of_nan_counts_as_an_observation(tmp_path):
+    (tmp_path / "a.csv").write_text("dy,dc\nNaN,NaN\n1,2\n3,4\n5,6\n")
+    np.testing.assert_array_equal(read_rows(tmp_path / "a.csv").frame.dy, [np.nan, 1, 3, 5])
