@@ -146,6 +146,8 @@ def delete(old: Value, subscripts: Sequence[Value]) -> Value:
     grid = grid_of(old)
     if len(subscripts) == 1:
         kept = np.delete(grid.T.ravel(), _positions(subscripts[0], grid.size))
+        if kept.size == grid.size:
+            return old
         return _like(old, kept[:, None] if grid.shape[1] == 1 and len(grid) > 1 else kept[None, :])
     rows, columns = subscripts
     if _is_colon(columns):

@@ -168,8 +168,8 @@ def _to_cells(value: Value) -> Cell:
 
 
 def _is_field(value: Value, names: Value) -> Array:
-    present = known(value) if isinstance(value, dict) else {}
-    return np.array([[isinstance(present, dict) and name in present for name in texts_of(names)]])
+    present = fields_of(value) if isinstance(known(value), dict) else {}
+    return np.array([[name in present for name in texts_of(names)]])
 
 
 def _test(holds: Callable[[Any], object]) -> Callable[[Value], Array]:
@@ -200,7 +200,7 @@ ARRAYS: dict[str, Callable[..., Any]] = {
     "ischar": _test(is_text), "iscell": _test(lambda value: isinstance(value, Cell)),
     "isstruct": _test(lambda value: isinstance(value, dict)),
     "is_function_handle": _test(lambda value: isinstance(value, Handle)),
-    "struct": _struct, "isfield": lambda value, names: _is_field(known(value), names),
+    "struct": _struct, "isfield": _is_field,
     "fieldnames": lambda value: cell_of(fields_of(value)),
     "getfield": lambda value, name: fields_of(value)[text_of(name)],
     "setfield": lambda value, name, new: {**fields_of(value), text_of(name): new},

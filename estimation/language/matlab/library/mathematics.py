@@ -23,6 +23,7 @@ from estimation.language.matlab.operators import (
 from estimation.language.matlab.values import (
     EMPTY,
     Array,
+    BeyondError,
     Unknown,
     Value,
     check_size,
@@ -83,7 +84,20 @@ def _is_nan(x: Expression) -> Expression:
     return apply("ne", x, x)
 
 
-def _rounded(x: Array, digits: Any = 0) -> Array:
+def _nthroot(x: Expression, n: Expression) -> Expression:
+    """A negative number has only odd roots. It is odd where (-1)^n is -1."""
+    sign = choose(apply("lt", x, ZERO), choose(apply("eq", (-ONE) ** n, -ONE), -ONE, number(math.nan)), ONE)
+    return sign * apply("abs", x) ** (ONE / n)
+
+
+def _remainder(remainder: np.ufunc, a: Array, b: Array) -> Array:
+    """`mod` or `rem`. As in MATLAB, mod(0.3, 0.1) is zero, whatever the rounding error of 0.1."""
+    quotient = a / b
+    is_whole = np.abs(quotient - np.rint(quotient)) < np.finfo(float).eps * np.abs(quotient)
+    return np.where(is_whole & (b % 1 != 0), 0.0, remainder(a, b))
+
+
+def rounded(x: Array, digits: Any = 0) -> Array:
     """Halves go away from zero."""
     result: Array = np.sign(x) * np.floor(np.abs(x) * 10.0**digits + 0.5) / 10.0**digits
     return result
@@ -123,6 +137,8 @@ def _mean(value: Value, dimension: Value | None = None) -> Array:
 
 def _variance(value: Value, biased: Value = EMPTY, dimension: Value | None = None) -> Array:
     array = numeric(value)
+    if numbers(biased).size > 1:
+        raise BeyondError("a variance with weights is not supported")
     count = array.shape[axis_of(array, dimension)] - (not numbers(biased).any())
     squares = power(subtract(array, _mean(array, dimension)), scalar(2))
     return divide(_sum(squares, dimension), scalar(max(count, 1)))
@@ -135,6 +151,8 @@ def _extreme(name: str, value: Value, other: Value | None = None, dimension: Val
     def step(a: Expression, b: Expression) -> Expression:
         return choose(_is_nan(a), b, choose(_is_nan(b), a, apply(name, a, b)))
 
+    if any(np.iscomplexobj(numeric(each)) for each in (value, other) if each is not None):
+        raise BeyondError(f"{name} of complex numbers is not supported")
     if other is not None and dimension is None:
         return elementwise(pick, step, value, other)
     array = numeric(value)
@@ -149,7 +167,18 @@ def _extreme(name: str, value: Value, other: Value | None = None, dimension: Val
 def _difference(value: Value, order: Value = EMPTY, dimension: Value | None = None) -> Array:
     array = numeric(value)
     repeats = min(whole(order), array.size) if numeric(order).size else 1
-    return simplest(np.diff(array, repeats, axis_of(array, dimension)))
+    axis = axis_of(array, dimension)
+    if dimension is None and min(array.shape) > 1 and repeats >= array.shape[axis]:
+        raise BeyondError("differences that run on into a second dimension are not supported")
+    return simplest(np.diff(array, repeats, axis))
+
+
+def _dot(left: Value, right: Value) -> Array:
+    """Of two vectors, whichever way they lie; of matrices, column by column."""
+    a, b = (x.reshape(-1, 1) if 1 in x.shape else x for x in (numeric(left), numeric(right)))
+    if a.shape != b.shape:
+        raise BeyondError("the two sides have different sizes")
+    return _sum(times(a.conj() if np.iscomplexobj(a) else a, b), scalar(1))
 
 
 def _norm(value: Value, kind: Value | None = None) -> Array:
@@ -209,7 +238,7 @@ MATHEMATICS: dict[str, Callable[..., Any]] = {
     "log2": partial(elementwise, np.emath.log2, lambda x: apply("log", x) / number(math.log(2))),
     "log1p": partial(elementwise, np.log1p, lambda x: apply("log", ONE + x)),
     "expm1": partial(elementwise, np.expm1, lambda x: apply("exp", x) - ONE),
-    "nthroot": _by_formula(lambda x, n: apply("sign", x) * apply("abs", x) ** (ONE / n)),
+    "nthroot": _by_formula(_nthroot),
     "norminv": _by_formula(_norminv), "lognpdf": _by_formula(_lognpdf),
     "real": partial(elementwise, np.real, lambda x: x), "imag": partial(elementwise, np.imag, _is_nan),
     "isnan": partial(elementwise, np.isnan, _is_nan), "isreal": _is_real,
@@ -219,8 +248,8 @@ MATHEMATICS: dict[str, Callable[..., Any]] = {
     "power": power, "plus": add, "minus": subtract, "times": times, "rdivide": divide,
     "not": operators.UNARY["~"], "and": operators.BINARY["&"], "or": operators.BINARY["|"],
     "floor": _of_numbers(np.floor), "ceil": _of_numbers(np.ceil), "fix": _of_numbers(np.trunc),
-    "round": _of_numbers(_rounded), "rem": _of_numbers(np.fmod),
-    "mod": _of_numbers(lambda a, b: np.where(b == 0, a, np.mod(a, b))),
+    "round": _of_numbers(rounded), "rem": _of_numbers(partial(_remainder, np.fmod)),
+    "mod": _of_numbers(lambda a, b: np.where(b == 0, a, _remainder(np.mod, a, b))),
     "gamma": _of_numbers(np.vectorize(math.gamma)), "gammaln": _of_numbers(np.vectorize(math.lgamma)),
     "factorial": _of_numbers(np.vectorize(lambda n: math.gamma(n + 1))),
     "sum": _sum, "prod": partial(_folded, np.multiply, Expression.__mul__, ONE), "mean": _mean,
@@ -229,7 +258,7 @@ MATHEMATICS: dict[str, Callable[..., Any]] = {
     "max": partial(_extreme, "max"), "min": partial(_extreme, "min"), "norm": _norm,
     "var": _variance, "std": lambda *values: power(_variance(*values), scalar(0.5)),
     "median": lambda x: np.median(numbers(x), axis_of(numbers(x), None), keepdims=True),
-    "dot": lambda a, b: operators.product(numeric(a).reshape(1, -1), numeric(b).reshape(-1, 1)),
+    "dot": _dot,
     "inv": lambda A: operators.solve(A, np.eye(len(numeric(A)))), "kron": _kron,
     "trace": lambda A: _sum(np.diag(numeric(A))[:, None]),
     "det": lambda A: scalar(float(np.linalg.det(_square(A)))),

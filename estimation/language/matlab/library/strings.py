@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from estimation.language.matlab.library.mathematics import rounded
 from estimation.language.matlab.values import (
     Array,
     BeyondError,
@@ -36,11 +37,15 @@ def _items(values: tuple[Value, ...]) -> Iterator[str | float]:
             yield from map(float, numbers(value).T.flat)
 
 
+def _unescaped(text: str) -> str:
+    return re.sub(r"\\[nt\\]", lambda found: _ESCAPES[found[0]], text)
+
+
 def _formatted(field: str, item: str | float) -> str:
     head, kind = field[:-1], field[-1]
     if isinstance(item, str):
-        if kind not in "sc":
-            raise BeyondError("a number belongs here")
+        if kind not in "sc" or (kind == "c" and len(item) > 1):
+            raise BeyondError("a number or a single character belongs here")
         return f"{head}s" % item
     if not math.isfinite(item):
         return "NaN" if math.isnan(item) else "Inf" if item > 0 else "-Inf"
@@ -52,12 +57,14 @@ def _formatted(field: str, item: str | float) -> str:
 def sprintf(form: Value, *values: Value) -> Array:
     """The format is used again and again, until the values run out."""
     parts = _FIELD.split(text_of(form).replace("%%", "\0"))
+    if values and any("%" in text for text in parts[::2]):
+        raise BeyondError("this format is not supported")
     items, pieces, length = list(_items(values))[::-1], [], 0
     given = bool(items)
     while True:
         for position, part in enumerate(parts):
             if position % 2 == 0:
-                pieces.append(re.sub(r"\\[nt\\]", lambda found: _ESCAPES[found[0]], part).replace("\0", "%"))
+                pieces.append(_unescaped(part).replace("\0", "%"))
             elif items:
                 pieces.append(_formatted(part, items.pop()))
             elif given:
@@ -126,6 +133,18 @@ def _compared(same: Callable[..., bool]) -> Callable[..., Array]:
     return call
 
 
+def _searched(holds: Callable[[str, str], bool]) -> Callable[[Value, Value], Array]:
+    """A test of each string, which it passes if it holds for any of the patterns."""
+
+    def call(value: Value, patterns: Value) -> Array:
+        texts, wanted = texts_of(value), texts_of(patterns)
+        check_size(len(texts), len(wanted))
+        found = np.array([any(holds(text, pattern) for pattern in wanted) for text in texts], dtype=bool)
+        return found.reshape(value.items.shape if isinstance(value, Cell) else (1, 1), order="F")
+
+    return call
+
+
 def _same_start(a: str, b: str, count: Value) -> bool:
     length = int(numbers(count).item())
     return min(len(a), len(b)) >= length and a[:length] == b[:length]
@@ -163,14 +182,16 @@ def _strfind(value: Value, pattern: Value) -> Value:
 
 
 def _str2double(value: Value) -> Array:
+    if isinstance(value, Cell):
+        return np.array([_str2double(item).item() for item in value.items.flat]).reshape(value.items.shape)
     try:
-        return scalar(float(text_of(value)))
+        return scalar(float(text_of(value).replace(",", "")))  # commas part thousands
     except ValueError:
         return scalar(math.nan)
 
 
 def _strsplit(value: Value, glue: Value | None = None) -> Cell:
-    between = re.escape(" " if glue is None else text_of(glue))
+    between = " " if glue is None else "|".join(re.escape(_unescaped(text)) for text in texts_of(glue))
     return Cell(objects(map(chars, re.split(f"(?:{between})+", text_of(value)))))
 
 
@@ -182,15 +203,16 @@ def _strjoin(value: Value, glue: Value | None = None) -> Array:
 
 STRINGS: dict[str, Callable[..., Any]] = {
     "sprintf": sprintf, "num2str": _num2str, "str2double": _str2double,
-    "int2str": lambda value: chars(str(math.floor(numbers(value).item() + 0.5))),
+    "int2str": lambda value: chars(str(int(rounded(numbers(value)).item()))),
     "deblank": _each(str.rstrip), "strtrim": _each(str.strip), "lower": _each(str.lower),
-    "upper": _each(str.upper), "strrep": _each(_replaced), "char": _char, "strvcat": _char,
+    "upper": _each(str.upper), "strrep": _each(_replaced), "char": _char,
+    "strvcat": lambda *values: _padded([text for value in values for text in texts_of(value) if text]),
     "cellstr": lambda value: value if isinstance(value, Cell) else cell_of(map(str.rstrip, texts_of(value))),
     "strcat": _strcat, "strjoin": _strjoin, "strmatch": _strmatch, "strfind": _strfind,
     "strsplit": _strsplit,
     "strcmp": _compared(str.__eq__), "strcmpi": _compared(lambda a, b: a.lower() == b.lower()),
-    "strncmp": _compared(_same_start), "contains": _compared(str.__contains__),
-    "startsWith": _compared(str.startswith), "endsWith": _compared(str.endswith),
+    "strncmp": _compared(_same_start), "contains": _searched(str.__contains__),
+    "startsWith": _searched(str.startswith), "endsWith": _searched(str.endswith),
     "filesep": lambda: chars("/"),
     "fullfile": lambda *parts: chars("/".join(filter(None, map(text_of, parts)))),
 }  # fmt: skip

@@ -162,7 +162,9 @@ def _save(machine: Flow, _count: int, *arguments: Value) -> None:
 
 def _clear(machine: Flow, _count: int, *arguments: Value) -> None:
     names = list(machine.frame.variables)
-    cleared = _matching(names, [word for word in _words(arguments) if word != "all"])
+    if "-regexp" in map(text_of, arguments):
+        raise BeyondError("clear -regexp is not supported")
+    cleared = _matching(names, [word for word in _words(arguments) if word not in ("all", "variables")])
     if "-except" in map(text_of, arguments):
         cleared = [name for name in names if name not in cleared]
     for name in cleared:

@@ -8,7 +8,7 @@ import pytest
 from benchmarks.dynare import run_octave
 from estimation.language.expression import evaluate_all, symbol
 from estimation.language.matlab.trace import Trace
-from estimation.language.matlab.values import elements, numbers, scalar
+from estimation.language.matlab.values import Unknown, elements, numbers, scalar
 from tests.estimation.language.matlab.programs import program
 from tests.estimation.language.matlab.running import run
 
@@ -31,6 +31,12 @@ r = [0:0.1:0.3, 5:-2:1, numel(1:0), sum([]), prod([]), isempty(''), length(zeros
 r = [det([1 2; 3 4]), reshape(chol([2 1; 1 2]), 1, 4), ([1 2; 3 4; 5 7]\\[1; 2; 3])', [1 2]/[1 2; 3 4]];
 z = sqrt(-4); r = [real(z), imag(z), isreal(z), abs(z), real((-8)^(1/3)), sort(roots(conv([1 -1], [1 2])))'];
 r = [gamma(4.5), gammaln(9), erfc(0.3), log10(50), log2(6), median([4 1 2 9]), var([1 2 4]), factorial(4)];
+r = [dot([1 2; 3 4], [5 6; 7 8]), dot([1 2], [3; 4]), str2double({'1', '2'}), str2double('1,000')];
+r = [mod(0.3, 0.1), rem(0.3, 0.1), mod(1, 0.1), mod(0.35, 0.1), mod(5, -3), nthroot([-32 0 32], 5)];
+r = [double(int2str(-2.5)), numel(strsplit('a,b;c', {',', ';'})), size(strvcat('a', '', 'b'))];
+r = [startsWith('abc', {'x', 'a'}), endsWith({'ab', 'ba'}, {'a', 'c'})];
+x = [1 2; 3 4]; x([]) = []; r = size(x);
+a = 1; clear variables; r = exist('a');
 r = [fzero(@(x) cos(x) - x, [0 1]), fzero(@(x) x^2 - 4, -1.5), fzero('sin', 3)];
 r = fsolve(@(x) [x(1)^2 + x(2) - 3; x(1) - x(2)], [1; 1], optimset('TolFun', 1e-14, 'TolX', 1e-14))';
 """.strip().splitlines()
@@ -67,3 +73,16 @@ def test_the_normal_quantile_is_exact():
 
     found = result("r = norminv([0 1e-12 0.01 0.5 0.7 0.9999 1], 1, 2);")
     np.testing.assert_allclose(found, norm.ppf([0, 1e-12, 0.01, 0.5, 0.7, 0.9999, 1], 1, 2), rtol=1e-13)
+
+
+@pytest.mark.parametrize(
+    "call",
+    ["var([1 2 4], [0.2 0.3 0.5])", "diff([1 2; 3 5], 2)", "max(sqrt(-9), 2)", "dot([1 2], [1 2 3])",
+     "sprintf('%ld', 3)", "sprintf('%c-', 'ab')"],
+)  # fmt: skip
+def test_forms_of_a_call_that_are_not_supported_give_no_number(call):
+    assert isinstance(run(f"r = {call};").base.variables["r"], Unknown)
+
+
+def test_an_even_root_of_a_negative_number_is_no_number():
+    assert np.isnan(result("r = nthroot(-4, 2);")).all()
