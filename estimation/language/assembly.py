@@ -11,12 +11,12 @@ import numpy as np
 from data_pipeline.errors import ModelError
 from data_pipeline.prose import listed
 from estimation.language.blocks.canonical import Canonical, canonical, first_nonlinear
-from estimation.language.blocks.declarations import DETERMINISTIC, SHOCK, VARIABLE, Declarations
+from estimation.language.blocks.declarations import SHOCK, VARIABLE, Declarations
 from estimation.language.blocks.matched import read_method_of_moments, read_observed
 from estimation.language.blocks.model import ModelBlock
-from estimation.language.blocks.steady_state import read_steady_state, with_auxiliaries
-from estimation.language.definition import ModelDefinition, Requested, ShockEntry, shock_pair
-from estimation.language.expression import ZERO, Expression, evaluate_all, number, substitute, symbol, symbols
+from estimation.language.blocks.steady_state import read_steady_state
+from estimation.language.definition import ModelDefinition, Requested, ShockEntry, SteadyState, shock_pair
+from estimation.language.expression import ZERO, Expression, evaluate_all, number, symbols
 from estimation.language.grammar import read_listing
 from estimation.language.keywords import DECLARATIONS, REFUSED
 from estimation.language.notes import Notes
@@ -60,8 +60,7 @@ def assemble(source: Source, until: str) -> ModelDefinition:
     _borrow_shock_sizes(script)
 
     starts = {name: state.starts.get(name, ZERO) for name in declared.names(VARIABLE)}
-    means = {name: state.starts.get(name, ZERO) for name in declared.names(SHOCK, DETERMINISTIC)}
-    form = canonical(block, declared, means)
+    form = canonical(block, declared, state.starts)
     requested, linear = _weigh_order(parts, script, form)
     command = next((each for each in parts.script if each.kind == "method_of_moments"), None)
     return ModelDefinition(
@@ -73,9 +72,9 @@ def assemble(source: Source, until: str) -> ModelDefinition:
         labels=declared.labels,
         equations=form.equations,
         linear=linear,
-        steady_state=with_auxiliaries(steady, form.auxiliaries) if steady else None,
+        steady_state=_with_auxiliaries(steady, form) if steady else None,
         nocheck=script.nocheck,
-        initval=_with_auxiliaries(starts, form),
+        initval=starts | form.auxiliaries_at(starts),
         covariance=tuple(entry for entry in state.entries.values() if entry.first not in starts),
         trends=block.trends,
         observed=read_observed(parts.observed, declared),
@@ -121,9 +120,9 @@ def _search(
     starts: Mapping[str, Expression],
 ) -> dict[str, float]:
     """The steady state that a line after `steady` asks for; NaN if none is found."""
-    means = {name: starts.get(name, ZERO) for name in declared.names(SHOCK, DETERMINISTIC)}
-    form = canonical(block, declared, means)
-    guess = _with_auxiliaries({name: starts.get(name, ZERO) for name in declared.names(VARIABLE)}, form)
+    form = canonical(block, declared, starts)
+    guess = {name: starts.get(name, ZERO) for name in declared.names(VARIABLE)}
+    guess |= form.auxiliaries_at(guess)
     function = as_function([equation.static for equation in form.equations], list(guess), parameters)
     with np.errstate(all="ignore"):
         levels, found = find_root(function, np.array(evaluate_all(list(guess.values()), parameters)))
@@ -173,8 +172,7 @@ def _weigh_order(parts: _Parts, script: Script, form: Canonical) -> tuple[Reques
     return requested, parts.linear and curved is None and first_nonlinear(statics, unknowns) is None
 
 
-def _with_auxiliaries(starts: dict[str, Expression], form: Canonical) -> dict[str, Expression]:
-    known = {symbol(name): value for name, value in starts.items()}
-    for name, value in form.auxiliaries.items():
-        known[symbol(name)] = substitute([value], known)[0]
-    return {leaf.name: value for leaf, value in known.items()}
+def _with_auxiliaries(steady: SteadyState, form: Canonical) -> SteadyState:
+    last = steady.assignments[-1]
+    added = (replace(last, name=name, value=x) for name, x in form.auxiliaries_at(steady.values).items())
+    return replace(steady, assignments=(*steady.assignments, *added))

@@ -98,6 +98,11 @@ def position(tree: Syntax) -> int:
     return first_token(tree).start_pos or 0
 
 
+def name_of(entry: Syntax, listing: Span) -> Span:
+    """The name that an entry of a listing opens with."""
+    return listing.part(position(entry), first_token(entry).end_pos)
+
+
 def read_options(span: Span, tree: Syntax) -> dict[str, Span]:
     """The text of each option or tag, without quotes, by its name in lower case; empty for a bare flag."""
     options = {}

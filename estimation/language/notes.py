@@ -23,9 +23,14 @@ class Notes:
         self.skipped[what] = self.skipped.get(what, 0) + 1
 
     def skip_loudly(self, span: Span, consequence: str) -> None:
-        self.warn(
-            "skipped-statement", f"{span.quoted()} was skipped, which could change the result: {consequence}."
-        )
+        self._about(span, "was skipped, which could change the result", consequence)
+
+    def warn_unset(self, span: Span, what: str, reason: str) -> None:
+        self._about(span, f"leaves {what} without a value", reason)
+
+    def _about(self, span: Span, outcome: str, reason: str) -> None:
+        cause = reason.removeprefix(f"{span.place()}: ")  # the place is given once
+        self.warn("skipped-statement", f"{span.quoted()} {outcome}: {cause}.")
 
     def all_notices(self) -> tuple[str, ...]:
         """The notices, with a single one for everything that was skipped."""

@@ -4,11 +4,11 @@ from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass, replace
 
 from estimation.language import limits
-from estimation.language.blocks.declarations import SHOCK, VARIABLE, Declarations
+from estimation.language.blocks.declarations import DETERMINISTIC, SHOCK, VARIABLE, Declarations
 from estimation.language.blocks.model import ModelBlock
 from estimation.language.blocks.timing import Auxiliaries
 from estimation.language.definition import Equation
-from estimation.language.expression import Expression, map_leaves, symbol, walk
+from estimation.language.expression import ZERO, Expression, map_leaves, substitute, symbol, walk
 from estimation.language.source import Span
 
 
@@ -19,9 +19,17 @@ class Canonical:
     equations: tuple[Equation, ...]
     auxiliaries: Mapping[str, Expression]
 
+    def auxiliaries_at(self, levels: Mapping[str, Expression]) -> dict[str, Expression]:
+        """Their steady state, where the declared variables have these levels."""
+        known = {symbol(name): value for name, value in levels.items()}
+        for name, value in self.auxiliaries.items():
+            known[symbol(name)] = substitute([value], known)[0]
+        return {name: known[symbol(name)] for name in self.auxiliaries}
 
-def canonical(block: ModelBlock, declared: Declarations, means: Mapping[str, Expression]) -> Canonical:
-    """`means` gives the steady state of every shock, stochastic or deterministic."""
+
+def canonical(block: ModelBlock, declared: Declarations, starts: Mapping[str, Expression]) -> Canonical:
+    """`starts` gives the steady state of the shocks, stochastic or deterministic, where it is not zero."""
+    means = {name: starts.get(name, ZERO) for name in declared.names(SHOCK, DETERMINISTIC)}
     shocks = set(declared.names(SHOCK))
 
     def centre(leaf: Expression) -> Expression:

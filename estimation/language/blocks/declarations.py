@@ -7,7 +7,7 @@ from lark import Token
 from data_pipeline.errors import suggest
 from estimation.language import limits
 from estimation.language.definition import Label
-from estimation.language.grammar import Syntax, first_token, position, read_listing, read_options, subtrees
+from estimation.language.grammar import Syntax, name_of, read_listing, read_options, subtrees
 from estimation.language.keywords import DECLARATIONS
 from estimation.language.source import Span
 from estimation.language.statements import Statement
@@ -54,7 +54,7 @@ class Declarations:
         rest = statement.rest
         options, entries = read_listing(rest)
         for entry in entries:
-            name = rest.part(position(entry), first_token(entry).end_pos)
+            name = name_of(entry, rest)
             if statement.kind == "predetermined_variables":
                 self.predetermined.add(self.require(name, VARIABLE))
             elif statement.kind == "change_type":

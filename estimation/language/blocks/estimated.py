@@ -49,6 +49,8 @@ class EstimatedParams:
                 self.entries[name] = self._entry(name, rest)
             elif name in self.entries:
                 self._amend(block.kind, name, rest)
+            else:
+                self.notes.notices.append(f"{span.quoted()} is not used: {name} is not in estimated_params.")
 
     def _subject(self, span: Span) -> tuple[str, Span]:
         """The name of what a line estimates, empty if it is outside the model, and the rest of the line."""

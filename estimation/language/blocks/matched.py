@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from estimation.language.blocks.declarations import VARIABLE, Declarations
 from estimation.language.definition import Factor, MatchedMoment, MethodOfMoments, Option
 from estimation.language.expression import Expression, symbol
-from estimation.language.grammar import first_token, position, read_listing
+from estimation.language.grammar import name_of, read_listing
 from estimation.language.resolve import Use, read_value
 from estimation.language.source import Span
 from estimation.language.statements import Statement
@@ -21,7 +21,7 @@ def read_observed(statements: Sequence[Statement], declared: Declarations) -> tu
     for statement in statements:
         rest = statement.rest
         for entry in read_listing(rest)[1]:
-            names.append(declared.require(rest.part(position(entry), first_token(entry).end_pos), VARIABLE))
+            names.append(declared.require(name_of(entry, rest), VARIABLE))
     return tuple(dict.fromkeys(names))
 
 

@@ -1,13 +1,12 @@
 """The `steady_state_model` block."""
 
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 from data_pipeline.errors import suggest
 from estimation.language.blocks.declarations import PARAMETER, VARIABLE, Declarations
-from estimation.language.definition import SteadyState
-from estimation.language.expression import Expression, substitute, symbol
+from estimation.language.expression import Expression, symbol
 from estimation.language.resolve import Use, builtin, read_value
 from estimation.language.source import Span
 
@@ -77,13 +76,3 @@ def _sides(span: Span) -> tuple[list[Span], Span]:
         return [span.part(*name.span()) for name in names], span.part(outputs.end())
     name, text = split_assignment(span)
     return [name], text
-
-
-def with_auxiliaries(steady: SteadyState, auxiliaries: Mapping[str, Expression]) -> SteadyState:
-    """The steady state with those of the auxiliary variables, which follow from it."""
-    known = {symbol(name): value for name, value in steady.values.items()}
-    added = []
-    for name, value in auxiliaries.items():
-        known[symbol(name)] = substitute([value], known)[0]
-        added.append(replace(steady.assignments[-1], name=name, value=known[symbol(name)]))
-    return replace(steady, assignments=(*steady.assignments, *added))

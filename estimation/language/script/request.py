@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Container
 
+from data_pipeline.prose import listed
 from estimation.language.definition import Requested
 from estimation.language.grammar import first_token, read_listing
 from estimation.language.notes import Notes
@@ -43,12 +44,17 @@ def read_request(statement: Statement, variables: Container[str], notes: Notes) 
             )
     smoothing = _number(options, "hp_filter")
     horizon, order = _number(options, "irf"), _number(options, "order")
-    names = (str(first_token(entry)) for entry in entries)
+    names = dict.fromkeys(str(first_token(entry)) for entry in entries)
+    if others := [name for name in names if name not in variables]:
+        place = statement.span.place()
+        notes.notices.append(
+            f"{place}: left out of the list, since it takes only variables: {listed(others)}."
+        )
     return Requested(
         loglinear="loglinear" in options,
         filter=f"hp:{smoothing:.15g}" if smoothing else "none",
         horizon=None if horizon is None else int(horizon),
-        variables=tuple(dict.fromkeys(name for name in names if name in variables)),
+        variables=tuple(name for name in names if name in variables),
         order=2 if order is None else int(order),
     )
 

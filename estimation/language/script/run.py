@@ -167,7 +167,7 @@ class Script(Calculator):
         try:
             return self.state.follow(self.expression(span))
         except UnknowableError as reason:
-            self.warn_unset(span, "a shock", str(reason))
+            self.notes.warn_unset(span, "a shock", str(reason))
             return _UNSET
 
     def _field(self, span: Span, tree: Syntax) -> float:

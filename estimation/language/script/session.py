@@ -96,7 +96,7 @@ class Session(Machine):
                 for field in (field for field in after if after[field] is not before.get(field)):
                     self._take(f"{name}.{field}", before.get(field), after[field], span, sources)
         for place, reason in self.skipped:
-            self.notes.skip_loudly(place, reason.removeprefix(f"{place.place()}: "))
+            self.notes.skip_loudly(place, reason)
         self.skipped.clear()
 
     def _take(self, field: str, old: Value | None, new: Value, span: Span, sources: frozenset[str]) -> None:
@@ -109,7 +109,7 @@ class Session(Machine):
             for pair, value in _changes([f"{e} {u}" for e in shocks for u in shocks], old, new):
                 e, u = sorted(pair.split(), key=shocks.index)
                 if value.op != "number":
-                    self.warn_unset(span, "a shock", first_gap([value]))
+                    self.notes.warn_unset(span, "a shock", first_gap([value]))
                 size = number(evaluate(value, {}))
                 state.entries[e, u] = ShockEntry("variance" if e == u else "covariance", e, u, size)
         elif field in ("oo_.steady_state", "oo_.exo_steady_state"):
@@ -130,13 +130,9 @@ class Session(Machine):
     def _set_parameter(self, name: str, value: Expression, span: Span, sources: frozenset[str]) -> None:
         """A value that is not known becomes NaN, so that an earlier one is not used in its place."""
         if value.op != "number":
-            self.warn_unset(span, name, first_gap([value]))
+            self.notes.warn_unset(span, name, first_gap([value]))
         self.state.set_parameter(name, evaluate(value, {}), sources)
         self._sources[name] = frozenset([name])
-
-    def warn_unset(self, span: Span, what: str, reason: str) -> None:
-        cause = reason.removeprefix(f"{span.place()}: ")
-        self.notes.warn("skipped-statement", f"{span.quoted()} leaves {what} without a value: {cause}.")
 
     def warn_of_copies(self, set_later: Container[str]) -> None:
         for name, span in self._copies.items():

@@ -176,7 +176,7 @@ class Attempt(Machine):
     def warn(self) -> None:
         notes = self._session.notes
         for span, reason in self.skipped:
-            notes.skip_loudly(span, reason.removeprefix(f"{span.place()}: "))
+            notes.skip_loudly(span, reason)
         if self._frozen:
             reason = next(iter(self._frozen.values()))
             notes.notices.append(f"{reason}. So {listed(self._frozen)} can be changed only in the file.")

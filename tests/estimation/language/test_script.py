@@ -223,3 +223,13 @@ def test_a_shock_keeps_the_value_that_a_parameter_had(read):
 )
 def test_the_ways_to_say_nocheck(read, lines, nocheck):
     assert read(BASE + lines).nocheck == nocheck
+
+
+def test_lines_and_names_that_have_no_effect_are_named(read):
+    model = read(
+        "var y; varexo e; parameters a b; a = 0.5; b = 1; model; y = a*y(-1) + b*e; end;"
+        "estimated_params; a, 0.5; end; estimated_params_init; b, 2; end; stoch_simul(order=1) y yy;"
+    )
+    assert "`b, 2` is not used" in model.notices[0]
+    assert model.notices[1].endswith("only variables: yy.")
+    assert model.requested.variables == ("y",)
