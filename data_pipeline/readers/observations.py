@@ -13,7 +13,14 @@ from data_pipeline.arrays import Floats
 from data_pipeline.errors import DataError
 from data_pipeline.prose import counted
 from data_pipeline.readers.cells.files import Grid, read_bytes
-from data_pipeline.readers.cells.numbers import Percent, are_percentages, is_missing, is_number, read_numbers
+from data_pipeline.readers.cells.numbers import (
+    Percent,
+    are_formatted,
+    are_percentages,
+    is_missing,
+    is_number,
+    read_numbers,
+)
 from data_pipeline.readers.cells.words import as_text, plain
 from data_pipeline.readers.layouts.layout import COMMENT, TIME_WORDS
 from data_pipeline.readers.series import Data, decimal_mark, grids_of
@@ -81,7 +88,9 @@ def read_rows(data: Data, sheet: str | int = "", cells: str = "", as_stored: boo
             except DataError as error:
                 fault = str(error)
         if name:
-            columns[name] = Column(grid.label, "", percent=are_percentages(column), fault=fault)
+            columns[name] = Column(
+                grid.label, "", percent=are_percentages(column), formatted=are_formatted(column), fault=fault
+            )
     return _table(values, columns, len(rows), grid.label, grid.form)
 
 

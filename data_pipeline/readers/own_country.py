@@ -23,6 +23,7 @@ from data_pipeline.readers.log_doubts import log_doubts
 from data_pipeline.readers.plausibility import economy_doubts, known
 from data_pipeline.readers.roles import SLOW, Roles, parse_requests
 from data_pipeline.readers.series import Data, read_tables
+from data_pipeline.readers.share_doubts import without_stray_format
 from data_pipeline.readers.shares import share_of_output
 from data_pipeline.readers.table import SeriesTable
 from data_pipeline.sample import SampleRule, choose_sample, sample_limits
@@ -171,10 +172,11 @@ def _labour_share(roles: Roles, years: Bools) -> Built | None:
     item = roles.optional("labour_share")
     if item is None:
         return None
+    item, warnings = without_stray_format(item, years)
     values = known(item.values, years)
     in_percent = len(values) > 0 and np.median(values) > 5
     note = f"labour_share: {item.label}, {'a percentage' if in_percent else 'a fraction'}."
-    return Built(item.values / (100 if in_percent else 1), item.label, note)
+    return Built(item.values / (100 if in_percent else 1), item.label, note, warnings)
 
 
 def _without_projections(

@@ -13,7 +13,14 @@ from data_pipeline.arrays import Floats
 from data_pipeline.errors import DataError
 from data_pipeline.prose import quoted
 from data_pipeline.readers.cells.files import Grid, frame_grid, read_grids
-from data_pipeline.readers.cells.numbers import MARKS, are_percentages, decimal_marks, is_number, read_numbers
+from data_pipeline.readers.cells.numbers import (
+    MARKS,
+    are_formatted,
+    are_percentages,
+    decimal_marks,
+    is_number,
+    read_numbers,
+)
 from data_pipeline.readers.cells.periods import FREQUENCIES, PER_YEAR, frequency
 from data_pipeline.readers.join import join_series
 from data_pipeline.readers.layouts.columns import RawSeries, split_series
@@ -170,6 +177,7 @@ def _column(series: RawSeries, code: str, fault: str, layout: Layout) -> Column:
         remark=" ".join(series.remarks),
         title=layout.title,
         percent=are_percentages(series.cells),
+        formatted=are_formatted(series.cells),
         last_actual=series.last_actual,
         fault=fault,
     )

@@ -1,5 +1,7 @@
 """The shares of output that an economy can have, and warnings about one that was read."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from data_pipeline.arrays import Bools, Floats
@@ -16,6 +18,7 @@ PLAUSIBLE = {
     "exports": (0.02, 2.3),
     "imports": (0.02, 2.3),
     "trade_balance": (0.0015, 1.0),
+    "labour_share": (0.05, 1.5),
 }
 DESCRIPTIONS = {
     "level": "a level in the units of output",
@@ -47,6 +50,18 @@ def is_plausible(item: Item, size: float) -> bool:
 
 def as_percent(share: float) -> str:
     return f"{100 * share:.3g}%"
+
+
+def without_stray_format(item: Item, years: Bools) -> tuple[Item, list[Caution]]:
+    """A percentage that is stored as 1.1 and formatted as one too shows 110%, but means 1.1%."""
+    shown = typical_share(item, item.values / 100, years)
+    if not item.column.formatted or is_plausible(item, shown) or not is_plausible(item, shown / 100):
+        return item, []
+    text = (
+        f"The cells in {item.label} show about {100 * shown:,.0f}%, which cannot be a share of output, so "
+        f"they are read as {as_percent(shown / 100)}. If that is right, remove their percent format."
+    )
+    return replace(item, values=item.values / 100), [Caution("percent-format", text)]
 
 
 def mistaken_identity(item: Item, form: str, readings: dict[str, Floats], years: Bools) -> list[Caution]:

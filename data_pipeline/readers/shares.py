@@ -20,6 +20,7 @@ from data_pipeline.readers.share_doubts import (
     mistaken_identity,
     share_doubts,
     typical_share,
+    without_stray_format,
 )
 
 _ABOUT = 1.1
@@ -28,12 +29,13 @@ _OF_LEVELS = {"constant", "current", "dollars", "local", "per_head", *SCALES}
 
 def share_of_output(item: Item, roles: Roles, years: Bools, remainder: Floats | None = None) -> Built:
     """`remainder`, output less consumption and investment as a share, can tell trade balances apart."""
+    item, warnings = without_stray_format(item, years)
     readings = _readings(item, roles)
     form = (
         _given_form(item, roles, readings) if item.form else _settle(item, roles, readings, years, remainder)
     )
     note = f"{item.role}: {item.label}, {DESCRIPTIONS[form]}."
-    warnings = share_doubts(item, form, readings[form], years)
+    warnings += share_doubts(item, form, readings[form], years)
     if item.role not in roles.named:
         warnings += mistaken_identity(item, form, readings, years)
     return Built(readings[form], item.label, note, warnings)

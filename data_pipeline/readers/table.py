@@ -23,6 +23,7 @@ class Column:
     remark: str = ""  # from the rows around the header
     title: str = ""  # the text above the table
     percent: bool = False  # whether its cells have a percent sign
+    formatted: bool = False  # whether a workbook's format adds that sign: cells store a 100th of the values
     last_actual: int | None = None  # later years are projections
     fault: str = ""  # why it cannot be read: an error only if the column is wanted
 

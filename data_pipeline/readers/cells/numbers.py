@@ -44,6 +44,11 @@ def are_percentages(cells: Sequence[Any]) -> bool:
     return marked > 0 and 2 * marked > sum(map(is_number, cells))
 
 
+def are_formatted(cells: Sequence[Any]) -> bool:
+    """Whether a workbook's format makes them percentages, which are read as 100 times what it stores."""
+    return any(isinstance(cell, Percent) for cell in cells) and are_percentages(cells)
+
+
 def is_missing(cell: object) -> bool:
     return isinstance(cell, str) and _MISSING.fullmatch(cell) is not None
 
@@ -65,7 +70,7 @@ def decimal_marks(cells: Iterable[Any]) -> dict[str, str]:
 
 def read_numbers(cells: Sequence[Any], periods: Sequence[Any], mark: str | None, label: str) -> Floats:
     """One column. `mark` is the decimal mark of the rest of the file, if that is known."""
-    if formatted := any(isinstance(cell, Percent) for cell in cells) and are_percentages(cells):
+    if formatted := are_formatted(cells):
         cells = [100 * cell if isinstance(cell, float) else cell for cell in cells]
     if all(isinstance(cell, float) and math.isfinite(cell) for cell in cells):
         return np.array(cells, dtype=float)

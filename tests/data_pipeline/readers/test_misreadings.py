@@ -162,6 +162,30 @@ def test_cells_formatted_as_percentages(number_format, columns, tmp_path):
     np.testing.assert_allclose(read(tmp_path / "a.xlsx", columns=columns).frame.tby, SURPLUS.iloc[:, 2])
 
 
+@pytest.mark.parametrize("columns", [{}, {"trade_balance_percent": "tb (% of GDP)"}])
+def test_percentages_that_are_formatted_as_percentages_again(columns, tmp_path):
+    book = workbook(tmp_path / "a.xlsx", "0%")
+    book.active["E1"] = "labour share"
+    for balance, share in book.active["D2:E31"]:
+        balance.value *= 100
+        share.value, share.number_format = 62, "0%"
+    book.save(tmp_path / "a.xlsx")
+    series = read(tmp_path / "a.xlsx", columns=columns)
+    np.testing.assert_allclose(series.frame.tby, SURPLUS.iloc[:, 2])
+    np.testing.assert_allclose(series.frame.labour_share, 0.62)
+    assert codes(series).count("percent-format") == 2
+
+
+def test_a_percent_format_is_told_from_a_percent_sign(tmp_path):
+    book = workbook(tmp_path / "a.xlsx", "0%")
+    for (cell,) in book.active["C2:C31"]:
+        cell.value = "20%"
+    book.save(tmp_path / "a.xlsx")
+    for table in read_series(tmp_path / "a.xlsx"), read_rows(tmp_path / "a.xlsx"):
+        found = [(table.columns[name].percent, table.columns[name].formatted) for name in SURPLUS]
+        assert found == [(False, False), (True, False), (True, True)]
+
+
 def test_fractions_under_a_header_in_percent(tmp_path):
     workbook(tmp_path / "a.xlsx", '0.0"%"').save(tmp_path / "a.xlsx")  # a sign, but no factor of 100
     with pytest.raises(DataError, match=r"more than one way.*trade_balance_ratio"):
