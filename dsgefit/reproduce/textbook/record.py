@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 
-from data_pipeline.moments.statistics import Statistics
 from dsgefit.fit.record import Statistic
 from dsgefit.stored.record import Real, Record
 from dsgefit.stored.result import ResultRecord
@@ -17,8 +16,8 @@ class PublishedMoment(Record, frozen=True):
     statistic: Statistic = Statistic()
 
     def __post_init__(self) -> None:
-        if not self.statistic.kind:  # the first release saved only the name
-            self.fill("statistic", Statistic.of(Statistics([self.name]).descriptions[0]))
+        if not self.statistic.kind:
+            self.fill("statistic", Statistic.named(self.name))
 
 
 class PublishedParameter(Record, frozen=True):
