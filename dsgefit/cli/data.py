@@ -10,6 +10,8 @@ import typer
 from data_pipeline.errors import SettingsError
 from dsgefit.cli import flags
 from dsgefit.cli.output import show, tell
+from dsgefit.country.options import CountryRules
+from dsgefit.options.spec import chosen
 from dsgefit.report.document import Document
 
 if TYPE_CHECKING:
@@ -69,7 +71,8 @@ def list_data(
     from dsgefit.data.page import coverage_page
     from dsgefit.data.run import list_coverage
 
-    found = list_coverage(source, labour, alpha)
+    rules = chosen(CountryRules, {"labour": labour, "alpha": alpha})
+    found = list_coverage(source, rules.labour, need_labour_share=rules.alpha == "labour-share")
     _print(found, coverage_page(found), as_json)
 
 

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from data_pipeline.errors import SettingsError
 from data_pipeline.sources import store
 from data_pipeline.sources.countries import coverage
 from data_pipeline.sources.panels import load_panel
@@ -39,9 +38,9 @@ def update_store(
     )
 
 
-def list_coverage(source: str | None, labour: str, alpha: str) -> CoverageRecord:
+def list_coverage(source: str | None, labour: str, need_labour_share: bool) -> CoverageRecord:
     countries, unusable = {}, {}
-    for row in coverage(source, labour, _needs_labour_share(alpha)).itertuples():
+    for row in coverage(source, labour, need_labour_share).itertuples():
         if row.years:
             countries[row.Index] = Usable(
                 name=row.name, start=int(row.start), end=int(row.end), years=int(row.years)
@@ -58,14 +57,3 @@ def list_coverage(source: str | None, labour: str, alpha: str) -> CoverageRecord
         warnings=tuple(map(str, warnings)),
         warning_codes=tuple(warning.code for warning in warnings),
     )
-
-
-def _needs_labour_share(alpha: str) -> bool:
-    if alpha not in ("labour-share", "investment-share"):
-        try:
-            float(alpha)
-        except ValueError:
-            raise SettingsError(
-                f"--alpha takes labour-share, investment-share or a number, not {alpha!r}."
-            ) from None
-    return alpha == "labour-share"

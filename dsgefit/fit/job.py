@@ -4,13 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-import pandas as pd
-
 from data_pipeline.arrays import Floats
 from data_pipeline.cautions import Caution
-from data_pipeline.errors import SettingsError
 from data_pipeline.moments.statistics import Statistics
 from data_pipeline.moments.targets import Targets
+from dsgefit.fit.targets import in_order
 from dsgefit.options.echo import as_json
 from dsgefit.options.groups import Fitting, Intervals
 from estimation.inference.functions import derived_functions
@@ -110,7 +108,9 @@ def settings_of(study: Study, *groups: Any) -> dict[str, Any]:
 def estimator_of(options: Fitting, targets: Statistics) -> Estimator:
     weights: Any = options.weights
     staged = isinstance(weights, tuple)
-    stages = [_in_order(stage, targets) for stage in (weights if staged else [weights])]
+    stages = [
+        in_order(stage, targets.names, "The weighting matrix") for stage in (weights if staged else [weights])
+    ]
     return Estimator(
         method=options.method,
         model_moments=options.model_moments,
@@ -125,23 +125,3 @@ def estimator_of(options: Fitting, targets: Statistics) -> Estimator:
 
 def inference_of(options: Intervals) -> Inference:
     return Inference(options.bootstrap, options.resampling, options.interval, options.level)
-
-
-def _in_order(weights: Any, targets: Statistics) -> Any:
-    """A weighting matrix given as a DataFrame is put in the order of the targets."""
-    if not isinstance(weights, pd.DataFrame):
-        return weights
-    labelled = [axis for axis in weights.axes if not isinstance(axis, pd.RangeIndex)]
-    if labelled and len(weights.index) == len(weights.columns):
-        # Labels on one side serve for both.
-        weights = pd.DataFrame(weights.to_numpy(), labelled[0].map(_compact), labelled[-1].map(_compact))
-        if not sorted(weights.index) == sorted(weights.columns) == sorted(targets.names):
-            raise SettingsError(
-                f"The weighting matrix needs the targets as rows and columns: {', '.join(targets.names)}."
-            )
-        weights = weights.loc[list(targets.names), list(targets.names)]
-    return weights.to_numpy()
-
-
-def _compact(label: Any) -> str:
-    return "".join(str(label).split())

@@ -1,8 +1,10 @@
-"""Targets as users write them: shorthands for runs of moments, and Python functions."""
+"""Targets as users write them: shorthands for runs of moments, Python functions, and labelled matrices."""
 
 import re
 from collections.abc import Sequence
 from typing import Any
+
+import pandas as pd
 
 from data_pipeline.errors import SettingsError
 from data_pipeline.moments.custom import function_name
@@ -66,3 +68,24 @@ def _steps(first: str, last: str, text: str) -> range:
             f"The range in '{text}' must run upwards, as 0:12 does, to {LONGEST_LAG} at most."
         )
     return range(int(first), int(last) + 1)
+
+
+def in_order(matrix: Any, names: Sequence[str], what: str, any_header: bool = False) -> Any:
+    """A DataFrame as an array in the order of the targets' `names`. Labels on one side serve for both.
+
+    With `any_header`, a header that names no target is passed over if the rows have no labels.
+    """
+    if not isinstance(matrix, pd.DataFrame):
+        return matrix
+    rows, columns = (["".join(str(label).split()) for label in axis] for axis in matrix.axes)
+    if len(rows) != len(columns):
+        return matrix.to_numpy()  # refused later, as any matrix of that shape is
+    if isinstance(matrix.index, pd.RangeIndex):
+        if isinstance(matrix.columns, pd.RangeIndex) or (any_header and set(columns).isdisjoint(names)):
+            return matrix.to_numpy()
+        rows = columns
+    elif isinstance(matrix.columns, pd.RangeIndex):
+        columns = rows
+    if not sorted(rows) == sorted(columns) == sorted(names):
+        raise SettingsError(f"{what} needs the targets as rows and columns: {', '.join(names)}.")
+    return pd.DataFrame(matrix.to_numpy(), rows, columns).loc[list(names), list(names)].to_numpy()

@@ -14,7 +14,8 @@ from data_pipeline.readers.observations import is_matlab, read_matlab, read_rows
 from data_pipeline.readers.series import Data, read_tables
 from data_pipeline.readers.table import Column, SeriesTable
 from data_pipeline.sources.united_states import UsQuarterly, us_quarterly
-from dsgefit.jobfile.table import Table, as_list
+from dsgefit.jobfile.table import Table
+from dsgefit.options.checks import as_list
 
 US_QUARTERLY = "us_quarterly"
 

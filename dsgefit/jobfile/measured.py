@@ -28,8 +28,9 @@ from dsgefit.jobfile.evidence import (
 from dsgefit.jobfile.observables import Choices, Observable, read_observables
 from dsgefit.jobfile.parameters import ModelSetup
 from dsgefit.jobfile.series import JobData, load_data, with_columns
-from dsgefit.jobfile.table import Table, as_list
+from dsgefit.jobfile.table import Table
 from dsgefit.jobfile.units import data_doubts, unit_of
+from dsgefit.options.checks import as_list
 from dsgefit.options.echo import pinned_source
 from dsgefit.options.groups import Published
 from dsgefit.options.spec import chosen
@@ -103,15 +104,14 @@ def _sample(job: Table, observables: Sequence[Observable], data: JobData) -> Sam
         for item in observables
         if item.aggregate and max(spans.values()) > 1
     }
+    published = chosen(Published, {"newey_west_lags": job.content.get("newey_west_lags")})
     return Sample(
         {item.name: data.frame[item.name].to_numpy() for item in observables},
         filters_of(observables, data.frequency, aggregations),
         projection_lags=job.count("projection_lags", Sample.projection_lags),
         aggregations=aggregations,
         seasons=_seasons(job, observables, data.frequency, aggregations),
-        newey_west_lags=chosen(
-            Published, {"newey_west_lags": job.content.get("newey_west_lags")}
-        ).newey_west_lags,
+        newey_west_lags=published.newey_west_lags,
     )
 
 

@@ -7,10 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from data_pipeline.errors import SettingsError
+from dsgefit.jobfile.files import US_QUARTERLY
 from dsgefit.jobfile.observables import Choices
-from dsgefit.jobfile.series import US_QUARTERLY
-from dsgefit.jobfile.table import JOB_KEYS, Table, as_list
+from dsgefit.jobfile.table import JOB_KEYS, Table
 from dsgefit.jobfile.text import read_toml
+from dsgefit.options.checks import as_list
 from dsgefit.options.groups import Changes, Relations, Series
 from dsgefit.options.spec import chosen, options_in
 from estimation.solver.load import built_in_models

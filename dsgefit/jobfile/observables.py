@@ -136,7 +136,7 @@ def _observable(
         _scale(entry, "scale"),
         filter,
         None if is_shock else _link(job, entry, name, setup, names),
-        frozenset(entry.content) | {"filter", "seasonal"} & job.content.keys(),
+        frozenset([*entry.content, *(key for key in ("filter", "seasonal") if key in job)]),
         "" if seasonal == "none" else seasonal,
         entry.choice("aggregate", AGGREGATES),
         entry.count("span", 0),

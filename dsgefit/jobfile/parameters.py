@@ -20,7 +20,8 @@ from dsgefit.fit.parameters import (
     parameter_row,
 )
 from dsgefit.jobfile.model import JobModel
-from dsgefit.jobfile.table import JOB_KEYS, Table, as_list, is_number
+from dsgefit.jobfile.table import JOB_KEYS, Table, is_number
+from dsgefit.options.checks import as_list
 from dsgefit.options.groups import Changes, Fitting, Relations
 from estimation.language.definition import Estimated
 from estimation.model import Model, SimulatedModel

@@ -28,8 +28,6 @@ from dsgefit.jobfile.observables import Observable
 from dsgefit.jobfile.span import extent, sample_dates, whole_observations
 from dsgefit.jobfile.table import Table
 
-__all__ = ["CODES", "US_QUARTERLY", "JobData", "load_data", "with_columns"]
-
 CODES = {"annual": "Y", "quarterly": "Q", "monthly": "M"}
 
 
@@ -213,8 +211,7 @@ def _doubts(item: Observable, series: pd.Series, code: str | None, table: Series
             yield Caution(
                 "logs-of-logs",
                 f"'{headers[0]}' in {column.origin} may be in logs already, and observables.{item.name} "
-                "takes "
-                'its log. If so, write transform = "level".',
+                'takes its log. If so, write transform = "level".',
             )
     is_settled = item.transform != "level" or (
         {"scale", "model_scale"} & item.stated and abs(item.scale) < 100

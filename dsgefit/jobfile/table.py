@@ -3,14 +3,13 @@
 import os
 import reprlib
 from collections.abc import Collection, Mapping
+from math import inf
 from numbers import Integral, Real
 from typing import Any
 
-import numpy as np
-
 from data_pipeline.errors import SettingsError, suggest
 from dsgefit.jobfile.options import JobKeys
-from dsgefit.options.checks import one_of
+from dsgefit.options.checks import as_list, one_of
 from dsgefit.options.groups import Display, Fitting, Intervals, Published
 from dsgefit.options.spec import options_in
 
@@ -102,16 +101,9 @@ class Table:
         return [float(item) for item in items]
 
 
-def as_list(value: Any) -> list[Any]:
-    """One item stands for a list of one."""
-    if isinstance(value, np.ndarray):
-        value = value.tolist()
-    return list(value) if isinstance(value, list | tuple) else [value]
-
-
 def is_number(value: Any) -> bool:
     """Finite, and not true or false, which Python counts as numbers."""
-    size: Any = abs(value) if isinstance(value, Real) and not isinstance(value, bool) else np.inf
+    size: Any = abs(value) if isinstance(value, Real) and not isinstance(value, bool) else inf
     return bool(size < 1e300)
 
 

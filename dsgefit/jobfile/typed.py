@@ -2,10 +2,8 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from data_pipeline.arrays import Floats
 from data_pipeline.errors import SettingsError, suggest
@@ -13,7 +11,7 @@ from data_pipeline.moments.statistics import Statistics
 from data_pipeline.moments.targets import Targets
 from data_pipeline.readers.cells.periods import PER_YEAR
 from dsgefit.fit.job import Origin
-from dsgefit.fit.targets import expand, with_functions
+from dsgefit.fit.targets import expand, in_order, with_functions
 from dsgefit.jobfile.evidence import (
     Evidence,
     aggregation_note,
@@ -25,7 +23,8 @@ from dsgefit.jobfile.evidence import (
 from dsgefit.jobfile.observables import Choices, Observable, read_observables
 from dsgefit.jobfile.parameters import ModelSetup
 from dsgefit.jobfile.series import CODES
-from dsgefit.jobfile.table import JOB_KEYS, Table, as_list, is_number
+from dsgefit.jobfile.table import JOB_KEYS, Table, is_number
+from dsgefit.options.checks import as_list
 
 
 def typed_evidence(job: Table, setup: ModelSetup, choices: Choices) -> Evidence:
@@ -143,9 +142,7 @@ def _uncertainty(job: Table, names: Sequence[str], errors: Floats) -> tuple[Floa
 
 
 def _matrix(job: Table, key: str, names: Sequence[str]) -> Floats:
-    given, k = job.content[key], len(names)
-    if isinstance(given, pd.DataFrame):
-        given = _in_order(given, key, names)
+    given, k = in_order(job.content[key], names, key, any_header=True), len(names)
     rows = [as_list(row) for row in as_list(given)]
     if len(rows) != k or not all(len(row) == k and all(map(is_number, row)) for row in rows):
         raise job.wrong(key, f"{k} rows of {k} numbers, in the order of the targets")
@@ -159,12 +156,3 @@ def _matrix(job: Table, key: str, names: Sequence[str]) -> Floats:
     if np.linalg.eigvalsh(scaled)[0] < -1e-10:
         raise SettingsError(f"{key} is not positive semi-definite. Check its entries, or give more digits.")
     return np.asarray((matrix + matrix.T) / 2)
-
-
-def _in_order(frame: pd.DataFrame, key: str, names: Sequence[str]) -> Any:
-    if isinstance(frame.index, pd.RangeIndex):
-        return frame.to_numpy()
-    rows, columns = (["".join(str(label).split()) for label in axis] for axis in frame.axes)
-    if not sorted(rows) == sorted(columns) == sorted(names):
-        raise SettingsError(f"{key} needs the targets as its rows and columns: {', '.join(names)}.")
-    return frame.to_numpy()[np.ix_([*map(rows.index, names)], [*map(columns.index, names)])]

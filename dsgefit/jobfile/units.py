@@ -11,9 +11,10 @@ from data_pipeline.errors import SettingsError
 from data_pipeline.moments.statistics import Statistics
 from data_pipeline.moments.targets import Sample
 from data_pipeline.readers.cells.periods import FREQUENCIES
+from dsgefit.jobfile.files import US_QUARTERLY
 from dsgefit.jobfile.observables import Observable, description
 from dsgefit.jobfile.parameters import ModelSetup
-from dsgefit.jobfile.series import US_QUARTERLY, JobData
+from dsgefit.jobfile.series import JobData
 from estimation.model import Ability
 from estimation.moments.observed import NO_TREND
 from estimation.study import Study

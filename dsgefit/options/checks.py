@@ -5,7 +5,7 @@
 
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import KeysView, Mapping
 from numbers import Integral
 from typing import Any
 
@@ -61,19 +61,29 @@ def text(name: str, value: Any) -> str:
 
 
 def texts(name: str, value: Any) -> tuple[str, ...]:
-    return tuple(option_text(item) for item in listed(value))
+    return tuple(map(option_text, _items(name, value)))
 
 
 def moments(name: str, value: Any) -> tuple[Any, ...]:
     """Texts, and in Python also functions of a sample."""
-    return tuple(item if callable(item) else option_text(item) for item in listed(value))
+    return tuple(item if callable(item) else option_text(item) for item in _items(name, value))
 
 
-def listed(value: Any) -> list[Any]:
+def _items(name: str, value: Any) -> list[Any]:
+    if isinstance(value, Mapping | set | frozenset):
+        kind = type(value).__name__
+        raise SettingsError(f"{name} must be a list of texts, each as on the command line, not a {kind}.")
+    return as_list(value)
+
+
+def as_list(value: Any) -> list[Any]:
     """One item stands for a list of one."""
+    import numpy as np
     import pandas as pd
 
-    return list(value) if isinstance(value, list | tuple | pd.Index) else [value]
+    if isinstance(value, np.ndarray | pd.Index):
+        value = value.tolist()
+    return list(value) if isinstance(value, list | tuple | KeysView) else [value]
 
 
 def named_texts(name: str, value: Any) -> dict[str, str]:
@@ -95,7 +105,7 @@ def _named(name: str, value: Any) -> dict[str, Any]:
 def data_files(name: str, value: Any) -> tuple[Any, ...]:
     import pandas as pd
 
-    items = listed(value)
+    items = as_list(value)
     if not all(isinstance(item, str | os.PathLike | pd.DataFrame) for item in items):
         raise SettingsError(f"{name} must be the path of a file, a DataFrame, or a list of them.")
     return tuple(item if isinstance(item, pd.DataFrame) else option_text(item) for item in items)

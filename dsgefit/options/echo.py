@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from data_pipeline.moments.custom import function_name
-from dsgefit.options.checks import listed, option_text
+from dsgefit.options.checks import as_list, option_text
 from dsgefit.options.spec import options_in
 
 
@@ -43,7 +43,7 @@ def given_flags(given: Mapping[str, Any], command: type) -> list[str] | None:
     """These options as typed on the command line; None if one cannot be."""
     specs, words = options_in(command), []
     for name, value in given.items():
-        spec, items = specs[name], listed(value)
+        spec, items = specs[name], as_list(value)
         if isinstance(value, Mapping | pd.Series) and spec.typed in ("pairs", "numbers"):
             items = [f"{key}={option_text(item)}" for key, item in value.items()]
         if spec.typed is None or not all(isinstance(item, str | Real | os.PathLike) for item in items):

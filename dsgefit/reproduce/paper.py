@@ -11,8 +11,9 @@ import msgspec
 
 from data_pipeline.errors import SettingsError, suggest
 from dsgefit.fit.targets import expand
-from dsgefit.jobfile.table import Table, as_list
+from dsgefit.jobfile.table import Table
 from dsgefit.jobfile.text import read_toml
+from dsgefit.options.checks import as_list
 
 BUILT_IN = Path(__file__).parent / "papers"
 PAPER_FILE = "paper.toml"

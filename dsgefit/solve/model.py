@@ -164,7 +164,7 @@ class Model:
 
 def load_model(name_or_path: str | os.PathLike[str], defines: Mapping[str, object] | None = None) -> Model:
     """A built-in model such as "soe", or a Dynare .mod file. `defines` sets macro variables, like `-D`."""
-    macros = {name: str(v).lower() if isinstance(v, bool) else str(v) for name, v in (defines or {}).items()}
+    macros = named_texts("defines", {} if defines is None else defines)
     return Model(load(name_or_path if isinstance(name_or_path, str) else Path(name_or_path), macros))
 
 

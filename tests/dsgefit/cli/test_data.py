@@ -40,7 +40,7 @@ def test_a_download_and_the_list_that_follows(capsys):
 
 
 def test_the_list_as_text(capsys):
-    assert main(["data", "list", "--labour", "employment", "--alpha", "investment-share"]) == 0
+    assert main(["data", "list", "--labour", "Employment", "--alpha", "investment_share"]) == 0
     text = " ".join(capsys.readouterr().out.split())
     assert "GHA Ghana 1960-2017 58" in text
     assert "Too few years" in text
@@ -56,7 +56,7 @@ def test_the_list_as_text(capsys):
         (["update", "--from", OWN], "calibrate --data"),
         (["list", "--source", "fred"], "Unknown --source"),
         (["list", "--source", "wdi"], "not in the data store yet"),
-        (["list", "--alpha", "labor"], "--alpha takes"),
+        (["list", "--alpha", "labor"], "labour-share, investment-share or a number"),
     ],
 )
 def test_bad_input(capsys, home, arguments, message):

@@ -6,6 +6,7 @@ import shutil
 import tomllib
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -256,3 +257,27 @@ def test_any_value_anywhere_gives_a_job_or_one_of_our_errors(name, place, anythi
         assert str(error).strip()
     else:
         assert np.isfinite(job.study.targets.values).all()
+
+
+@pytest.mark.parametrize(
+    ("rows", "columns", "first"),
+    [
+        (None, ["autocorr(z, 1)", "std(z)"], 4),
+        (["autocorr(z,1)", "std(z)"], None, 4),
+        (None, [0, 1], 9),
+        (None, ["v1", "v2"], 9),
+    ],
+)
+def test_the_labels_on_one_side_of_a_covariance_serve_for_both(rows, columns, first):
+    matrix = pd.DataFrame([[9.0, 1], [1, 4]], rows, columns)
+    assert build(typed(covariance=matrix)).study.targets.covariance[0, 0] == first
+
+
+def test_lists_may_be_arrays_or_keys_but_not_mappings_or_sets():
+    job = build(
+        measured(), targets=np.array(["var(z)", "std(x)"]), free={"level=1,5": 0}.keys(), set={"rho": 0}
+    )
+    assert job.study.targets.statistics.names == ("var(z)", "std(x)") and len(job.study.free) == 2
+    for free in ({"rho": (0, 1)}, {"rho"}):
+        with pytest.raises(SettingsError, match="free must be a list of texts"):
+            build(measured(), free=free)

@@ -8,6 +8,7 @@ import pytest
 from typer.main import get_command
 
 import dsgefit
+from data_pipeline.moments.statistics import Statistics
 from dsgefit.cli.main import app
 from dsgefit.country.options import CalibrateOptions, CountryData, CountryModel
 from dsgefit.fit.job import estimator_of, inference_of
@@ -37,7 +38,7 @@ def test_each_option_of_a_fit_is_a_keyword_a_flag_and_a_key():
 
 
 def test_the_engine_has_the_same_defaults():
-    assert (estimator_of(Fitting(), None), inference_of(Intervals())) == (Estimator(), Inference())
+    assert (estimator_of(Fitting(), Statistics([])), inference_of(Intervals())) == (Estimator(), Inference())
 
 
 def test_wrong_calls_are_explained():
