@@ -1,4 +1,5 @@
 import json
+import re
 import shlex
 
 import pytest
@@ -8,6 +9,7 @@ from dsgefit.cli.main import main
 from dsgefit.contrast.record import Pair
 from dsgefit.contrast.run import prepare
 from dsgefit.contrast.verdicts import contrast_sentences
+from tests.conftest import ROOT
 from tests.dsgefit.reading import table
 
 QUICK = {"starts": 8, "bootstrap": 0, "interval": "wald", "jobs": 1}
@@ -75,6 +77,7 @@ def test_an_option_applies_to_the_models_that_have_its_parameters():
         ({"models": "soe"}, "two or more"),
         ({"models": ["soe", "soe"]}, "different models"),
         ({"weights": "iterated"}, "could not be compared"),
+        ({"weights": "diagonal,optimal"}, "could not be compared"),
         ({"set": {"rho_x": 0.5}}, "no parameter rho_x"),
         ({"targets": ["std(y)"]}, "fewer targets"),
     ],
@@ -82,3 +85,23 @@ def test_an_option_applies_to_the_models_that_have_its_parameters():
 def test_bad_options_are_explained(options, message):
     with pytest.raises(dsgefit.SettingsError, match=message):
         dsgefit.contrast("ARG", **options)
+
+
+def test_an_option_applies_to_the_models_that_have_its_shocks_and_variables():
+    derived = {"growth": "std(g)", "rest": "1 - random_walk_share", "output": "std(y)"}
+    options = {
+        "country": "ARG",
+        "models": ["soe", "soe-trend"],
+        "set": {"stderr(e_g)": 2},
+        "derived": derived,
+    }
+    plain, trend = prepare(options).jobs.values()
+    assert (plain.settings["set"], list(plain.study.derived)) == ({}, ["output"])
+    assert trend.settings["set"] == {"stderr(e_g)": 2} and derived.keys() <= trend.study.derived.keys()
+
+
+def test_a_constraint_that_applies_to_no_model_is_refused(tmp_path):
+    text = (ROOT / "estimation/models/soe.mod").read_text(encoding="utf-8")
+    (tmp_path / "mine.mod").write_text(re.sub(r"\bpsi\b", "premium", text), encoding="utf-8")
+    with pytest.raises(dsgefit.SettingsError, match="No one model has all the names"):
+        prepare({"country": "ARG", "models": ["soe", tmp_path / "mine.mod"], "constraints": "premium < psi"})
