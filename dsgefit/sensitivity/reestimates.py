@@ -1,10 +1,9 @@
 """The same job under other filters, weights, rules, conventions, samples and targets."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from data_pipeline.arrays import Floats
 from data_pipeline.errors import DsgefitError
@@ -33,7 +32,7 @@ from estimation.study import Study
 _FILTERS = ("quadratic", "linear", "hp", "bk", "difference", "hamilton")
 _SIMULATED_STARTS = 32  # for the one run that must simulate when the others need not
 _MOST_LEFT_OUT = {"gmm": 60, "smm": 12}
-_IN_A_YEAR = {"Q": 4, "M": 12}
+_IN_A_YEAR = {"quarterly": 4, "monthly": 12}
 
 
 class Variant(NamedTuple):
@@ -66,7 +65,7 @@ def _filters(job: Job) -> Iterator[Variant]:
     if sample is None or _only_means(study):
         return
     estimator, statistics, spans = study.estimator, study.targets.statistics, sample.spans
-    per_year = _periods_per_year(job.origin.dates) * min(spans.values())  # periods of the model
+    per_year = _IN_A_YEAR.get(job.settings["frequency"], 1)  # periods of the model
     for kind in _FILTERS:
         names = _refiltered(sample, statistics, kind)
         changed = {name: parse_filter(kind, max(per_year // spans[name], 1)) for name in names}
@@ -100,12 +99,6 @@ def _refiltered(sample: Sample, statistics: Statistics, kind: str) -> list[str]:
         if own in replaced and name not in statistics.shocks
         if name not in with_mean or "difference" not in (own.kind, kind)
     ]
-
-
-def _periods_per_year(dates: Sequence[int | str]) -> int:
-    if not dates or isinstance(dates[0], int):
-        return 1
-    return _IN_A_YEAR.get(pd.Period(dates[0]).freqstr[0], 1)
 
 
 def _weights(study: Study) -> Iterator[Variant]:

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from msgspec.structs import replace
 
 from data_pipeline.cautions import Caution
@@ -81,7 +82,7 @@ def _around_the_estimate(job: Job, workers: Workers) -> tuple[Fit, ResponsesReco
 
 def _warnings(record: SensitivityRecord, noise: float) -> Iterator[Caution]:
     """`noise` is the size of a change in the objective that sampling alone could cause."""
-    lowest = min(map(min, record.contour.rise)) if record.contour else 0
+    lowest = np.nan_to_num(record.contour.rise).min() if record.contour else 0
     if lowest < -0.01 * noise:
         yield Caution(
             "contour-lower",

@@ -117,3 +117,10 @@ def test_a_job_that_only_evaluates_is_refused(two):
     job = {"model": two, "targets": {"std(y)": 1}, "parameters": {"a": [0, 0.9]}, "evaluate": True}
     with pytest.raises(SettingsError, match="evaluate does not apply"):
         sensitivity(job)
+
+
+def test_other_filters_follow_the_frequency_of_data_without_dates(two):
+    data = pd.DataFrame({"y": np.random.default_rng(0).standard_normal(80)})
+    job = {"model": two, "data": data, "targets": ["std(y)"], "parameters": {"a": [0, 0.9]}}
+    labels = list(sensitivity(job, frequency="quarterly", **QUICK).reestimates.index)
+    assert "Hodrick-Prescott (1600)" in labels
