@@ -26,14 +26,15 @@ def search_notice(model: CompiledModel, params: Floats, levels: Floats) -> list[
     return [notice]
 
 
-def frequency_notice(text: str, filter: Filter) -> list[str]:
+def frequency_notice(text: str, filter: Filter) -> list[Caution]:
     if ":" in text or not filter.options:
         return []
     quarterly = ",".join(f"{option:g}" for option in parse_filter(text, 4).options)
-    return [
-        f"A model does not state its frequency, so the filter is the annual one: {filter.label}. "
-        f"For quarters, use --filter {filter.kind}:{quarterly}."
-    ]
+    notice = (
+        f"Without its numbers, the filter is the annual one: {filter.label}. "
+        f"For quarters, use {filter.kind}:{quarterly}."
+    )
+    return [Caution("annual-filter", notice)]
 
 
 def order_warnings(model: CompiledModel, order: int) -> Iterator[Caution]:

@@ -16,7 +16,7 @@ from data_pipeline.prose import listed
 from dsgefit.fit.choices import choice_warnings
 from dsgefit.fit.parameters import model_for
 from dsgefit.options.checks import named_texts
-from dsgefit.solve.cautions import detrended_warning, order_warnings
+from dsgefit.solve.cautions import detrended_warning, frequency_notice, order_warnings
 from dsgefit.solve.observed import trend_links
 from dsgefit.solve.options import View
 from dsgefit.solve.result import Solution
@@ -151,7 +151,10 @@ class Model:
         rows[:, plan.positions] = _numbers(frame)
         values, status = moment_table(plan.model, asked.names, rows, asked.filter, asked.logs, plan.links)
         table = pd.DataFrame(values, index=frame.index, columns=plan.columns.view(), copy=False)
-        reasons = {frame.index[row]: Status(status[row]).reason for row in status.nonzero()[0]}
+        reasons = {
+            frame.index[row]: _reason(Status(status[row]), asked.changed, rows[row, plan.positions])
+            for row in status.nonzero()[0]
+        }
         table.attrs = {"reasons": reasons, "warnings": plan.warnings}
         return table
 
@@ -177,17 +180,22 @@ def _plan(compiled: CompiledModel, asked: _Asked) -> _Plan:
     unset = [model.parameters[j] for j in model.parameters_read() if np.isnan(model.defaults[j])]
     if missing := [name for name in unset if name not in changed]:
         raise SettingsError(f"{model.name} gives no value to {listed(missing)}. Add each to params.")
-    links = trend_links(model, dict(asked.trends), asked.logs)
+    links, filter = trend_links(model, dict(asked.trends), asked.logs), parse_filter(asked.filter)
     deflated = [x for x in Statistics(asked.names).variables if x in model.trends and x not in links]
     warnings = (
         *model.warnings,
         *order_warnings(compiled, asked.order),
         *choice_warnings(model, changed, asked.logs),
-        *detrended_warning(
-            deflated, parse_filter(asked.filter), 'For a level, give trends={NAME: "declared"}.'
-        ),
+        *detrended_warning(deflated, filter, 'For a level, give trends={NAME: "declared"}.'),
+        *frequency_notice(asked.filter, filter),
     )
     return _Plan(model, positions, links, pd.Index(asked.names), warnings)
+
+
+def _reason(status: Status, names: Sequence[str], values: Floats) -> str:
+    """A DataFrame fills in NaN for the names that one of its rows lacks."""
+    missing = [name for name, value in zip(names, values, strict=True) if np.isnan(value)]
+    return f"no value for {listed(missing)}" if missing else status.reason
 
 
 def _as_frame(params: object) -> pd.DataFrame:

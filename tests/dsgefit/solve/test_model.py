@@ -223,3 +223,10 @@ def test_models_without_states_or_shocks_or_with_long_lags_save_and_load(model_o
     pd.testing.assert_frame_equal(loaded.simulate(5), solution.simulate(5))
     assert list(loaded.forecast({})["x"]) == [solution.steady_state["x"]] * 40
     assert "The solution is unique" in loaded._repr_html_()
+
+
+def test_moments_say_that_a_bare_filter_is_annual_and_which_value_a_row_lacks(soe):
+    (warning,) = soe.moments("std(y)", filter="hp").attrs["warnings"]
+    assert "hp:1600" in warning and not soe.moments("std(y)", filter="hp:100").attrs["warnings"]
+    reasons = soe.moments("std(y)", [{"rho": 0.2, "phi": 0.1}, {"phi": 0.2}]).attrs["reasons"]
+    assert reasons == {1: "no value for rho"}
