@@ -1,9 +1,10 @@
 """Warnings about a fit that should not be taken at face value."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 
 import numpy as np
 
+from data_pipeline.arithmetic import Arithmetic
 from data_pipeline.cautions import Caution
 from data_pipeline.moments.quantity import Quantity
 from data_pipeline.moments.statistics import Statistics
@@ -52,6 +53,7 @@ def _model(job: Job) -> Iterator[Caution]:
     yield from model.warnings
     yield from study.cautions()
     yield from _unseen_errors(job)
+    yield from _unobserved_moments(study)
     yield from choice_warnings(model, [*(item.name for item in study.free), *study.dependent, *changed], ())
     if study.estimator.model_moments == "population" and (names := differenced(study.targets)):
         yield Caution(
@@ -83,6 +85,32 @@ def _unseen_errors(job: Job) -> Iterator[Caution]:
         if name.startswith("corr(") and (lacking := [x for x in shock_pair(name) or () if x in exact]):
             text = f"{name} changes nothing while stderr({lacking[0]}) is zero. Set or free that too."
             yield Caution("unused-parameter", text)
+
+
+def _unobserved_moments(study: Study) -> Iterator[Caution]:
+    """Moments in a derived quantity that miss the filter or the units which the targets have."""
+    filters, links = study.targets.filters, study.links
+    is_filtered = study.estimator.model_moments == "filtered" and any(
+        filter.kind not in ("none", "demean") for filter in filters.values()
+    )
+    is_rescaled = any(link.log or link.scale != 1 for link in links.values())
+    for name, text in study.derived.items():
+        bare = [
+            series
+            for series in _series_in_moments(text, study.model.parameters)
+            if (is_filtered and series not in filters) or (is_rescaled and series not in links)
+        ]
+        if bare:
+            yield Caution(
+                "unobserved-moment",
+                f"{name} uses moments of {listed(bare)}, which this run does not observe. They are "
+                "unfiltered and in the model's own units, so they are not comparable with the targets.",
+            )
+
+
+def _series_in_moments(formula: str, parameters: Container[str]) -> tuple[str, ...]:
+    calls = [name for name in Arithmetic(formula).names if "(" in name and name not in parameters]
+    return Statistics([name for name in calls if not name.lower().startswith("steady_state(")]).variables
 
 
 def _without_error(study: Study) -> list[str]:

@@ -1,6 +1,6 @@
 """Warnings about changes to a model that may not do what they seem to."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from data_pipeline.cautions import Caution
 from data_pipeline.prose import listed
@@ -26,3 +26,15 @@ def choice_warnings(model: Model, changed: Collection[str], logs: Sequence[str])
         text = f"Already in logs in the file, and now the log of a log: {listed(twice)}."
         cautions.append(Caution("log-of-log", text))
     return cautions
+
+
+def left_out_warning(left: Mapping[str, float], source: str) -> list[Caution]:
+    """Naming one of the usual parameters in --free leaves the others at their values in `source`."""
+    if not left:
+        return []
+    values = listed(f"{name} = {value:g}" for name, value in left.items())
+    text = (
+        f"Only the parameters named by --free are estimated. From {source}, and not from these data, the "
+        f"run takes {values}. Add --free or --set for each."
+    )
+    return [Caution("left-at-default", text)]

@@ -60,16 +60,26 @@ def choose_free(usual: Sequence[str], free: Sequence[str], fixed: Container[str]
     """
     asked: dict[str, Bounds | None] = {}
     for item in free:
-        name, _, bounds = (part.strip() for part in item.partition("="))
-        ends = [finite_number(f"A bound of {name}", end) for end in bounds.split(",")] if bounds else []
-        if len(ends) not in (0, 2):
-            raise SettingsError(f"Write --free {name}, or --free {name}=LOW,HIGH with two bounds.")
+        name, bounds = _name_and_bounds(item)
         if name in fixed:
-            raise SettingsError(f"{name} is both set and free. Choose one.")
-        asked[name] = (ends[0], ends[1]) if ends else None
+            raise SettingsError(f"{name} is both set and free, or both dependent and free. Choose one.")
+        if asked.setdefault(name, bounds) != bounds:
+            raise SettingsError(f"--free gives {name} twice, with different bounds. Keep one.")
     whole = any(name in usual and bounds is None for name, bounds in asked.items())
     kept = [name for name in usual if name not in fixed and (name in asked or not whole)]
     return dict.fromkeys(kept) | asked
+
+
+def _name_and_bounds(item: str) -> tuple[str, Bounds | None]:
+    name, _, bounds = (part.strip() for part in item.partition("="))
+    if not bounds:
+        return name, None
+    if bounds.count(",") != 1 or bounds[0] in "[(":
+        raise SettingsError(
+            f"Write --free {name}, or --free {name}=LOW,HIGH with two bounds and no brackets."
+        )
+    lower, upper = (finite_number(f"A bound of {name}", end) for end in bounds.split(","))
+    return name, (lower, upper)
 
 
 def parameter_row(

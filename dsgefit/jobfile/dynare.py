@@ -48,7 +48,7 @@ def translate(model: CompiledModel, path: Path, job: Table, chosen: Sequence[Any
     centred = filtered or _is_on(options.get("prefilter"))
     replaced = "targets" in job or (chosen and "default" not in chosen)
     targets, dropped = ([], []) if replaced else _targets(command, definition.observed, filtered)
-    keys = {
+    keys: dict[str, Any] = {
         "method": _method(command),
         "model_moments": "filtered" if filtered else "population",
         "data": [(path.parent / _required(command, "datafile").text).as_posix()],
@@ -62,7 +62,7 @@ def translate(model: CompiledModel, path: Path, job: Table, chosen: Sequence[Any
     if keys["method"] == "smm":
         keys["simulations"] = _simulations(options.get("simulation_multiple"))
     if "start" in job or "end" in job:
-        keys |= {"first_obs": None, "nobs": None}
+        keys |= _as_start_and_end(keys["first_obs"], keys["nobs"])
     note = (
         f"This run follows the method_of_moments command of {path.name}. Dynare's objective is this one "
         "divided by the number of observations, unless the weights are the identity or a given matrix."
@@ -115,6 +115,12 @@ def _whole(option: Option | None, default: int | None) -> int | None:
     if not option.text.isdecimal():
         raise _error(option, f"{option.text} is not a whole number.")
     return int(option.text)
+
+
+def _as_start_and_end(first: int | None, count: int | None) -> dict[str, int | None]:
+    """The same rows, so that a job which moves one end of the sample keeps the file's other end."""
+    last = None if count is None else (first or 1) + count - 1
+    return {"first_obs": None, "nobs": None, "start": first, "end": last}
 
 
 def _simulations(option: Option | None) -> int:

@@ -40,7 +40,9 @@ def values_of(item: Observable, table: SeriesTable) -> pd.Series:
     """
     series = _evaluated(item.column, table)
     if item.divide_by:
-        series = series / _evaluated(item.divide_by, table)
+        divisor = _evaluated(item.divide_by, table)
+        undefined = series.notna() & (np.isinf(divisor) | (divisor == 0))
+        series = (series / divisor).mask(undefined, np.inf)
     if item.transform != "level":
         series = np.log(series.mask(series <= 0, np.inf))
     if item.transform == "growth":

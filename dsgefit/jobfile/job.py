@@ -1,11 +1,15 @@
 """Any model on any data or typed-in targets, as a job."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from data_pipeline.cautions import Caution
 from data_pipeline.errors import SettingsError
+from data_pipeline.prose import listed
 from dsgefit.fit.job import Job, inference_of, settings_of, study_of
 from dsgefit.jobfile.evidence import Evidence
 from dsgefit.jobfile.measured import measured_evidence
@@ -17,11 +21,14 @@ from dsgefit.jobfile.parameters import ModelSetup, first_values, model_setup
 from dsgefit.jobfile.table import DATA_KEYS, OPTIONS, TYPED_KEYS, Table
 from dsgefit.jobfile.typed import typed_evidence
 from dsgefit.jobfile.units import model_doubts
+from dsgefit.options.checks import as_list
 from dsgefit.options.echo import given_flags
 from dsgefit.options.groups import Changes, Display, Fitting, Intervals, Machine, Relations
 from dsgefit.options.spec import chosen, given_options, options_in
 from estimation.model import Ability
 from estimation.moments.analytic import needs_simulation
+from estimation.moments.observed import Observed
+from estimation.study import Study
 
 _AS_GIVEN = ("var", "prefilter", "method_of_moments", "ignore_priors")
 
@@ -55,7 +62,9 @@ def file_job(source: JobSource | None, options: Mapping[str, Any]) -> tuple[Job,
             study.moments(statistics)  # what the model cannot give is refused before any work
 
     code = path.stem if path else setup.model.name
-    doubts = model_doubts(study, evidence.observables, as_they_stand=bool(job.flag("method_of_moments")))
+    doubts = tuple(model_doubts(study, evidence.observables, bool(job.flag("method_of_moments"))))
+    if "weights" not in given:
+        doubts = (*doubts, *_matrix_doubts(job, fitting.weights, choices))
     origin = replace(
         evidence.origin,
         title=job.text("title", code),
@@ -76,7 +85,7 @@ def file_job(source: JobSource | None, options: Mapping[str, Any]) -> tuple[Job,
     words = _arguments(path, given, evidence.pins)
     inference = inference_of(intervals)
     ready = Job(study, origin, setup.fixed, evidence.untargeted, inference, display.horizon, settings, words)
-    return ready, machine
+    return replace(ready, if_infeasible=_if_detrended(study)), machine
 
 
 def _model(job: Table, changes: Changes, relations: Relations) -> JobModel:
@@ -119,6 +128,35 @@ def _defaults(setup: ModelSetup, evidence: Evidence) -> dict[str, str | None]:
         "method": None if has_closed_forms else "smm",
         "weights": "identity" if evidence.targets.errors is None else None,
     }
+
+
+def _matrix_doubts(job: Table, weights: Any, choices: Choices) -> Iterator[Caution]:
+    """A matrix without labels was written for the job's own targets."""
+    stages = weights if isinstance(weights, tuple) else (weights,)
+    own = job.content.get("targets", [])
+    are_own = list(choices.targets) in (
+        [],
+        ["default"],
+        list(own) if isinstance(own, Mapping) else as_list(own),
+    )
+    if any(isinstance(stage, np.ndarray) for stage in stages) and not are_own:
+        yield Caution(
+            "weights-by-position",
+            "The job's weighting matrix is applied to the targets of --target, in the order in which they "
+            "are given. If it was written for others, or in another order, give --weights too.",
+        )
+
+
+def _if_detrended(study: Study) -> str:
+    """Only a job can say that its data are free of a trend which the model has."""
+    names = study.targets.statistics.variables
+    observed = Observed(study.model, names, study.links, study.targets.filters)
+    trending = [
+        f"observables.{name}"
+        for name, growth in zip(names, observed.growths, strict=True)
+        if growth is not None and not observed.filters[name].removes_trends
+    ]
+    return f'If the data are free of trends, write trend = "0" in {listed(trending)}.' if trending else ""
 
 
 def _arguments(path: Path | None, given: Mapping[str, Any], pins: Sequence[str]) -> list[str] | None:

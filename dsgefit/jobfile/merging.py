@@ -6,6 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from data_pipeline.errors import SettingsError
 from dsgefit.jobfile.files import US_QUARTERLY
 from dsgefit.jobfile.observables import Choices
@@ -40,12 +42,13 @@ def merged(content: Any, folder: Path, given: Mapping[str, Any]) -> tuple[Table,
     if version != FORMAT_VERSION:
         fix = "Upgrade dsgefit." if version > FORMAT_VERSION else f"Write format_version = {FORMAT_VERSION}."
         raise SettingsError(f"The job is in format {version}, and this version reads {FORMAT_VERSION}. {fix}")
+    content, given = _as_tables(content), _as_tables(given)
     amending = {name: value for name, value in given.items() if name in _AMENDMENTS}
     if isinstance(amending.get("targets"), Mapping):
         del amending["targets"]  # typed-in values replace the job's
     replacing = {name: value for name, value in given.items() if name not in amending}
     own = Table(content, allowed=JOB_KEYS).content
-    keys = _located(own, folder) | _located(replacing, Path())
+    keys = located(own, folder) | located(replacing, Path())
     job = Table(keys | {key: _compact(keys[key]) for key in _OF_PARAMETERS if key in keys})
     changes = chosen(Changes, amending)
     changes = replace(changes, set=_compact(changes.set), free=_compact(changes.free))
@@ -53,6 +56,11 @@ def merged(content: Any, folder: Path, given: Mapping[str, Any]) -> tuple[Table,
     filter = job.text("filter") if "filter" in given else ""
     choices = Choices(tuple(changes.targets), data.columns, filter, data.seasonal or "")
     return job, changes, choices, _relations(job, chosen(Relations, amending))
+
+
+def _as_tables(keys: Mapping[str, Any]) -> dict[str, Any]:
+    """A Series, such as another result's `fixed` or a column of its `moments`, stands for a table."""
+    return {key: value.to_dict() if isinstance(value, pd.Series) else value for key, value in keys.items()}
 
 
 def _compact(names: Any) -> Any:
@@ -85,14 +93,14 @@ def _path(source: Any) -> Path:
     return Path(os.path.expanduser(source))  # noqa: PTH111 (Path.expanduser raises for an unknown user)
 
 
-def _located(keys: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+def located(keys: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     """The keys, with the paths of the model and the data taken from `folder`."""
-    located = dict(keys)
+    found = dict(keys)
     if "model" in keys:
-        located["model"] = _within(folder, keys["model"], built_in_models())
+        found["model"] = _within(folder, keys["model"], built_in_models())
     if "data" in keys:
-        located["data"] = [_within(folder, item, [US_QUARTERLY]) for item in as_list(keys["data"])]
-    return located
+        found["data"] = [_within(folder, item, [US_QUARTERLY]) for item in as_list(keys["data"])]
+    return found
 
 
 def _within(folder: Path, item: Any, built_in: Container[str]) -> Any:

@@ -9,6 +9,7 @@ from data_pipeline.arrays import Floats
 from data_pipeline.cautions import Caution
 from data_pipeline.errors import SettingsError
 from data_pipeline.prose import listed
+from dsgefit.fit.choices import left_out_warning
 from dsgefit.fit.job import Fixed
 from dsgefit.fit.parameters import (
     Bounds,
@@ -79,6 +80,8 @@ def model_setup(job: Table, loaded: JobModel, changes: Changes, fitting: Fitting
         },
         "fixed": {name: value for name, value in asked.values.items() if name not in bounds},
     }
+    chosen = {*bounds, *asked.values, *asked.dependent}
+    left = {name: params[model.position(name)] for name in asked.entries.content if name not in chosen}
     return ModelSetup(
         model,
         loaded.declaration,
@@ -86,7 +89,7 @@ def model_setup(job: Table, loaded: JobModel, changes: Changes, fitting: Fitting
         tuple(_free(model, loaded.declaration, name, ends) for name, ends in bounds.items()),
         other_fixed(model, params, {*bounds, *asked.dependent}, asked.values),
         settings,
-        tuple(_unused_priors(model, bounds)),
+        (*_unused_priors(model, bounds), *left_out_warning(left, f"the file of {model.name}")),
     )
 
 

@@ -186,7 +186,7 @@ def _check_complete(item: Observable, series: pd.Series, origin: str) -> None:
         raise DataError(f"{where} has no value for {rows}{missing}. Fill the gap, {remedy}.")
     if np.isinf(series).any():
         undefined = listed(map(str, series.index[np.isinf(series)]), 6)
-        has_log = item.transform != "level" or "log(" in item.column
+        has_log = item.transform != "level" or "log(" in item.column + item.divide_by
         cause = "a log needs positive values" if has_log else "it divides by zero"
         raise DataError(
             f"{where} is undefined for {rows}{undefined}: {cause}. Change the observable, {remedy}."

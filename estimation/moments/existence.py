@@ -47,17 +47,16 @@ class Existence:
         if unit_roots[place] == INTRACTABLE:
             return (
                 f"{moment} does not exist in the model: {name} has a double unit root, or another that one "
-                "difference does not remove. Match its growth on both sides, as in y - y(-1). If it has a "
-                "trend key, check that this names the trend's growth, and not its level."
+                "difference does not remove. Match its growth on both sides, as in y - y(-1). If it is given "
+                "a trend, check that this names the trend's growth, and not its level."
             )
         has_trend = self._observed.growths[place] is not None
         cause = f"{moment} does not exist in the model: {name} has a {'trend' if has_trend else 'unit root'}"
         if isinstance(primitive, Product):
-            return f'{cause}, and so no mean. Match that of its growth (filter = "difference") or a ratio.'
+            return f"{cause}, and so no mean. Match that of a ratio, or use the filter difference."
         if self._population and self._observed.filters[name].removes_trends:
             return f"{cause}, and population moments see no filter. Use --model-moments filtered."
-        detrended = f' If the data are free of that trend, give {name} trend = "0".' if has_trend else ""
-        return f"{cause}, and no filter removes it. Use the filter hp, bk or difference.{detrended}"
+        return f"{cause}, and no filter removes it. Use the filter hp, bk or difference."
 
     def _borne(self, primitive: Primitive, name: str) -> int:
         """The worst that the series may have, if the primitive is to exist."""

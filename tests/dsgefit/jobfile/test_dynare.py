@@ -120,3 +120,9 @@ def test_other_targets_replace_those_that_have_no_filtered_form(write):
 def test_a_measurement_error_under_gmm_is_named_as_a_difference_from_dynare(write):
     job = build(write(parameters=f"{PARAMETERS} stderr y, 0.01;"))
     assert "noise-under-gmm" in [warning.code for warning in job.origin.warnings]
+
+
+@pytest.mark.parametrize(("moved", "rows"), [({"end": 60}, slice(10, 60)), ({"start": 31}, slice(30, 110))])
+def test_moving_one_end_of_the_sample_keeps_the_other(write, moved, rows):
+    path = write("first_obs=11, nobs=100")
+    assert build(path, **moved).study.targets.values[0] == pytest.approx(data(path)["y"][rows].mean(), 1e-12)

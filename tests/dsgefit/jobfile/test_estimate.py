@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from data_pipeline.errors import SettingsError
+from data_pipeline.errors import DsgefitError, SettingsError
 from data_pipeline.sources.countries import load_country
 from dsgefit.cli.main import main
 from dsgefit.country.run import calibrate
@@ -174,3 +174,28 @@ def test_the_command_overrides_only_what_is_typed(tmp_path, monkeypatch, capsys)
     assert estimate(result["settings"], jobs=1).to_dict()["parameters"] == result["parameters"]
     assert main(["estimate", job, "--weights", "optimum"]) == 2
     assert "Did you mean optimal" in capsys.readouterr().err
+
+
+def test_only_a_job_is_told_how_to_declare_data_free_of_trends():
+    with pytest.raises(DsgefitError, match="no filter removes it") as country:
+        calibrate("ARG", model="soe-trend", filter="none", **QUICK)
+    assert "trend =" not in str(country.value)
+    job = {"model": "soe-trend", "parameters": ["eta"], "targets": {"std(y)": 0.03}}
+    with pytest.raises(DsgefitError, match=r'no filter removes it.* trend = "0" in observables.y'):
+        estimate(job, **QUICK)
+    assert estimate(job, observables={"y": {"trend": "0"}}, evaluate=True).moments["model"].item() > 0
+
+
+@pytest.mark.parametrize(
+    ("keys", "warns"),
+    [
+        ({}, False),
+        ({"filter": "hp"}, True),
+        ({"filter": "hp", "observables": {"x": {}}}, False),
+        ({"observables": {"z": {"scale": 100, "model_scale": 100}}}, True),
+    ],
+)
+def test_a_derived_moment_that_misses_the_filter_or_the_units_gets_a_warning(keys, warns):
+    derived = {"ratio": "std(x)/std(z)", "other": "stderr(e)*steady_state(y)*std(z)"}
+    result = estimate(measured(derived=derived, **keys), evaluate=True, **QUICK)
+    assert result.warning_codes.count("unobserved-moment") == warns

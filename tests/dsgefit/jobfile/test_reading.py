@@ -281,3 +281,42 @@ def test_lists_may_be_arrays_or_keys_but_not_mappings_or_sets():
     for free in ({"rho": (0, 1)}, {"rho"}):
         with pytest.raises(SettingsError, match="free must be a list of texts"):
             build(measured(), free=free)
+
+
+def codes(job):
+    return [warning.code for warning in job.origin.warnings]
+
+
+def test_parameters_that_free_leaves_out_get_a_warning():
+    (warning,) = build(measured(), free="rho").origin.warnings
+    assert warning.code == "left-at-default" and "stderr(e) = 0.02" in warning
+    assert not codes(build(measured(), free="rho", set={"stderr(e)": 0.03}))
+    assert not codes(build(measured(), free="rho=0,0.9"))
+
+
+@pytest.mark.parametrize(
+    ("free", "message"),
+    [
+        (["rho=0,0.2", "rho=0,0.9"], "gives rho twice"),
+        ("rho=[0,0.9]", "rho=LOW,HIGH"),
+        ("rho=1", "two bounds"),
+    ],
+)
+def test_bounds_that_are_unclear_are_refused(free, message):
+    with pytest.raises(SettingsError, match=message):
+        build(measured(), free=free)
+
+
+def test_a_series_stands_for_a_table():
+    job = build(
+        typed(fixed=pd.Series({"level": 2.0})), targets=pd.Series({"var(z)": 0.001, "corr(x,z)": 0.9})
+    )
+    assert job.study.targets.values.tolist() == [0.001, 0.9] and value(job, "level") == 2
+
+
+@pytest.mark.parametrize("kind", [measured, typed])
+def test_a_weighting_matrix_that_meets_other_targets_gets_a_warning(kind):
+    matrix, own = [[1, 0], [0, 9]], ["std(z)", "autocorr(z,1)"]
+    assert codes(build(kind(weights=matrix), targets=own[::-1])) == ["weights-by-position"]
+    for options in ({}, {"targets": own}, {"targets": "default"}, {"targets": own[::-1], "weights": matrix}):
+        assert not codes(build(kind(weights=matrix), **options))

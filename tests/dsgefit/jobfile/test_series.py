@@ -157,3 +157,11 @@ def test_a_job_file_in_a_windows_encoding(encoding, tmp_path):
     (tmp_path / "job.toml").write_bytes(b"PK\x03\x04\x00\x00\x08\x08\x08\x08\x08\x08")
     with pytest.raises(SettingsError, match="not text"):
         read_toml(tmp_path / "job.toml")
+
+
+@pytest.mark.parametrize(("divisor", "top"), [("log(gdp)", 1), ("gdp + 1", 0)])
+def test_an_undefined_divisor_neither_gives_zero_nor_shortens_the_sample(divisor, top):
+    data = Q.copy()
+    data.loc[data.index[0], ["gdp", "z"]] = -1, top
+    with pytest.raises(DataError, match="undefined for 1970Q1"):
+        job(data, {"divide_by": divisor})
