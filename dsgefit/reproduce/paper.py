@@ -11,7 +11,6 @@ import msgspec
 
 from data_pipeline.errors import SettingsError, suggest
 from dsgefit.fit.targets import expand
-from dsgefit.jobfile.table import Table
 from dsgefit.jobfile.text import read_toml
 from dsgefit.options.checks import as_list
 
@@ -108,16 +107,23 @@ def _printed(kind: type, value: Any) -> Printed:
     return Printed.read(str(value))
 
 
-def needs_data(job: Path) -> bool:
-    """Whether the job measures its targets on series that it does not name."""
-    content = read_toml(job)
-    return "data" not in content and not isinstance(content.get("targets"), Mapping)
+def job_keys(folder: Path, table: TableSpec) -> dict[str, Any]:
+    """The keys of a table's job, then its options, with the numbers as they are printed."""
+    options = table.options.copy()
+    if not isinstance(options.get("targets"), Mapping):
+        options.pop("targets", None)  # a list only picks among the job's
+    return read_toml(folder / table.job, Printed.read) | options
 
 
-def typed_values(job: Path) -> dict[str, Printed]:
+def needs_data(keys: Mapping[str, Any]) -> bool:
+    """Whether a job measures its targets on series that it does not name."""
+    return not ("data" in keys or keys.get("method_of_moments") or isinstance(keys.get("targets"), Mapping))
+
+
+def typed_values(keys: Mapping[str, Any]) -> dict[str, Printed]:
     """The typed-in targets of a job that has been checked, with their digits."""
     values: dict[str, Printed] = {}
-    for key, entry in Table(read_toml(job, Printed.read)).table("targets").content.items():
+    for key, entry in keys["targets"].items():
         numbers = as_list(entry["value"] if isinstance(entry, Mapping) else entry)
         values |= {name: _printed(Printed, x) for name, x in zip(expand([key]), numbers, strict=True)}
     return values

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from data_pipeline.cautions import Caution
 from data_pipeline.errors import DsgefitError, SettingsError
 from data_pipeline.prose import listed
+from dsgefit.jobfile.merging import located
 from dsgefit.options.echo import as_flags
 from dsgefit.options.groups import Changes, Machine
 from dsgefit.options.spec import chosen, keywords_of
@@ -16,6 +17,7 @@ from dsgefit.reproduce.paper import (
     PAPER_FILE,
     TableSpec,
     built_in_papers,
+    job_keys,
     needs_data,
     paper_folder,
     read_paper,
@@ -73,7 +75,7 @@ def reproduce(given: dict[str, Any]) -> Reproduction | PublishedTables:
 
 
 def _waits_for_data(folder: Path) -> bool:
-    return any(needs_data(folder / table.job) for table in read_paper(folder).tables)
+    return any(needs_data(job_keys(folder, table)) for table in read_paper(folder).tables)
 
 
 def _reproduced(folder: Path, options: ReproduceOptions) -> Reproduced:
@@ -81,12 +83,11 @@ def _reproduced(folder: Path, options: ReproduceOptions) -> Reproduced:
     tables, skipped, warnings = [], [], []
     with working(Machine(jobs=1)) as workers:  # a table takes less time than starting a process
         for entry in spec.tables:
-            job = folder / entry.job
             try:
-                if needs_data(job) and options.data == ():
+                if needs_data(job_keys(folder, entry)) and options.data == ():
                     skipped.append(entry.title)
                     continue
-                table, doubts = printed_table(entry, name, job, _job_options(entry, job, options), workers)
+                table, doubts = printed_table(entry, folder, _job_options(entry, folder, options), workers)
             except DsgefitError as error:
                 raise type(error)(f"{spec.title}, {entry.title}: {error}") from None
             tables.append(table)
@@ -96,12 +97,12 @@ def _reproduced(folder: Path, options: ReproduceOptions) -> Reproduced:
     return Reproduced(Paper(name, spec.title, spec.about, spec.sources, tuple(skipped)), tables, warnings)
 
 
-def _job_options(entry: TableSpec, job: Path, options: ReproduceOptions) -> dict[str, Any]:
+def _job_options(entry: TableSpec, folder: Path, options: ReproduceOptions) -> dict[str, Any]:
     own = entry.options.get("set", {})
     if not isinstance(own, Mapping):
         raise SettingsError("options.set must be a table, such as { rho = 0.5 }.")
-    data = {"data": options.data} if needs_data(job) else {}
-    return {**entry.options, "set": {**own, **options.set}, **data}
+    data = {"data": options.data} if needs_data(job_keys(folder, entry)) else {}
+    return {**located(entry.options, folder), "set": {**own, **options.set}, **data}
 
 
 def _hidden_folders(names: list[str]) -> Iterator[Caution]:

@@ -110,3 +110,34 @@ def test_bad_input_is_one_message(table, words, message, capsys):
     paper(table)
     assert main(["reproduce", *words.split()]) == 2
     assert message in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("key", "options"),
+    [
+        ("cov(x, x)", ""),
+        ("var(x)", 'options.targets = ["cov(x,x)"]'),
+        ("std(x)", 'options.targets = { "var(x)" = 1.0 }'),
+    ],
+)
+def test_a_printed_target_keeps_its_digits_however_it_is_spelt(key, options):
+    table = f'shows = "estimates"\nprinted.size = 0.8\n{options}'
+    (row,) = dsgefit.reproduce(paper(table, TYPED.replace("std(x)", key))).record.tables[0].rows
+    assert row.range == pytest.approx((0.8 * 0.95**0.5, 0.8 * 1.05**0.5))
+
+
+def test_a_table_takes_its_paths_from_the_paper_and_its_products_from_the_job():
+    table = 'shows = "data"\noptions.data = "x.csv"\nprinted."mean(x*x)" = 1'
+    folder, x = (
+        paper(table, f"prefilter = true\n{MEASURED}"),
+        5 + np.random.default_rng(0).standard_normal(40),
+    )
+    pd.DataFrame({"year": range(1960, 2000), "x": x}).to_csv("mine/x.csv", index=False)
+    assert dsgefit.reproduce(folder).tables["ours"].item() == pytest.approx(x.var())
+
+
+def test_a_printed_moment_never_misses_the_filter_of_the_others():
+    folder = paper('shows = "model"\nprinted."std(w)" = 1', f'filter = "hp:1600"\n{TYPED}')
+    Path("mine/ar.mod").write_text(MODEL.replace("var x;", "var x w;").replace("*e;", "*e; w = x;"))
+    with pytest.raises(dsgefit.SettingsError, match="No target uses w"):
+        dsgefit.reproduce(folder)
