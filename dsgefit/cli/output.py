@@ -10,7 +10,7 @@ import json
 import os
 import sys
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ from data_pipeline.errors import DsgefitError
 from dsgefit.report.characters import encodable, printable
 
 if TYPE_CHECKING:
-    from dsgefit.report.document import Document
+    from dsgefit.report.document import Document, Drawing
     from dsgefit.stored.result import Stored
     from dsgefit.workers.painters import Painters
 
@@ -56,21 +56,16 @@ class Output:
 
         Whatever fails, the rest is still done, so that a finished computation is never thrown away.
         """
-        from dsgefit.report.document import Warnings
+        from dsgefit.report.document import Figure, Warnings
 
-        document, failure = result.document(), None
+        document, painters = result.document(), None if self.no_report else PAINTERS.get()
+        drawings = painters.drawings(list(document.blocks(Figure))) if painters else None
         try:
-            self._save(result, document, folder)
-        except Exception as error:
-            failure = error
-        copy = _rescued(result) if failure else None
-        if self.as_json:
-            show(result.to_json())
-        else:
-            from dsgefit.report.terminal import for_stream
-
-            tables = document.keeping(lambda block: not isinstance(block, Warnings))
-            show(for_stream(tables, sys.stdout or sys.stderr))
+            summary = result.to_json() if self.as_json else _summary(document)  # while the painters draw
+        finally:
+            failure = self._save(result, document, drawings, folder)
+            copy = _rescued(result) if failure else None
+        show(summary)
         on_page = [message for block in document.blocks(Warnings) for message in block.messages]
         for message in dict.fromkeys([*result.warnings, *on_page]):
             tell(f"Warning: {message}")
@@ -85,13 +80,27 @@ class Output:
             tell("The result could not be saved anywhere. The JSON on standard output is all of it.")
         raise failure
 
-    def _save(self, result: "Stored[Any]", document: "Document", folder: Path) -> None:
+    def _save(
+        self, result: "Stored[Any]", document: "Document", drawings: Iterable["Drawing"] | None, folder: Path
+    ) -> Exception | None:
+        """Returns what went wrong, if anything did."""
         from dsgefit.report.files import run_files
         from dsgefit.report.folder import write_folder
 
-        report, painters = not self.no_report, PAINTERS.get()
-        drawings = painters.drawings(result, document) if report and painters else None
-        write_folder(folder, run_files(result.to_json(), document, report=report, drawings=drawings))
+        try:
+            files = run_files(result.to_json(), document, report=not self.no_report, drawings=drawings)
+            write_folder(folder, files)
+        except Exception as error:
+            return error
+        return None
+
+
+def _summary(document: "Document") -> str:
+    from dsgefit.report.document import Warnings
+    from dsgefit.report.terminal import for_stream
+
+    tables = document.keeping(lambda block: not isinstance(block, Warnings))
+    return for_stream(tables, sys.stdout or sys.stderr)
 
 
 def _rescued(result: "Stored[Any]") -> Path | None:

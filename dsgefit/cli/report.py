@@ -17,11 +17,10 @@ def report(
     as_json: flags.Json = False,
 ) -> None:
     """Redraw a saved result's report, without estimating again."""
+    output = Output(out, as_json=as_json)  # first, so that the painters get ready meanwhile
     from dsgefit.stored.load import load_result
 
-    stored = load_result(result)
-    output = Output(out, as_json=as_json)
-    output.deliver(stored, output.folder(_beside(result)))
+    output.deliver(load_result(result), output.folder(_beside(result)))
 
 
 def _beside(result: Path) -> Path:

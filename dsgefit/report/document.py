@@ -118,7 +118,8 @@ class Figure:
 
     `draw` gets an empty Matplotlib figure in the shared style. It should start with
     `dsgefit.report.plots.panels`, which sets the size and the margins, and import that module inside
-    its body, so that a run without a report never loads Matplotlib.
+    its body, so that a run without a report never loads Matplotlib. It goes to another process if
+    it can be pickled, so make it a `partial` of a module's function.
     """
 
     name: str

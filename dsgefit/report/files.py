@@ -2,7 +2,7 @@
 
 import gc
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import TypeVar
 
@@ -14,18 +14,18 @@ Named = TypeVar("Named", Table, Figure)
 
 
 def run_files(
-    result_json: str, document: Document, *, report: bool, drawings: Sequence[Drawing] | None = None
+    result_json: str, document: Document, *, report: bool, drawings: Iterable[Drawing] | None = None
 ) -> dict[str, bytes]:
     """Contents by relative path: the result and its CSV tables, and with `report` all the rest.
 
-    `drawings` are the document's figures, if they have been drawn elsewhere.
+    `drawings` are the document's figures, if they are being drawn elsewhere.
     """
     files = {RESULT_FILE: result_json.encode()}
     for stem, table in _stems(document.blocks(Table)):
         files[f"{stem}.csv"] = as_csv(table)
     if not report:
         return files
-    return files | _report_files(document, drawings or [draw(figure) for figure in document.blocks(Figure)])
+    return files | _report_files(document, drawings or map(draw, document.blocks(Figure)))
 
 
 @contextmanager
@@ -47,8 +47,8 @@ def draw(figure: Figure) -> Drawing:
     return render(figure)
 
 
-def _report_files(document: Document, drawings: Sequence[Drawing]) -> dict[str, bytes]:
-    from dsgefit.report.formats.html import report_html
+def _report_files(document: Document, drawings: Iterable[Drawing]) -> dict[str, bytes]:
+    from dsgefit.report.formats.html import compile_templates, report_html
     from dsgefit.report.formats.latex import as_latex
     from dsgefit.report.formats.markdown import as_markdown
 
@@ -56,9 +56,11 @@ def _report_files(document: Document, drawings: Sequence[Drawing]) -> dict[str, 
     for stem, table in _stems(document.blocks(Table)):
         files[f"tables/{stem}.md"] = as_markdown(table).encode()
         files[f"tables/{stem}.tex"] = as_latex(table, stem).encode()
-    for (stem, _), drawing in zip(_stems(document.blocks(Figure)), drawings, strict=True):
+    compile_templates()
+    drawn = list(drawings)  # this may wait for other processes, so it comes last
+    for (stem, _), drawing in zip(_stems(document.blocks(Figure)), drawn, strict=True):
         files[f"figures/{stem}.png"], files[f"figures/{stem}.pdf"] = drawing.png, drawing.pdf
-    files["report.html"] = report_html(document, [drawing.png for drawing in drawings]).encode()
+    files["report.html"] = report_html(document, [drawing.png for drawing in drawn]).encode()
     return files
 
 

@@ -23,7 +23,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import AutoLocator
+from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from dsgefit.report.document import Text
@@ -58,6 +58,8 @@ class Grid:
     """Of each panel's plotting area."""
     left: float = 0.72
     """The room to the left of each panel."""
+    shared_x: bool = False
+    """Only the last row numbers its horizontal axis. Give the panels of a column the same limits."""
 
 
 def panels(
@@ -76,8 +78,8 @@ def panels(
     width = cell_width - grid.left
     headings = [_wrapped(label(title), width + 2 * _RIGHT) for title in titles]
     above = 0.14 + _TITLE_LINE * max((len(heading.splitlines()) for heading in headings), default=0)
-    cell_height = above + height + _BELOW
-    whole = rows * cell_height
+    cell_height = above + height + (0.06 if grid.shared_x else _BELOW)
+    whole = (rows - 1) * cell_height + above + height + _BELOW
     figure.set_size_inches(WIDTH, whole)
     made = []
     for index, title in enumerate(headings):
@@ -90,8 +92,10 @@ def panels(
         # Labels in fixed places spare Matplotlib from measuring every tick label at every drawing.
         axes.xaxis.set_label_coords(0.5, -0.24 / height)
         axes.yaxis.set_label_coords(-(grid.left - 0.24) / width, 0.5)
-        axes.xaxis.set_major_locator(_ticks(width / 0.42))
-        axes.yaxis.set_major_locator(_ticks(height / 0.3))
+        axes.xaxis.set_major_locator(_Ticks(width / 0.42))
+        axes.yaxis.set_major_locator(_Ticks(height / 0.3))
+        if grid.shared_x and row < rows - 1:
+            axes.tick_params(labelbottom=False)
         made.append(axes)
     return made
 
@@ -101,10 +105,17 @@ def _wrapped(title: str, inches: float) -> str:
     return title if title.startswith(MATH) else textwrap.fill(title, max(int(inches / _CHARACTER), 8))
 
 
-def _ticks(room: float) -> AutoLocator:
-    locator = AutoLocator()
-    locator.set_params(nbins=min(max(round(room), 3), 8), steps=[1, 2, 5, 10], min_n_ticks=3)
-    return locator
+class _Ticks(MaxNLocator):
+    """About as many round values as there is `room` for."""
+
+    def __init__(self, room: float) -> None:
+        super().__init__(min(max(round(room), 3), 8), steps=[1, 2, 5, 10], min_n_ticks=3)
+
+    def tick_values(self, vmin: float, vmax: float) -> list[float]:
+        """Ticks are slow to make, so leave out the two beyond the ends, which would not be drawn."""
+        low, high = sorted((vmin, vmax))
+        slack = 1e-10 * (high - low)
+        return [tick for tick in super().tick_values(vmin, vmax) if low - slack <= tick <= high + slack]
 
 
 def label(text: Text) -> str:

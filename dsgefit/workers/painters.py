@@ -1,21 +1,25 @@
 """Processes that draw a report's figures, and get ready while the command is still computing.
 
-Drawing takes about as long as a calibration, and Matplotlib uses one core. Its import and its first figure
-are slow too, and fit in the time that the command spends on its own imports.
+Matplotlib uses one core, and importing it takes as long as drawing three figures. On Linux one painter
+imports it, and forks the others when there is something to draw. Elsewhere each imports it.
 """
 
-import multiprocessing
+import gc
 import os
 import sys
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from typing import Any
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any
 
-from dsgefit.report.document import Document, Drawing, Figure
+from dsgefit.report.document import Drawing, Figure
 from dsgefit.report.files import draw
-from dsgefit.workers.processes import follow
+
+if TYPE_CHECKING:  # a run without a report loads no machinery for processes
+    from concurrent.futures import Future, ProcessPoolExecutor
 
 _MOST = 4
+_CAN_FORK = sys.platform == "linux"
 
 
 class Painters:
@@ -24,26 +28,38 @@ class Painters:
     def __init__(self) -> None:
         self._pool: ProcessPoolExecutor | None = None
         self._processes: list[Any] = []
+        self._count = 1
 
     def start(self, jobs: int | None) -> None:
-        count = min(jobs if jobs and jobs > 0 else os.cpu_count() or 1, _MOST)
-        if self._pool is not None or count < 2:
-            return
-        # A fork is quicker, but safe only while no library has started threads.
-        method = "fork" if sys.platform == "linux" and "numpy" not in sys.modules else "spawn"
-        with suppress(OSError, NotImplementedError):  # a system without processes costs only time
-            pool = ProcessPoolExecutor(count, multiprocessing.get_context(method), _get_ready, (os.getpid(),))
-            for _ in range(count):
-                pool.submit(int)  # processes start when there are tasks
-            self._pool, self._processes = pool, multiprocessing.active_children()
+        import multiprocessing
+        from concurrent.futures import ProcessPoolExecutor
+        from multiprocessing.reduction import ForkingPickler
 
-    def drawings(self, result: Any, document: Document) -> list[Drawing]:
-        """Each figure of `document`, which is `result.document()`. Only the result can be pickled."""
-        figures = list(document.blocks(Figure))
-        if self._pool is not None:
-            with suppress(Exception):  # a lost process costs only time, and a real fault shows again below
-                return list(self._pool.map(_draw_one, [result] * len(figures), range(len(figures))))
-        return [draw(figure) for figure in figures]
+        self._count = min(jobs if jobs and jobs > 0 else _cores(), _MOST)
+        if self._pool is not None or self._count < 2:
+            return
+        # A record's dictionaries are read-only views, which cannot be pickled.
+        ForkingPickler.register(MappingProxyType, lambda view: (dict, (dict(view),)))
+        # A fork is quicker, but safe only while no library has started threads.
+        context = multiprocessing.get_context("fork" if _CAN_FORK and "numpy" not in sys.modules else "spawn")
+        size = 1 if _CAN_FORK else self._count
+        with suppress(OSError, NotImplementedError):  # a system without processes costs only time
+            others = multiprocessing.active_children()
+            pool = ProcessPoolExecutor(size, context, _get_ready, (os.getpid(),))
+            for _ in range(size):
+                pool.submit(int)  # processes start when there are tasks
+            self._pool = pool
+            self._processes = [child for child in multiprocessing.active_children() if child not in others]
+
+    def drawings(self, figures: Sequence[Figure]) -> Iterator[Drawing]:
+        """Returns at once, so that the caller can do other work before it takes the drawings, in order."""
+        if self._pool is not None and figures:
+            batches = [figures] if _CAN_FORK else [[figure] for figure in figures]
+            with suppress(RuntimeError):  # the painter is gone
+                return _collect(
+                    [(batch, self._pool.submit(_draw_all, batch, self._count)) for batch in batches]
+                )
+        return map(draw, figures)
 
     def stop(self) -> None:
         for process in self._processes:
@@ -52,14 +68,38 @@ class Painters:
             self._pool.shutdown(cancel_futures=True)
 
 
+def _cores() -> int:
+    """Those that this process may use, which on a shared machine are not all."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _collect(tasks: Sequence[tuple[Sequence[Figure], "Future[list[Drawing]]"]]) -> Iterator[Drawing]:
+    for batch, future in tasks:
+        # A lost process costs only time, and a real fault shows again when the figure is drawn here.
+        yield from map(draw, batch) if future.exception() else future.result()
+
+
 def _get_ready(parent: int) -> None:
+    from dsgefit.workers.processes import follow
+
     follow(parent)
     if hasattr(os, "nice"):
         os.nice(5)  # the computation comes first
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # drawing needs no threads, and this process is to be forked
     from dsgefit.report.formats.figures import rehearse
 
     rehearse()
+    gc.freeze()  # or a search for garbage would make each fork copy all that was imported
 
 
-def _draw_one(result: Any, place: int) -> Drawing:
-    return draw(list(result.document().blocks(Figure))[place])
+def _draw_all(figures: Sequence[Figure], count: int) -> list[Drawing]:
+    import multiprocessing
+    from concurrent.futures import ProcessPoolExecutor
+
+    from dsgefit.workers.processes import follow
+
+    if len(figures) == 1:
+        return [draw(figures[0])]
+    fork = multiprocessing.get_context("fork")
+    with ProcessPoolExecutor(min(count, len(figures)), fork, follow, (os.getpid(),)) as pool:
+        return list(pool.map(draw, figures))

@@ -24,7 +24,9 @@ def series(dates: Sequence[int | str], period: str, rows: Sequence[OneSeries], f
         time = int(first[:4]) + (int(first[5:] or 1) + time - 2) / _IN_A_YEAR[period]
     titles = [f"{row.label}{part}" for row in rows for part in ("", ": cycle")]
     x = "year" if period in _IN_A_YEAR else "observation"
-    grid = plots.panels(figure, titles, x=x, grid=plots.Grid(2, 0.85 if len(rows) > 3 else 1.2))
+    shape = plots.Grid(2, 0.85 if len(rows) > 3 else 1.2, shared_x=True)
+    grid = plots.panels(figure, titles, x=x, grid=shape)
+    margin = 0.03 * (time[-1] - time[0])
     for left, right, row in zip(grid[::2], grid[1::2], rows, strict=True):
         level, cycle = np.array([row.level, row.cycle], dtype=float)
         left.plot(time, level, label="data", linewidth=1.1, **plots.line(0))
@@ -33,8 +35,8 @@ def series(dates: Sequence[int | str], period: str, rows: Sequence[OneSeries], f
             left.plot(time, level - cycle, label="trend: the data less the cycle", **plots.line(1))
         right.plot(time, cycle, linewidth=1.1, **plots.line(0))
         plots.zero_line(right)
-        right.set_xlim(left.get_xlim())
         for axes in (left, right):
+            axes.set_xlim(time[0] - margin, time[-1] + margin)
             axes.locator_params(axis="x", integer=True)
     plots.name_units(grid, [unit for row in rows for unit in (row.level_unit or row.unit, row.unit)])
     plots.legend(figure)

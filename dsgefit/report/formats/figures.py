@@ -1,27 +1,31 @@
 """Draws a Figure in the shared style, as PNG and PDF, without pyplot."""
 
 import io
+import pickle
 import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
 import matplotlib
 from cycler import cycler
 from fontTools import subset
+from fontTools.ttLib import TTFont
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure as Canvas
 from matplotlib.text import Text
 from PIL import Image
 
-from dsgefit.report.document import Drawing, Figure, Symbol
-from dsgefit.report.plots import COLOURS, DASHES, GREY, MATH, WIDTH, label
+from dsgefit.report.document import Drawing, Figure
+from dsgefit.report.plots import COLOURS, DASHES, GREY, MATH, WIDTH
 
 _DPI = 200
 
 _STYLE: dict[Any, Any] = {
     "text.parse_math": False,
+    "text.hinting": "no_hinting",  # as in the PDF; hints are for coarser pixels than these
     "font.size": 8,
     "mathtext.fontset": "dejavusans",
     "axes.prop_cycle": cycler(color=COLOURS) + cycler(linestyle=DASHES),
@@ -61,9 +65,8 @@ def render(figure: Figure) -> Drawing:
         canvas = Canvas(figsize=(WIDTH, 3.2), dpi=_DPI)
         raster = FigureCanvasAgg(canvas)
         figure.draw(canvas)
-        for text in canvas.findobj(Text):
-            if text.get_text().startswith(MATH):
-                text.set_parse_math(True)
+        for text in _texts(canvas):
+            text.set_parse_math(text.get_text().startswith(MATH))
         png, pdf = io.BytesIO(), io.BytesIO()
         pixels, size = raster.print_to_buffer()  # type: ignore[no-untyped-call]
         image = Image.frombuffer("RGBA", size, pixels).convert("RGB")
@@ -72,32 +75,50 @@ def render(figure: Figure) -> Drawing:
     return Drawing(png.getvalue(), pdf.getvalue())
 
 
+def _texts(canvas: Canvas) -> Iterator[Text]:
+    """Those that a figure may set. `findobj` would also find them, but slowly."""
+    for axes in canvas.axes:
+        yield from (axes.title, *axes.texts)
+        for axis in (axes.xaxis, axes.yaxis):
+            yield from (axis.label, *(tick.label1 for tick in axis.majorTicks))
+    for legend in canvas.legends:
+        yield from legend.get_texts()
+
+
 def rehearse() -> None:
-    """Draw a small figure, so that the fonts and the parser of mathematics are loaded."""
+    """Draw a small figure, so that the fonts and the writers of both formats are loaded."""
 
     def draw(canvas: Canvas) -> None:
-        canvas.text(0, 0, label(Symbol("psi_x")))
+        canvas.set_size_inches(0.1, 0.1)
+        canvas.text(0, 0, "0")
 
     render(Figure("", "", draw))
 
 
-class _WithoutLayout(subset.Options):  # type: ignore[misc]
-    """A PDF places each glyph itself. Subsetting a font's layout tables takes longer than the drawing."""
-
-    def __init__(self, **options: Any) -> None:
-        super().__init__(**options)
-        self.drop_tables += ["GPOS", "GSUB", "GDEF", "MATH", "kern"]
+@cache
+def _parsed_font(file: str) -> bytes:
+    """Each PDF cuts its glyphs from a fresh font. Unpickling one is quicker than parsing the file again."""
+    font = TTFont(file, recalcBBoxes=False, recalcTimestamp=False)
+    for tag in ("GPOS", "GSUB", "GDEF", "MATH", "kern"):  # a PDF places each glyph itself
+        if tag in font:
+            del font[tag]
+    font.ensureDecompiled(recurse=False)
+    font["cmap"].ensureDecompiled()
+    return pickle.dumps(font)
 
 
 @contextmanager
 def _shared_style() -> Iterator[None]:
-    """Matplotlib has only global settings, so ours replace the user's while one figure is drawn."""
+    """Matplotlib has only global settings, so ours replace the user's while one figure is drawn.
+
+    So does the function with which it opens a font to embed.
+    """
     defaults = {name: value for name, value in matplotlib.rcParamsDefault.items() if "backend" not in name}
     with _ONE_AT_A_TIME, matplotlib.rc_context(defaults | _STYLE), warnings.catch_warnings():
         # A character that the font lacks is drawn as a box, which says as much as the warning would.
         warnings.filterwarnings("ignore", "Glyph .* missing from")
-        usual, subset.Options = subset.Options, _WithoutLayout
+        usual, subset.load_font = subset.load_font, lambda file, _: pickle.loads(_parsed_font(str(file)))
         try:
             yield
         finally:
-            subset.Options = usual
+            subset.load_font = usual

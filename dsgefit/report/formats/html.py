@@ -35,6 +35,12 @@ def notebook_html(document: Document) -> str:
     return fragment.render(document=document.brief(), style=Markup(_asset("blocks.css")))
 
 
+def compile_templates() -> None:
+    """Do ahead of time the slower half of the first `report_html`."""
+    for name in ("report.html", "blocks.html"):
+        _environment().get_template(name)
+
+
 def _asset(name: str) -> str:
     return files("dsgefit.report.formats").joinpath("templates", name).read_text(encoding="utf-8")
 

@@ -1,12 +1,16 @@
 """The page in a browser, and its figures."""
 
 import io
+import re
+import zlib
 from itertools import combinations
 
 import matplotlib
 import numpy as np
 import pytest
+from fontTools.ttLib import TTFont
 from matplotlib.colors import to_rgb
+from matplotlib.font_manager import findfont
 from PIL import Image
 
 from dsgefit.report import plots
@@ -58,8 +62,26 @@ def test_a_figure_neither_reads_nor_changes_the_users_settings():
 
 def test_only_our_own_labels_are_parsed_as_mathematics():
     made = []
-    render(Figure("f", "", lambda figure: made.extend(plots.panels(figure, ["$x$", Symbol("psi_pi")]))))
+
+    def draw(figure):
+        made.extend(plots.panels(figure, ["$x$", Symbol("psi_pi")]))
+        plots.name_rows(made[0], [Symbol("psi_pi"), "$x$", Symbol("dbar")])
+
+    render(Figure("f", "", draw))
     assert [axes.title.get_parse_math() for axes in made] == [False, True]
+    assert [text.get_parse_math() for text in made[0].get_yticklabels()] == [True, False, True]
+
+
+def test_a_pdf_embeds_the_outlines_of_its_own_letters():
+    def outlines(font):
+        return {name: list(font["glyf"][name].getCoordinates(font["glyf"])[0]) for name in "QZ"}
+
+    render(Figure("f", "", lambda figure: figure.text(0, 0, "an earlier figure")))
+    pdf = render(Figure("f", "", lambda figure: figure.text(0, 0, "QZ"))).pdf
+    stream = re.search(rb"/Length1.*?stream\n(.*?)\nendstream", pdf, re.DOTALL)[1]
+    embedded = TTFont(io.BytesIO(zlib.decompress(stream)))
+    assert outlines(embedded) == outlines(TTFont(findfont("DejaVu Sans")))
+    assert len(embedded.getGlyphOrder()) < 10
 
 
 def test_the_first_series_differ_in_grey():
