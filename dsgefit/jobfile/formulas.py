@@ -96,5 +96,8 @@ def _evaluated(text: str, table: SeriesTable) -> pd.Series:
 
 
 def _column(header: str, table: SeriesTable) -> pd.Series:
-    series = table.frame[header]
-    return smoothed(series) if table.columns[header].frequency and is_population(header, table) else series
+    """A workbook's percent format changes no value here: a job's `scale` applies to what the cells store."""
+    series, column = table.frame[header], table.columns[header]
+    if column.formatted:
+        series = series / 100
+    return smoothed(series) if column.frequency and is_population(header, table) else series

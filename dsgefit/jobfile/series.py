@@ -18,7 +18,7 @@ from data_pipeline.readers.layouts.countries import SeveralCountriesError
 from data_pipeline.readers.observations import side_by_side
 from data_pipeline.readers.plausibility import looks_like_logs
 from data_pipeline.readers.series import highest_frequencies
-from data_pipeline.readers.table import SeriesTable
+from data_pipeline.readers.table import Column, SeriesTable
 from data_pipeline.seasons import season_doubts
 from data_pipeline.smoothing import smoothing_doubts
 from data_pipeline.sources.united_states import UsQuarterly
@@ -213,16 +213,25 @@ def _doubts(item: Observable, series: pd.Series, code: str | None, table: Series
                 f"'{headers[0]}' in {column.origin} may be in logs already, and observables.{item.name} "
                 'takes its log. If so, write transform = "level".',
             )
-    is_settled = item.transform != "level" or (
-        {"scale", "model_scale"} & item.stated and abs(item.scale) < 100
-    )
     for header in headers:
-        if table.columns[header].percent and not is_settled:
-            yield Caution(
-                "percent-cells",
-                f"'{header}' is read as its cells show it, 5 for 5%. In observables.{item.name}, write "
-                "scale = 1 if the model's variable is in percent, or scale = 0.01 if it is a fraction.",
-            )
+        yield from _percent_doubts(item, header, table.columns[header])
+
+
+def _percent_doubts(item: Observable, header: str, column: Column) -> Iterator[Caution]:
+    """A stated scale settles the units, unless it multiplies by 100 what is in percent already."""
+    is_settled = {"scale", "model_scale"} & item.stated and (column.formatted or abs(item.scale) < 100)
+    if column.percent and item.transform == "level" and not is_settled:
+        percent, fraction = (100, 1) if column.formatted else (1, 0.01)
+        yield Caution(
+            "percent-cells",
+            f"{_percent_note(header, column)} In observables.{item.name}, write scale = {percent} if the "
+            f"model's variable is in percent, or scale = {fraction} if it is a fraction.",
+        )
+
+
+def _percent_note(header: str, column: Column) -> str:
+    reading = "store it: 0.05" if column.formatted else "show it: 5"
+    return f"'{header}' is read as its cells {reading} for 5%."
 
 
 def _notes(
@@ -232,7 +241,7 @@ def _notes(
     for header, code in used.items():
         column = table.columns[header]
         if column.percent:
-            yield f"'{header}' is read as its cells show it: 5 for 5%."
+            yield _percent_note(header, column)
         if column.frequency == "Y" != code:
             yield f"'{header}' is annual, and is interpolated between the middles of its years."
     own_files = {name: column for name, column in table.columns.items() if column.origin != US_QUARTERLY}

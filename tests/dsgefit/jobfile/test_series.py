@@ -1,6 +1,7 @@
 """From a job's files to its observables."""
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 from scipy.io import savemat
@@ -165,3 +166,18 @@ def test_an_undefined_divisor_neither_gives_zero_nor_shortens_the_sample(divisor
     data.loc[data.index[0], ["gdp", "z"]] = -1, top
     with pytest.raises(DataError, match="undefined for 1970Q1"):
         job(data, {"divide_by": divisor})
+
+
+@pytest.mark.parametrize("dated", [True, False])
+def test_a_percent_format_changes_no_value_of_a_job(tmp_path, dated):
+    """As in the first release, so that a stored job keeps its estimates."""
+    path = tmp_path / "rates.xlsx"
+    YEARS[["z"]].rename_axis("year").to_excel(path, index=dated)
+    book = openpyxl.load_workbook(path)
+    for cell in book.active["B" if dated else "A"][1:]:
+        cell.number_format = "0.0%"
+    book.save(path)
+    plain, scaled = job(path), job(path, {"scale": 100, "model_scale": 100})
+    np.testing.assert_allclose([series(plain), series(scaled) / 100], [YEARS.z] * 2, rtol=1e-12)
+    assert codes(plain) == ["percent-cells"] and "0.05 for 5%" in plain.origin.warnings[0]
+    assert not codes(scaled)
