@@ -24,6 +24,7 @@ from dsgefit.jobfile.observables import Choices, Observable, read_observables
 from dsgefit.jobfile.parameters import ModelSetup
 from dsgefit.jobfile.series import CODES
 from dsgefit.jobfile.table import JOB_KEYS, Table, is_number
+from dsgefit.jobfile.units import period_doubts
 from dsgefit.options.checks import as_list
 
 
@@ -53,7 +54,8 @@ def typed_evidence(job: Table, setup: ModelSetup, choices: Choices) -> Evidence:
         "covariance": targets.covariance,
         "periods": job.content.get("periods"),
     }
-    origin = Origin("", "", "typed-in targets", notes=tuple(_notes(observables, targets)))
+    doubts = tuple(period_doubts(CODES.get(period), setup))
+    origin = Origin("", "", "typed-in targets", notes=tuple(_notes(observables, targets)), warnings=doubts)
     return Evidence(targets, observables, Statistics([]), origin, settings)
 
 

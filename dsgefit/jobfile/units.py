@@ -50,13 +50,8 @@ def data_doubts(
     observables: Sequence[Observable], data: JobData, sample: Sample, setup: ModelSetup
 ) -> Iterator[Caution]:
     """Warnings from the data and the names alone."""
-    model, own = setup.model, _PERIODS.get(setup.declaration.period or "")
-    if own and data.frequency and own != data.frequency:
-        yield Caution(
-            "other-period",
-            f"The data are {FREQUENCIES[data.frequency]}, but the values in {model.name} are "
-            f"{FREQUENCIES[own]}. Check frequency, or give every parameter a value for the data's period.",
-        )
+    model = setup.model
+    yield from period_doubts(data.frequency, setup)
     for item in observables:
         if item.link is None:
             continue
@@ -83,6 +78,17 @@ def data_doubts(
         if sample.filters[item.name].kind in ("none", "demean") and _is_mostly_trend(series):
             text = f"{item.name} is mostly a trend, and no filter removes it. Give it one, such as hp."
             yield Caution("unfiltered-trend", text)
+
+
+def period_doubts(code: str | None, setup: ModelSetup) -> Iterator[Caution]:
+    """`code` is the frequency that the job, or its data, give the model."""
+    own = _PERIODS.get(setup.declaration.period or "")
+    if own and code and own != code:
+        yield Caution(
+            "other-period",
+            f"The data are {FREQUENCIES[code]}, but the values in {setup.model.name} are "
+            f"{FREQUENCIES[own]}. Check frequency, or give every parameter a value for the data's period.",
+        )
 
 
 def model_doubts(study: Study, observables: Sequence[Observable], as_they_stand: bool) -> Iterator[Caution]:

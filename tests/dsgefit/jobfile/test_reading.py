@@ -320,3 +320,9 @@ def test_a_weighting_matrix_that_meets_other_targets_gets_a_warning(kind):
     assert codes(build(kind(weights=matrix), targets=own[::-1])) == ["weights-by-position"]
     for options in ({}, {"targets": own}, {"targets": "default"}, {"targets": own[::-1], "weights": matrix}):
         assert not codes(build(kind(weights=matrix), **options))
+
+
+def test_typed_targets_of_another_period_than_the_model_get_a_warning():
+    job = {"model": "nk", "parameters": ["sigma_u"], "targets": {"autocorr(x,1)": 0.5}}
+    assert codes(build(job, frequency="annual")) == ["other-period"]
+    assert not codes(build(job, frequency="quarterly"))
