@@ -17,6 +17,7 @@ from estimation.inference.uncertainty import Inference
 from estimation.model import Model
 from estimation.moments.observed import Link
 from estimation.parameters import FreeParameter
+from estimation.search.restrictions import Restrictions
 from estimation.study import Estimator, Study
 
 
@@ -96,7 +97,9 @@ def study_of(
         constraints=tuple(options.constraints),
         derived=options.derived,
     )
-    derived_functions(study)  # a mistake in one is refused before the search
+    # A mistake in a relation is refused before the search.
+    Restrictions(model, [parameter.name for parameter in free], study.dependent, study.constraints)
+    derived_functions(study)
     return study
 
 

@@ -121,6 +121,7 @@ def test_reproduce_matches_and_can_fail(run):
         ("ARG --set rho=1.5", "between 0 and 0.999"),
         ("ARG --free sigma=-5,5", "out of range"),
         ("ARG --free rho=0.9,0.1", "lower bound below its upper"),
+        ("ARG --dependent omgea=2*rho", "Did you mean omega"),
         ("ARG --free rho --set rho=0.5", "both set and free"),
         ("ARG --free tby --set dbar=1", "dbar and tby each determine"),
         ("ARG --set tby=0.9", "starting points is feasible: no steady state"),
