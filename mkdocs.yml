@@ -11,6 +11,7 @@ theme:
   name: material
   font: false
   features: [content.code.copy, navigation.sections, navigation.footer, search.highlight]
+extra_css: [site.css]
 
 nav:
   - Home: index.md
@@ -54,7 +55,7 @@ validation:
 
 markdown_extensions:
   - tables
-  - toc: { permalink: true, slugify: !!python/object/apply:pymdownx.slugs.slugify { kwds: { case: lower } } }
+  - toc: { permalink: true, toc_depth: 3, slugify: !!python/object/apply:pymdownx.slugs.slugify { kwds: { case: lower } } }
   - pymdownx.highlight
   - pymdownx.superfences
   - pymdownx.arithmatex: { generic: true }
@@ -68,11 +69,11 @@ plugins:
             # The arguments of a public function are made from its options when it is imported.
             force_inspection: true
             docstring_options: { warn_missing_types: false }
+            docstring_section_style: list
             heading_level: 3
             inherited_members: true
-            filters: ["!^_", "!^(kind|record_type|document)$"]
+            filters: ["!^_", "!^(kind|record_type|record|content|document)$"]
             show_bases: false
             show_root_heading: true
             show_root_full_path: false
             show_source: false
-            show_signature: false
