@@ -11,23 +11,27 @@ import pandas as pd
 from data_pipeline.arrays import Bools
 from data_pipeline.cautions import Caution
 from data_pipeline.country import FREQUENCIES, LABOUR_MEASURES, CountrySeries
-from data_pipeline.dates import ranges
 from data_pipeline.errors import DataError, SettingsError, suggest
 from data_pipeline.prose import quoted
-from data_pipeline.quality import doubts
 from data_pipeline.readers.cells.words import plain
 from data_pipeline.readers.join import join_series
-from data_pipeline.readers.layouts.countries import countries_named, country_code
+from data_pipeline.readers.layouts.countries import country_code
 from data_pipeline.readers.levels import Built, labour_per_head, output_per_head
 from data_pipeline.readers.log_doubts import log_doubts
 from data_pipeline.readers.plausibility import economy_doubts, known
 from data_pipeline.readers.roles import SLOW, Roles, parse_requests
+from data_pipeline.readers.sample_doubts import (
+    other_country,
+    quality_doubts,
+    ragged_ends,
+    seasonal_doubts,
+    without_projections,
+)
 from data_pipeline.readers.series import Data, read_tables
 from data_pipeline.readers.share_doubts import without_stray_format
 from data_pipeline.readers.shares import share_of_output
 from data_pipeline.readers.table import SeriesTable
 from data_pipeline.sample import SampleRule, choose_sample, sample_limits
-from data_pipeline.seasons import season_doubts
 
 
 def read_country(
@@ -67,20 +71,20 @@ def read_country(
         may_be_logs = list(log_doubts(roles, years))
     labels = {key: series.label for key, series in built.items()}
     frame = pd.DataFrame({key: series.values for key, series in built.items()}, dates)
-    frame, projections = _without_projections(frame, roles, rule)
+    frame, projections = without_projections(frame, roles, rule)
     sample = choose_sample(frame, labels, rule, table.origin)
     warnings = [
         *(warning for series in built.values() for warning in series.warnings),
         *may_be_logs,
         *no_hours,
-        *_other_country(roles, country),
+        *other_country(roles, country),
         *roles.overlooked(),
         *projections,
         *sample.warnings,
-        *_ragged_ends(frame, sample.frame, labels, rule),
+        *ragged_ends(frame, sample.frame, labels, rule),
         *economy_doubts(sample.frame, labels),
-        *_doubts(sample.frame, labels, roles, dates),
-        *(_seasons(sample.frame, labels) if quarterly and not removes_seasons else ()),
+        *quality_doubts(sample.frame, labels, roles, dates),
+        *(seasonal_doubts(sample.frame, labels) if quarterly and not removes_seasons else ()),
     ]
     notes = [*table.notes, *(series.note for series in built.values()), *_reading_notes(roles)]
     name, code = _names(table.country or country, sources[0])
@@ -113,19 +117,6 @@ def _labour(roles: Roles, labour: str) -> tuple[str, list[Caution]]:
         "workers with --labour employment."
     )
     return "none", [Caution("no-hours", text)]
-
-
-def _other_country(roles: Roles, country: str | None) -> list[Caution]:
-    """A file without a column of countries may name its own in the title or the header."""
-    output, code = roles.required("output"), country_code(country or "")
-    named = countries_named(f"{output.column.title} {output.column.remark} {output.name}")
-    if roles.table.country or not code or not named or code in named:
-        return []
-    text = (
-        f"The title or header of {output.label} names {', '.join(sorted(named))}, but the results are "
-        f"called {country}. Check that the file is for that country."
-    )
-    return [Caution("other-country", text)]
 
 
 def _asked_for(dates: pd.Index, rule: SampleRule) -> Bools:
@@ -177,68 +168,6 @@ def _labour_share(roles: Roles, years: Bools) -> Built | None:
     in_percent = len(values) > 0 and np.median(values) > 5
     note = f"labour_share: {item.label}, {'a percentage' if in_percent else 'a fraction'}."
     return Built(item.values / (100 if in_percent else 1), item.label, note, warnings)
-
-
-def _without_projections(
-    frame: pd.DataFrame, roles: Roles, rule: SampleRule
-) -> tuple[pd.DataFrame, list[Caution]]:
-    """A forecast is smooth, so it is no evidence on the cycle."""
-    ends = {item.column.last_actual: item.label for item in roles.items.values() if item.column.last_actual}
-    if not ends:
-        return frame, []
-    year, label = min(ends.items())
-    last = pd.Period(f"{year}Q4") if isinstance(frame.index, pd.PeriodIndex) else year
-    if last >= (rule.end or frame.index[-1]):
-        return frame, []
-    if rule.end is None and last >= frame.index[0]:
-        return frame.loc[:last], [
-            Caution(
-                "sample-cut",
-                f"The sample ends in {last}, since later values in {label} are projections. "
-                "--end can include them.",
-            )
-        ]
-    return frame, [
-        Caution(
-            "projections",
-            f"The sample includes projections: {label} is measured only until {last}.",
-        )
-    ]
-
-
-def _ragged_ends(
-    frame: pd.DataFrame, sample: pd.DataFrame, labels: Mapping[str, str], rule: SampleRule
-) -> list[Caution]:
-    """Which series made the sample shorter than the file."""
-    if len(frame) == len(sample):
-        return []
-    rest = frame.drop(sample.index).loc[rule.start : rule.end, rule.required].dropna(how="all")
-    missing: dict[str, list[str]] = {}
-    for key in rule.required:
-        if key == "y" or not rest[key].isna().equals(
-            rest["y"].isna()
-        ):  # shares are missing wherever output is
-            missing.setdefault(ranges(rest.index[rest[key].isna()]), []).append(labels[key])
-    return [
-        Caution("sample-cut", f"The sample leaves out {years}, for want of {' and '.join(names)}.")
-        for years, names in missing.items()
-        if years
-    ]
-
-
-def _doubts(sample: pd.DataFrame, labels: Mapping[str, str], roles: Roles, dates: pd.Index) -> list[Caution]:
-    """Also about the factors of hours, since a product hides that one of them was interpolated."""
-    if not roles.items.keys() >= {"hours", "employment"}:
-        return doubts(sample, labels)
-    rows = dates.isin(sample.index)
-    parts = {"hours_per_worker": roles.items["hours"], "employment": roles.items["employment"]}
-    factors = sample.assign(**{key: item.values[rows] for key, item in parts.items()})
-    return doubts(factors, {**labels, **{key: item.label for key, item in parts.items()}})
-
-
-def _seasons(sample: pd.DataFrame, labels: Mapping[str, str]) -> list[Caution]:
-    logs = {labels[key]: np.log(sample[key].to_numpy()) for key in ("y", "c", "i", "h") if key in sample}
-    return season_doubts(logs | {labels["tby"]: sample["tby"].to_numpy()}, 4, "give --seasonal stl")
 
 
 def _reading_notes(roles: Roles) -> list[str]:
