@@ -21,6 +21,7 @@ from estimation.moments.observed import Link, Observed
 from estimation.moments.simulated import SimulatedMoments
 from estimation.parameters import FreeParameter
 
+_GUESSES = 32
 _LONG_SAMPLE = 1000  # periods to simulate for typed-in targets, if there is no other way to match them
 
 
@@ -147,10 +148,19 @@ class Study:
         seen = (
             targets.sample.measurement(statistics) if targets.sample and not population else targets.filters
         )
-        start = None if self.dependent else self.params  # dependent parameters are not filled in yet
+        start = None if self.dependent else self._guesses()  # dependent parameters are not filled in yet
         return AnalyticMoments(
             self.model, statistics, self.links, seen, targets.aggregations, population, start
         )
+
+    def _guesses(self) -> Floats:
+        """[n, P]: the first guess, and then others around it, for a model that does not solve there."""
+        rows, rng = np.tile(self.params, (_GUESSES, 1)), self.estimator.rng("guesses")
+        for free in self.free:
+            values = rows[1:, self.model.parameters.index(free.name)]
+            spread = values * np.exp(rng.standard_normal(len(values)))
+            values[:] = np.where((free.lower < spread) & (spread < free.upper), spread, values)
+        return rows
 
     def _measurement(self, statistics: Statistics) -> Measurement:
         if self.targets.sample is not None:

@@ -36,9 +36,12 @@ from estimation.status import UNIT_TOLERANCE, Status
 
 UNDECIDED = -1
 
-_RESIDUAL = 1e-11
+_RESIDUAL, _ABSOLUTE_RESIDUAL = 1e-11, 1e-5
 # Where the rank condition fails, rounding error alone yields a huge rule with a small residual.
-_LARGEST_RULE = 1e6
+_LARGEST_RULE = 1e9
+# A failure needs no accurate rule, if its roots are clear of the unit circle. Even a double root moves by
+# only the square root of the residual.
+_FAIR_RESIDUAL, _FAIR_BAND = 1e-8, 1e-3
 _INSIDE, _ON, _OUTSIDE = 1.0, 2.0, 3.0
 _OK, _UNIT_ROOT = int(Status.OK), int(Status.UNIT_ROOT)
 _NO_SOLUTION, _INDETERMINATE = int(Status.NO_STABLE_SOLUTION), int(Status.INDETERMINATE)
@@ -111,13 +114,15 @@ def solve_rows(
             for j in range(ns):
                 put(T, i, j, get(F, states[i], j))
         multiply(ahead, rule, ZERO, closing, ns)
-        accurate = _error(residual, entries, pattern, F, ahead, ns) < _RESIDUAL
-        backward, discount = _radius(T, T2), _radius(L, L2)
-        determinate = accurate & (discount == _INSIDE)
-        found = where(determinate & (backward == _INSIDE), _OK, UNDECIDED)
-        found = where(determinate & (backward == _ON), _UNIT_ROOT, found)
-        found = where(determinate & (backward == _OUTSIDE), _NO_SOLUTION, found)
-        found = where(accurate & (discount == _OUTSIDE) & (backward == _INSIDE), _INDETERMINATE, found)
+        error, largest = _error(residual, entries, pattern, F, ahead, ns)
+        fair = (error < _FAIR_RESIDUAL) & (largest < _LARGEST_RULE)
+        accurate = fair & (error < _RESIDUAL) & (error * largest < _ABSOLUTE_RESIDUAL)
+        band = where(accurate, UNIT_TOLERANCE, _FAIR_BAND)
+        backward, discount = _radius(T, T2, band), _radius(L, L2, band)
+        found = where(accurate & (discount == _INSIDE) & (backward == _INSIDE), _OK, UNDECIDED)
+        found = where(accurate & (discount == _INSIDE) & (backward == _ON), _UNIT_ROOT, found)
+        found = where(fair & (discount == _INSIDE) & (backward == _OUTSIDE), _NO_SOLUTION, found)
+        found = where(fair & (discount == _OUTSIDE) & (backward == _INSIDE), _INDETERMINATE, found)
         put(verdict, 0, 0, found)
         for lane in range(min(LANES, len(todo) - first)):
             status[todo[first + lane]] = int(verdict[0, 0, lane])
@@ -203,7 +208,8 @@ def _double(X: Floats, Y: Floats, tall: Floats, joint: Floats, middle: Floats, s
 
 @subroutine
 def _error(residual: Floats, entries: Floats, pattern: Ints, F: Floats, ahead: Floats, ns: int) -> Any:
-    """The residual of A F F + B F + C = 0 and of its twin for Q, relative to each column of the solution."""
+    """The residual of A F F + B F + C = 0 and of its twin for Q, relative to each column of the solution;
+    and the largest entry of the rule."""
     n, nf, wide = len(F), len(ahead), F.shape[1]
     fill(residual, 0.0)
     for e in range(len(pattern)):
@@ -215,28 +221,31 @@ def _error(residual: Floats, entries: Floats, pattern: Ints, F: Floats, ahead: F
                 put(residual, row, j, get(residual, row, j) + entry * term)
         if column >= n:
             put(residual, row, column - n, get(residual, row, column - n) + entry)
-    total = spread(0.0)
+    total = largest = spread(0.0)
     for j in range(wide):
         size, error = spread(1e-300), spread(0.0)
         for i in range(n):
             size = larger(size, magnitude(get(F, i, j)))
             error += magnitude(get(residual, i, j))
-        total += where((size > _LARGEST_RULE) & (spread(j) < ns + nf), math.inf, error / size)
-    return total
+        total += error / size
+        if j < ns + nf:
+            largest = larger(largest, size)
+    return total, largest
 
 
 @subroutine
-def _radius(M: Floats, square: Floats) -> Any:
+def _radius(M: Floats, square: Floats, band: Any) -> Any:
     """Place the spectral radius ρ against the unit circle, by |tr M^N| / n <= ρ^N <= ‖M^N‖; 0 if unproven.
 
-    M is squared until a bound decides, so N = 1, 2, 4, ... The answer is _INSIDE, _ON or _OUTSIDE.
+    M is squared until a bound decides, so N = 1, 2, 4, ... The answer is _INSIDE, _OUTSIDE, or _ON if ρ is
+    within `band` of one.
     """
     n = len(M)
     # Scaled so that the inner edge of the band of unit roots is at one, and its powers cannot underflow.
     for i in range(n):
         for j in range(n):
-            put(M, i, j, get(M, i, j) * (1 / (1 - UNIT_TOLERANCE)))
-    found, edge = spread(0.0), (1 + UNIT_TOLERANCE) / (1 - UNIT_TOLERANCE)
+            put(M, i, j, get(M, i, j) * (1.0 / (1.0 - band)))
+    found, edge = spread(0.0), (1.0 + band) / (1.0 - band)
     for _ in range(42):
         upper, trace = norm(M, ZERO), spread(0.0)
         for i in range(n):
@@ -249,7 +258,7 @@ def _radius(M: Floats, square: Floats) -> Any:
             break
         multiply(square, M, ZERO, M, ZERO)
         copy(M, square)
-        edge *= edge
+        edge = edge * edge
     return found
 
 

@@ -10,6 +10,9 @@ from estimation.kernels.jit import kernel, subroutine
 from estimation.kernels.lanes import LANES, any_lane, get, put, spread, where
 from estimation.kernels.matrices import ONE, ZERO, copy, fill, gather, matrix, multiply, scatter, transpose
 
+_SQUARINGS = 3
+_STRIDE = 2**_SQUARINGS
+
 
 @kernel
 def covariance_rows(
@@ -22,9 +25,7 @@ def covariance_rows(
     that the outputs have besides (see `solver.stationary`).
 
     With ns states, no series x and ne shocks, `solution` is [B, ns + no, ns + ne], `variance` [B, ns, ns],
-    `pairs` [c, 2], `weights` [c, lags, 2] and `sums` [B, 1, c]. Each lag follows from the one before:
-
-        Cov((s[t], x[t]), x[t-j]) = [T; P] Cov(s[t-1], x[t-j])
+    `pairs` [c, 2], `weights` [c, lags, 2] and `sums` [B, 1, c].
     """
     ns = variance.shape[1]
     no, wide = solution.shape[1] - ns, solution.shape[2]
@@ -32,6 +33,7 @@ def covariance_rows(
     flipped, half, change = matrix(ns, ns), matrix(ns, ns), matrix(ns, ns)
     loads, gamma, N = matrix(wide, no), matrix(ns + no, no), matrix(ns, no)
     total, walk, with_walk = matrix(ONE, len(pairs)), matrix(ns + no, wide - ns), matrix(ns + no, no)
+    ahead = matrix(_STRIDE * no, ns)
     for first in range(0, len(todo), LANES):
         gather(S, solution, todo, first)
         _lyapunov(V, S, power, flipped, half, change)
@@ -51,15 +53,58 @@ def covariance_rows(
         if len(walks):
             gather(walk, walks, todo, first)
             _add_walks(total, gamma, S, walk, pairs, weights, N, with_walk)
-        for lag in range(weights.shape[1]):
-            if lag:
-                copy(N, gamma)
-                multiply(gamma, S, ZERO, N, ZERO)
-            for c in range(len(pairs)):
-                x, y = pairs[c, 0], pairs[c, 1]
-                both = weights[c, lag, 0] * get(gamma, ns + x, y) + weights[c, lag, 1] * get(gamma, ns + y, x)
-                put(total, 0, c, get(total, 0, c) + both)
+        for c in range(len(pairs)):
+            at_zero = weights[c, 0, 0] * get(gamma, ns + pairs[c, 0], pairs[c, 1])
+            put(total, 0, c, get(total, 0, c) + at_zero)
+        if weights.shape[1] > 1:
+            _powers(ahead, power, S, half)
+            _add_lags(total, gamma, ahead, power, pairs, weights, N)
         scatter(sums, total, todo, first)
+
+
+@subroutine
+def _powers(ahead: Floats, power: Floats, S: Floats, square: Floats) -> None:
+    """Fill `ahead` with P, P T, ... P T^(_STRIDE - 1), one below another, and `power` with T^_STRIDE."""
+    ns = len(power)
+    no = len(S) - ns
+    for row in range(len(ahead)):
+        for j in range(ns):
+            if row < no:
+                entry = get(S, ns + row, j)
+            else:
+                entry = spread(0.0)
+                for k in range(ns):
+                    entry += get(ahead, row - no, k) * get(S, k, j)
+            put(ahead, row, j, entry)
+    copy(power, S)
+    for _ in range(_SQUARINGS):
+        multiply(square, power, ZERO, power, ZERO)
+        copy(power, square)
+
+
+@subroutine
+def _add_lags(
+    total: Floats, gamma: Floats, ahead: Floats, power: Floats, pairs: Ints, weights: Floats, N: Floats
+) -> None:
+    """Add the weighted Cov(x[t], x[t-j]) = P T^(j-1) N for j >= 1, where N = Cov(s[t], x[t]) tops `gamma`.
+
+    N leaps _STRIDE lags at a time, and `ahead` supplies those between, so most lags need no product of
+    matrices. `gamma` is spoilt.
+    """
+    ns, no, lags = N.shape[0], N.shape[1], weights.shape[1]
+    for first in range(1, lags, _STRIDE):
+        copy(N, gamma)
+        count = min(_STRIDE, lags - first)
+        for c in range(len(pairs)):
+            x, y, entry = pairs[c, 0], pairs[c, 1], get(total, 0, c)
+            for i in range(ns):
+                of_x = of_y = spread(0.0)
+                for step in range(count):
+                    of_x += weights[c, first + step, 0] * get(ahead, step * no + x, i)
+                    of_y += weights[c, first + step, 1] * get(ahead, step * no + y, i)
+                entry += of_x * get(N, i, y) + of_y * get(N, i, x)
+            put(total, 0, c, entry)
+        multiply(gamma[:ns], power, ZERO, N, ZERO)
 
 
 @subroutine

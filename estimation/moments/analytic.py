@@ -26,6 +26,7 @@ from estimation.moments.existence import Existence
 from estimation.moments.function import MomentFunction
 from estimation.moments.lag_weights import Wanted, in_sample, in_the_limit, stacked
 from estimation.moments.observed import Link, Observed
+from estimation.status import Status
 
 NOISE = "measurement error"
 
@@ -36,8 +37,9 @@ class AnalyticMoments(MomentFunction):
     With `population`, covariances and responses see no filter. `aggregations` are for an infinite sample.
     Responses are never filtered, except that a differenced series has a differenced response.
 
-    If the model has no unit root at the `start` [P] of a search, it is meant to be stationary. A θ that gives
-    it one is then beyond the edge of the parameter space, and fails.
+    If the model has no unit root at the `start` of a search, it is meant to be stationary. A θ that gives it
+    one is then beyond the edge of the parameter space, and fails. `start` is [P], or [n, P] of which the
+    first row that solves counts.
     """
 
     def __init__(
@@ -62,7 +64,7 @@ class AnalyticMoments(MomentFunction):
         self.batch, self._population = model.batch, population
         self._stationary = False
         if start is not None:
-            self._stationary = not self._process(start[None]).without_unit_roots().status.any()
+            self._stationary = self._is_stationary(np.atleast_2d(start))
         self._existence = Existence(observed, self.statistics, population)
 
         primitives = list(enumerate(zip(self.statistics.primitives, self.statistics.spans, strict=True)))
@@ -122,6 +124,14 @@ class AnalyticMoments(MomentFunction):
             parts[NOISE] = self._covariances.of_errors(params[None])[0]
         missing = np.isnan(self.primitives(params[None])[0][0, self._covariance_columns])
         return {source: np.where(missing, np.nan, part) for source, part in parts.items()}
+
+    def _is_stationary(self, starts: Floats) -> bool:
+        for rows in (starts[:1], starts[1:]):
+            status = self._process(rows).without_unit_roots().status if len(rows) else []
+            for code in status:
+                if code in (Status.OK, Status.UNIT_ROOT):
+                    return bool(code == Status.OK)
+        return False
 
     def _process(self, params: Floats) -> Process:
         return self._observed.model.process(params, self._observed.quantities)
