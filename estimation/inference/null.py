@@ -25,8 +25,9 @@ from estimation.inference.resampled import Resampled
 from estimation.inference.samples import Samples
 from estimation.parallel import Workers, split
 from estimation.search.distance import Distance, Points, squared_norm, weighted
-from estimation.search.least_squares import Effort, bounded_step, minimise, piece_size
+from estimation.search.least_squares import Effort, minimise, piece_size
 from estimation.search.multistart import Fit
+from estimation.search.steps import bounded_step
 
 _LONGEST_STEP = 0.3  # in the search's coordinates: as far as a linearisation is tried on the model itself
 

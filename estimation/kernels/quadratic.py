@@ -1,22 +1,60 @@
-"""Small quadratic programmes with bounds: the step of every least-squares search."""
+"""Small quadratic programmes with bounds and walls: the step of every least-squares search."""
 
 import math
 
 from data_pipeline.arrays import Floats
 from estimation.kernels.jit import kernel, subroutine
 
-SPARE_ROWS = 3
+SPARE_ROWS = 5
+
+_STIFFNESS = 1e7  # of a wall, against the quadratic's own curvature and slope
 
 
 @kernel
-def minimise_quadratics(H: Floats, g: Floats, lower: Floats, upper: Floats, d: Floats, work: Floats) -> None:
-    """For each row, fill d with the minimiser of d'H d - 2 g'd over lower <= d <= upper, a box around zero.
+def minimise_quadratics(
+    H: Floats, g: Floats, damping: Floats, lower: Floats, upper: Floats, normals: Floats, room: Floats,
+    d: Floats, stiff: Floats, work: Floats,
+) -> None:  # fmt: skip
+    """For each row, fill d with the minimiser of d'(H + damping I) d - 2 g'd.
 
-    H is [B, p, p]; g, lower, upper and d are [B, p]; `work` [p + SPARE_ROWS, p] is scratch. A row whose H is
-    not positive definite gets NaN.
+    It lies in lower <= d <= upper, a box around zero, and behind the walls normals · d <= room. Each wall
+    that d crosses adds the penalty c (normal · d - room)², and d is found again until the set of crossed walls
+    settles (Nocedal and Wright 2006, section 17.1). The stiffness c is so high that d oversteps a wall by
+    about 1e-7 at most. A row whose matrix is not positive definite gets NaN.
+
+    H is [B, p, p], `damping` [B], `normals` [B, m, p], `room` [B, m], and g, lower, upper and d are [B, p].
+    `stiff` [p, p] and `work` [p + SPARE_ROWS, p + m] are scratch.
     """
+    m, p = room.shape[1], g.shape[1]
+    slope, penalties = work[p + 3], work[p + 4]
     for b in range(len(g)):
-        _minimise(H[b], g[b], lower[b], upper[b], d[b], work)
+        for w in range(m):
+            penalties[w] = 0.0
+        for _ in range(2 * m + 2):
+            for i in range(p):
+                slope[i] = g[b, i]
+                for j in range(p):
+                    stiff[i, j] = H[b, i, j]
+                for w in range(m):
+                    push = penalties[w] * normals[b, w, i]
+                    slope[i] += push * room[b, w]
+                    for j in range(p):
+                        stiff[i, j] += push * normals[b, w, j]
+                stiff[i, i] += damping[b] + 1e-13 * abs(stiff[i, i]) + 1e-100
+            _minimise(stiff, slope, lower[b], upper[b], d[b], work)
+
+            settled = True
+            for w in range(m):
+                length = size = 0.0
+                for i in range(p):
+                    normal = normals[b, w, i]
+                    length += normal * d[b, i]
+                    size += normal * normal * (abs(H[b, i, i]) + abs(g[b, i]) + damping[b])
+                penalty = _STIFFNESS * size if length > room[b, w] else 0.0
+                settled = settled and penalty == penalties[w]
+                penalties[w] = penalty
+            if settled:
+                break
 
 
 @subroutine
@@ -26,7 +64,7 @@ def _minimise(H: Floats, g: Floats, lower: Floats, upper: Floats, d: Floats, wor
     Each entry of d is free, or pinned to a bound. The free ones move towards their minimum, and one that
     meets a bound is pinned. At that minimum, the pinned entry that is pulled inwards hardest is freed.
     """
-    p = len(g)
+    p = len(d)
     free, move, pivots = work[p], work[p + 1], work[p + 2]  # free is 1 or 0
     for i in range(p):
         blocked = (lower[i] >= 0 and g[i] <= 0) or (upper[i] <= 0 and g[i] >= 0) or lower[i] >= upper[i]
@@ -50,7 +88,7 @@ def _minimise(H: Floats, g: Floats, lower: Floats, upper: Floats, d: Floats, wor
                 return
             free[release], at_minimum = 1.0, False
             continue
-        if not _solve(work, move, pivots):
+        if not _solve(work, move, pivots, p):
             for i in range(p):
                 d[i] = math.nan
             return
@@ -70,9 +108,8 @@ def _minimise(H: Floats, g: Floats, lower: Floats, upper: Floats, d: Floats, wor
 
 
 @subroutine
-def _solve(A: Floats, x: Floats, pivots: Floats) -> bool:
-    """Overwrite x[p] by A⁻¹ x, if the symmetric A[:p] is positive definite. A and pivots[p] are spoilt."""
-    p = len(x)
+def _solve(A: Floats, x: Floats, pivots: Floats, p: int) -> bool:
+    """Overwrite x[:p] by A⁻¹ x, if the symmetric A[:p, :p] is positive definite. A and pivots are spoilt."""
     for k in range(p):
         if not A[k, k] > 0:
             return False

@@ -5,7 +5,7 @@ import numpy as np
 from data_pipeline.arrays import Bools, Floats
 from estimation.search.distance import NARROW_STEP
 from estimation.search.space import Space
-from estimation.search.steps import Walls, walled_step
+from estimation.search.steps import Walls, bounded_step
 
 _INSIDE = 1e-9  # in coordinates: how far within a constraint a point is put, so that rounding cannot break it
 _LONGEST_RETURN = 0.5
@@ -50,7 +50,7 @@ def within_constraints(space: Space, u: Floats, params: Floats, held: Bools) -> 
         below, above = np.clip(space.room(*here), -_LONGEST_RETURN, _LONGEST_RETURN)
         count, p = below.shape
         H, g = np.zeros((count, p, p)), np.zeros((count, p))
-        step = np.nan_to_num(walled_step(H, g, below, above, np.ones(count), Walls(normals, room - _INSIDE)))
+        step = np.nan_to_num(bounded_step(H, g, below, above, np.ones(count), Walls(normals, room - _INSIDE)))
         u[rows], params[rows] = space.move(*here, step)
         rows = rows[np.abs(step).max(axis=1) > _INSIDE / 100]
     return u, params

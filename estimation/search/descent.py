@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from data_pipeline.arrays import Bools, Floats, Ints
+from estimation.kernels.curvature import update_quadratics
 from estimation.search.constraints import constraint_walls, within_constraints
 from estimation.search.distance import NARROW_STEP, Distance, Points, squared_norm, weighted
 from estimation.search.edges import PRECISION, Planes, Surroundings
-from estimation.search.steps import Walls, bounded_step, quadratic_form, secant_update, walled_step
+from estimation.search.steps import Walls, bounded_step, quadratic_form
 
 _LONGEST_STEP = 0.3
 _NOTICEABLE, _SHORTEST_DIFFERENCE = 1e-6, 1e-11
@@ -51,9 +52,11 @@ class _Trial(NamedTuple):
     moments: Floats
     distance: Floats
 
-    def put(self, places: Ints, other: "_Trial", chosen: Bools | slice = slice(None)) -> None:
+    def put(self, places: Ints, other: "_Trial", chosen: Bools) -> None:
+        sources = chosen.nonzero()[0]
+        places = places[sources]
         for mine, theirs in zip(self, other, strict=True):
-            mine[places[chosen]] = theirs[chosen]
+            mine[places] = theirs.take(sources, 0)
 
 
 class Descent:
@@ -69,8 +72,9 @@ class Descent:
         self.moved = self.rows  # those whose J is out of date
         self.steps_taken = 0
 
-        self.J, self.S = np.zeros((count, k, p)), np.zeros((count, p, p))
-        self.g, self.last_step = np.zeros((count, p)), np.zeros((count, p))  # g = J'r
+        # The quadratic around each point: see `kernels.curvature`.
+        self.J, self.g, self.last_step = np.zeros((count, k, p)), np.zeros((count, p)), np.zeros((count, p))
+        self.H, self.S = np.zeros((count, p, p)), np.zeros((count, p, p))
         self.damping, self.growth = points.distance.copy(), np.full(count, 2.0)
         self.use_secant, self.stalls = np.zeros(count, dtype=bool), np.zeros(count, dtype=int)
         self.falls, self.planes = np.zeros(count, dtype=int), Planes(count, p)
@@ -87,9 +91,9 @@ class Descent:
         if len(self.moved):
             self.linearise()
         here, value = self._around(rows), points.distance[rows]
-        J, g, S = self.J[rows], self.g[rows], self.S[rows]
-        H = np.swapaxes(J, 1, 2) @ J
-        step, with_secant = self._step(here, H, g, S)
+        g, H, S = self.g.take(rows, 0), self.H.take(rows, 0), self.S.take(rows, 0)
+        limits = self._limits(here)
+        step, with_secant = self._step(here, limits, H, g, S)
         # The gain that the quadratic promises, without S and with it.
         plain = 2 * np.vecdot(g, step) - quadratic_form(H, step)
         corrected = plain - quadratic_form(S, step)
@@ -102,7 +106,7 @@ class Descent:
         self.steps_taken += 1
         if self.steps_taken > _STRAIGHT_STEPS and not self.distance.jumps:
             poor = (gain < promised / 2) & (promised > self.effort.tolerance * value) & np.isfinite(gain)
-            self._bend(np.flatnonzero(poor & ~on_new_edge), here, H, trial)
+            self._bend((poor & ~on_new_edge).nonzero()[0], here, limits, trial)
             gain = value - trial.distance
 
         # A small step ends a search at once, unless heavy damping may be why it is small.
@@ -112,63 +116,61 @@ class Descent:
         self._adapt_damping(rows, gain, promised, on_new_edge)
 
         better = gain > 0
-        self.last_step[rows[better]] = (trial.u - here.u)[better]
+        if not self.distance.jumps:  # rough slopes say nothing of curvature
+            self.last_step[rows] = trial.u - here.u
         _Trial(points.u, points.params, points.moments, points.distance).put(rows, trial, better)
-        self._release(rows[(self.stalls[rows] >= 2) & (self.falls[rows] >= _FALLS)])
+        if self.planes.any:
+            self._release(rows[(self.stalls[rows] >= 2) & (self.falls[rows] >= _FALLS)])
         going = (self.stalls[rows] < 2) & (points.distance[rows] > self.negligible[rows])
         self.rows, self.moved = rows[going], rows[going & better]
 
     def linearise(self, slopes: Floats | None = None) -> None:
         """Bring J, g and S up to date in the searches that have moved, whose dm/du are `slopes` if known."""
         rows, self.moved = self.moved, self.moved[:0]
-        here, moments = self._around(rows), self.points.moments[rows]
+        here, moments = self._around(rows), self.points.moments.take(rows, 0)
         if slopes is None:
             slopes = self.distance.jacobian(
                 here.u, here.params, here.held, moments, self._differences(rows), self.effort.central
             )
-        J = self._roots(rows) @ (slopes * ~here.held[:, None])
-        r = self._residuals(rows, moments)
-        g = np.einsum("bkp,bk->bp", J, r)
-        if self.steps_taken and not self.distance.jumps:  # rough slopes say nothing of curvature
-            wanted = np.einsum("bkp,bk->bp", self.J[rows], r) - g
-            self.S[rows] = secant_update(self.S[rows], self.last_step[rows], self.g[rows] - g, wanted)
-        self.J[rows], self.g[rows] = J, g
+        else:
+            slopes = slopes * ~here.held[:, None]
+        J = np.ascontiguousarray(self._roots(rows) @ slopes)
+        r, work = np.ascontiguousarray(self._residuals(rows, moments)), np.empty((3, J.shape[2]))
+        update_quadratics(rows, J, r, self.last_step, self.J, self.g, self.H, self.S, work)
 
     def _around(self, rows: Ints) -> Surroundings:
-        points = self.points
-        return Surroundings(self.distance, points.u[rows], points.params[rows], points.held[rows])
+        return Surroundings(self.distance, self.points.u, self.points.params, self.points.held)[rows]
 
     def _roots(self, rows: Ints) -> Floats:
         """[rows, k, k], or [1, k, k] if all share one."""
-        return self.points.roots[:1] if self.points.shares_roots else self.points.roots[rows]
+        return self.points.roots[:1] if self.points.shares_roots else self.points.roots.take(rows, 0)
 
     def _residuals(self, rows: Ints, moments: Floats) -> Floats:
-        return weighted(self._roots(rows), self.points.targets[rows] - moments)
+        return weighted(self._roots(rows), self.points.targets.take(rows, 0) - moments)
 
     def _differences(self, rows: Ints) -> Floats | None:
         """Steps for the Jacobian [rows, p]: shorter than usual where the last one was very steep."""
         if self.distance.jumps:
             return None
-        J = self.J[rows]
-        steepness = np.sqrt(np.einsum("bkp,bkp->bp", J, J)) + 1e-100
-        lengths: Floats = _NOTICEABLE * self.size[rows, None] / steepness
-        return np.clip(lengths, _SHORTEST_DIFFERENCE, NARROW_STEP) * (
-            _CENTRAL_WIDTH if self.effort.central else 1
-        )
+        steepness = np.sqrt(self.H.diagonal(axis1=1, axis2=2)[rows]) + 1e-100
+        lengths = np.maximum(_NOTICEABLE * self.size[rows, None] / steepness, _SHORTEST_DIFFERENCE)
+        return np.asarray(np.minimum(lengths, NARROW_STEP) * (_CENTRAL_WIDTH if self.effort.central else 1))
 
     def _limits(self, here: Surroundings) -> tuple[Floats, Floats]:
         below, above = self.distance.space.room(here.u, here.params, here.held)
         return np.maximum(below, -_LONGEST_STEP), np.minimum(above, _LONGEST_STEP)
 
-    def _step(self, here: Surroundings, H: Floats, g: Floats, S: Floats) -> tuple[Floats, Bools]:
+    def _step(
+        self, here: Surroundings, limits: tuple[Floats, Floats], H: Floats, g: Floats, S: Floats
+    ) -> tuple[Floats, Bools]:
         """The step [rows, p], and whether S went into it. S is left out where it makes H + S indefinite."""
-        (below, above), damping = self._limits(here), self.damping[self.rows]
-        with_secant, walls = self.use_secant[self.rows], self._walls(here)
-        step = walled_step(H + S * with_secant[:, None, None], g, below, above, damping, walls)
-        if (failed := np.isnan(step[:, 0])).any():
-            with_secant &= ~failed
+        damping, with_secant, walls = self.damping[self.rows], self.use_secant[self.rows], self._walls(here)
+        step = bounded_step(H + S * with_secant[:, None, None], g, *limits, damping, walls)
+        if len(failed := np.isnan(step[:, 0]).nonzero()[0]):
+            with_secant[failed] = False
             theirs = walls and Walls(walls.normals[failed], walls.room[failed])
-            again = walled_step(H[failed], g[failed], below[failed], above[failed], damping[failed], theirs)
+            H, g, below, above, damping = (each.take(failed, 0) for each in (H, g, *limits, damping))
+            again = bounded_step(H, g, below, above, damping, theirs)
             step[failed] = np.where(np.isnan(again), 0, again)
         return step, with_secant
 
@@ -176,10 +178,10 @@ class Descent:
         parts = []
         if self.distance.space.restrictions.inequalities:
             parts.append(constraint_walls(self.distance.space, here.u, here.params, here.held))
-        if (self.falls[self.rows] >= _FALLS).any():
+        if self.planes.any:
             parts.append(self.planes.walls(self.rows, here.u))
-        if not parts:
-            return None
+        if len(parts) < 2:
+            return parts[0] if parts else None
         return Walls(np.hstack([part.normals for part in parts]), np.hstack([part.room for part in parts]))
 
     def _after(self, rows: Ints, here: Surroundings, step: Floats) -> _Trial:
@@ -203,10 +205,10 @@ class Descent:
             on_edge = self._after(rows, start, start.last_solved(inner, outer, precision))
             normals = replace(start, u=on_edge.u, params=on_edge.params).normals(precision)
             self.planes.add(rows, normals, on_edge.u)
-            trial.put(over, on_edge)
+            trial.put(over, on_edge, fell[over])
         return fell
 
-    def _bend(self, places: Ints, here: Surroundings, H: Floats, trial: _Trial) -> None:
+    def _bend(self, places: Ints, here: Surroundings, limits: tuple[Floats, Floats], trial: _Trial) -> None:
         """Bring these trials back towards the floor of a curved valley, if that is lower.
 
         After a step d, the moments miss their linear prediction by e = J d - R (m(u + d) - m(u)). A second
@@ -215,13 +217,12 @@ class Descent:
         if not len(places):
             return
         rows, start = self.rows[places], here[places]
-        J, taken = self.J[rows], trial.u[places] - start.u
-        miss = weighted(J, taken) - weighted(
-            self._roots(rows), trial.moments[places] - self.points.moments[rows]
-        )
-        below, above = self._limits(start)
-        room = np.minimum(below - taken, 0), np.maximum(above - taken, 0)
-        bend = bounded_step(H[places], np.einsum("bkp,bk->bp", J, miss), *room, self.damping[rows])
+        J, taken = self.J.take(rows, 0), trial.u.take(places, 0) - start.u
+        change = trial.moments.take(places, 0) - self.points.moments.take(rows, 0)
+        g = np.einsum("bkp,bk->bp", J, weighted(J, taken) - weighted(self._roots(rows), change))
+        below, above = (limit.take(places, 0) - taken for limit in limits)
+        room = np.minimum(below, 0), np.maximum(above, 0)
+        bend = bounded_step(self.H.take(rows, 0), g, *room, self.damping[rows])
         bent = self._after(rows, start, taken + np.where(np.isnan(bend), 0, bend))
         trial.put(places, bent, bent.distance < trial.distance[places])
 

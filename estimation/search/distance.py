@@ -121,9 +121,9 @@ class Distance:
 
     def admitted_moments(self, params: Floats) -> Floats:
         """params[B, P] -> moments[B, k]. A row that the restrictions exclude is NaN, and is not solved."""
-        admitted = self.space.restrictions.admit(params)
-        if len(params) and admitted.all():
+        if len(params) and not self.space.restrictions.any:
             return self.moments(params)[0]
+        admitted = self.space.restrictions.admit(params)
         moments = np.full((len(params), len(self.moments.statistics.names)), np.nan)
         if admitted.any():
             moments[admitted] = self.moments(params[admitted])[0]
@@ -163,22 +163,22 @@ class Distance:
             """The change of the moments [pairs, k] when each coordinate moves by its size."""
             rows, step = row[pairs], np.zeros((len(size), u.shape[1]))
             step[np.arange(len(size)), column[pairs]] = size
-            moved = self.space.move(u[rows], params[rows], held[rows], step)[1]
-            return np.asarray(moments_at(moved) - moments[rows])
+            moved = self.space.move(u.take(rows, 0), params.take(rows, 0), held.take(rows, 0), step)[1]
+            return np.asarray(moments_at(moved) - moments.take(rows, 0))
 
         length = self.step if steps is None else steps[row, column]
         size = np.where(above < length, -length, length)
-        other = np.clip(-size, below, above)
         change = nudge(slice(None), size, self.admitted_moments)
         failed = np.isnan(change[:, 0])
-        if len(again := np.flatnonzero((failed | self.jumps | central) & (other != 0))):
+        other = np.minimum(np.maximum(-size, below), above)
+        if len(again := ((failed | (self.jumps or central)) & (other != 0)).nonzero()[0]):
             size[failed], change[failed] = 0, 0
             opposite = nudge(again, other[again], self.admitted_moments)
             solved = ~np.isnan(opposite[:, 0])
             size[again[solved]] -= other[again[solved]]
             change[again[solved]] -= opposite[solved]
             failed[again[solved]] = False
-        if failed.any() and self.space.restrictions.inequalities:
+        if self.space.restrictions.inequalities and failed.any():
             # In a corner between a bound and a constraint, the slope can be seen only beyond the constraint.
             size[failed] = np.where(above[failed] < self.step, -self.step, self.step)
             change[failed] = nudge(failed, size[failed], lambda rows: self.moments(rows)[0])

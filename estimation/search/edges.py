@@ -30,7 +30,9 @@ class Surroundings:
     held: Bools
 
     def __getitem__(self, rows: Ints) -> Self:
-        return type(self)(self.distance, self.u[rows], self.params[rows], self.held[rows])
+        return type(self)(
+            self.distance, self.u.take(rows, 0), self.params.take(rows, 0), self.held.take(rows, 0)
+        )
 
     def params_at(self, steps: Floats) -> Floats:
         """steps[B, n, p] from each point -> params[B n, P]."""
@@ -87,11 +89,12 @@ class Planes:
 
     def __init__(self, count: int, p: int) -> None:
         self.normals, self.offsets = np.zeros((count, _KEPT, p)), np.ones((count, _KEPT))
+        self.any = False  # whether one was ever added
 
     def add(self, rows: Ints, normals: Floats, u: Floats) -> None:
         """Planes with normals[rows, p] through the points u[rows, p]."""
         self.normals[rows, 1:], self.offsets[rows, 1:] = self.normals[rows, :-1], self.offsets[rows, :-1]
-        self.normals[rows, 0] = normals
+        self.normals[rows, 0], self.any = normals, True
         self.offsets[rows, 0] = np.where(normals.any(axis=1), np.vecdot(normals, u), 1)
 
     def forget(self, rows: Ints) -> None:

@@ -9,9 +9,8 @@ from estimation.parallel import Workers, split
 from estimation.search.constraints import within_constraints
 from estimation.search.descent import Descent, Effort
 from estimation.search.distance import Distance, Points, squared_norm, weighted
-from estimation.search.steps import bounded_step
 
-__all__ = ["FINE", "QUICK", "ROUGH", "Effort", "bounded_step", "minimise", "minimise_all", "piece_size"]
+__all__ = ["FINE", "QUICK", "ROUGH", "Effort", "minimise", "minimise_all", "piece_size"]
 
 # For a quantile of a few hundred fits, for any one of many starts, and for the estimate itself.
 QUICK, ROUGH, FINE = Effort(1e-2, 15), Effort(1e-5, 60), Effort(1e-13, 120)

@@ -66,10 +66,12 @@ class Restrictions:
                 slack[:, column] = larger.evaluate(values) - smaller.evaluate(values)
         return slack
 
+    @property
+    def any(self) -> bool:
+        return bool(self.dependent or self.inequalities)
+
     def admit(self, params: Floats) -> Bools:
         """[B]: whether every dependent parameter is finite and every constraint holds."""
-        if not self.dependent and not self.inequalities:
-            return np.ones(len(params), dtype=bool)
         return np.asarray(self._met(params).all(axis=1))
 
     def objections(self, params: Floats) -> list[str]:

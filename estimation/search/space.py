@@ -8,10 +8,11 @@ magnitude, and still reach a bound near zero, and leave it again.
 from collections.abc import Callable, Sequence
 from copy import copy
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from data_pipeline.arrays import Bools, Floats
+from data_pipeline.arrays import Bools, Floats, Ints
 from estimation.model import Model
 from estimation.parameters import FreeParameter
 from estimation.search.restrictions import Restrictions
@@ -20,6 +21,16 @@ HAIR = 1e-6  # in coordinates: an estimate this near a bound or a constraint is 
 
 _FAR = 1e4  # an infinite bound stands at this many times the guess, or at this number if that is further
 _LARGEST_SCALE = 1e3  # a product goes no higher than this many times its parameter's upper bound
+
+
+class _Group(NamedTuple):
+    """Some n of the free parameters: their places among those and among all, and columns [n, 1] of facts."""
+
+    places: Ints
+    columns: Ints
+    anchor: Floats
+    lower: Floats
+    upper: Floats
 
 
 class Space:
@@ -45,13 +56,17 @@ class Space:
         self.free = free = tuple(map(_with_finite_bounds, free, guesses))
         self.bounds = np.array([[each.lower for each in free], [each.upper for each in free]], dtype=float)
         self._scale_names = [parameter.scale for parameter in free if parameter.scale]
-        self._scaled = np.array([bool(parameter.scale) for parameter in free], dtype=bool)
-        self._caps = np.where(self._scaled, self.bounds[1], np.inf)
+        is_scaled = np.array([bool(parameter.scale) for parameter in free], dtype=bool)
+        self._caps = np.where(is_scaled, self.bounds[1], np.inf)
         layout = list(map(_layout, free, guesses))
         self._anchor, self._unit, first, last = np.array(layout, dtype=float).reshape(-1, 4).T
         first, last = (np.arcsinh((end - self._anchor) / self._unit) for end in (first, last))
         self._width, self.first_start = last - first, first / (last - first)
-        self.lower, self.upper = self._coordinates(self.bounds, np.where(self._scaled, _LARGEST_SCALE, 1))
+        self.lower, self.upper = self._coordinates(self.bounds, np.where(is_scaled, _LARGEST_SCALE, 1))
+        self._every, self._scaled = (
+            _Group(places, self.columns[places], self._anchor[places, None], *self.bounds[:, places, None])
+            for places in (np.arange(len(free)), np.flatnonzero(is_scaled))
+        )
 
     @property
     def middle(self) -> Floats:
@@ -66,10 +81,12 @@ class Space:
         """params[B, P] with the free columns set from u[B, p], except where they are held[B, p]."""
         offsets = self._unit * np.sinh(u * self._width)
         held = held if held is not None and held.any() else None
-        decoded = self._with_offsets(offsets, params, held)
+        params = self._with_offsets(params.copy(), self._every, offsets, held)
         if self._scale_names:  # scales depend only on the parameters that have none
-            decoded = self._with_offsets(offsets / self.scales(decoded), params, held)
-        return decoded
+            params = self._with_offsets(
+                params, self._scaled, offsets.take(self._scaled.places, 1) / self._own_scales(params), held
+            )
+        return params
 
     def encode(self, params: Floats) -> Floats:
         """params[B, P] -> u[B, p]."""
@@ -83,13 +100,17 @@ class Space:
         """
         u = np.minimum(np.maximum(u + step, self.lower), self.upper)
         moved = self.decode(u, params, held)
+        if not self._scale_names:
+            return u, moved
         before, after = self._capped(params) & ~held, self._capped(moved) & ~held
-        if (capped := before | after).any():
-            rows = np.flatnonzero(capped.any(axis=1))
-            ceilings = self.ceilings(moved[rows])
-            followed = np.maximum(ceilings + np.minimum(step[rows], 0), self.lower)
-            u[rows] = np.where(before[rows], followed, np.where(after[rows], ceilings, u[rows]))
-            moved[rows] = self.decode(u[rows], params[rows], held[rows])
+        if len(capped := (before | after).ravel().nonzero()[0]):
+            rows = np.unique(capped // u.shape[1])
+            ceilings, before, step = self.ceilings(moved[rows]), before[rows], step[rows]
+            followed = np.maximum(ceilings + np.minimum(step, 0), self.lower)
+            u[rows] = np.where(before, followed, np.where(after[rows], ceilings, u[rows]))
+            rows = rows[(before & ((step < 0) | ~after[rows])).any(axis=1)]  # the others are on their bounds
+            if len(rows):
+                moved[rows] = self.decode(u[rows], params[rows], held[rows])
         return u, moved
 
     def room(self, u: Floats, params: Floats, held: Bools) -> tuple[Floats, Floats]:
@@ -106,8 +127,7 @@ class Space:
         """[B, p]: what makes each parameter free of units."""
         scales = np.ones((len(params), len(self.free)))
         if self._scale_names:
-            found = self.model.steady_values(self._scale_names, params)
-            scales[:, self._scaled] = np.where(found > 1e-290, found, np.nan)
+            scales[:, self._scaled.places] = self._own_scales(params)
         return scales
 
     def sides(self, u: Floats, params: Floats) -> Floats:
@@ -132,16 +152,21 @@ class Space:
         trimmed.lower, trimmed.upper = np.take_along_axis(ends, first_enough[:, None], axis=1)[:, 0]
         return trimmed
 
-    def _with_offsets(self, offsets: Floats, params: Floats, held: Bools | None) -> Floats:
-        values = np.minimum(np.maximum(self._anchor + offsets, self.bounds[0]), self.bounds[1])
+    def _with_offsets(self, params: Floats, group: _Group, offsets: Floats, held: Bools | None) -> Floats:
+        """params[B, P], which this spoils, with the group's parameters at offsets[B, n] from their anchors."""
+        values = np.add(offsets.T, group.anchor, order="C")  # [n, B]: NumPy is slow along a short last axis
+        np.minimum(np.maximum(values, group.lower, out=values), group.upper, out=values)
         if held is not None:
-            values = np.where(held, params[:, self.columns], values)
-        params = params.copy()
-        params[:, self.columns] = values
+            values = np.where(held.T[group.places], params.T[group.columns], values)
+        params.T[group.columns] = values
         return self.complete(params)
 
+    def _own_scales(self, params: Floats) -> Floats:
+        found = self.model.steady_values(self._scale_names, params)
+        return np.where(found > 1e-290, found, np.nan)
+
     def _capped(self, params: Floats) -> Bools:
-        return np.asarray(params[:, self.columns] >= self._caps)
+        return np.asarray(params.take(self.columns, 1) >= self._caps)
 
     def _coordinates(self, values: Floats, scales: Floats) -> Floats:
         return np.asarray(np.arcsinh((values - self._anchor) * scales / self._unit) / self._width)

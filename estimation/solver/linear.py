@@ -19,7 +19,7 @@ class LinearModel(Linearisable):
 
     @cached_property
     def batch(self) -> int:  # type: ignore[override]
-        return int(np.clip(2**19 // len(self.variables) ** 2, 8, 2048))
+        return int(np.clip(2**19 // len(self.variables) ** 2, 8, 4096))
 
     @cached_property
     def constants(self) -> frozenset[str]:  # type: ignore[override]

@@ -12,7 +12,7 @@ from scipy.optimize import lsq_linear
 
 from benchmarks.large_models import model_text
 from estimation.kernels.lyapunov import covariance_rows
-from estimation.search.least_squares import bounded_step
+from estimation.search.steps import bounded_step
 from estimation.solver import batch
 from estimation.solver.batch import StateSpace, solve_batch
 from estimation.solver.load import load
