@@ -1,7 +1,7 @@
 """The quadratic that stands in for a sum of squares near each search's point.
 
-With residuals r[k] and J[k, p] = -dr/du, a step d leaves |r|² - 2 g'd + d'(H + S) d. Here g = J'r and H = J'J,
-and S estimates the curvature that the residuals bring, Σ r_i ∇²r_i.
+With residuals r[k] and J[k, p] = -dr/du, a step d leaves |r|² - 2 g'd + d'(H + S) d. Here g = J'r and
+H = J'J, and S estimates the curvature that the residuals bring, Σ r_i ∇²r_i.
 """
 
 import math
@@ -12,13 +12,14 @@ from estimation.kernels.jit import kernel
 
 @kernel
 def update_quadratics(
-    rows: Ints, new_J: Floats, r: Floats, steps: Floats, J: Floats, g: Floats, H: Floats, S: Floats, work: Floats
+    rows: Ints, new_J: Floats, r: Floats, steps: Floats, J: Floats, g: Floats, H: Floats, S: Floats,
+    work: Floats,
 ) -> None:  # fmt: skip
     """Bring these rows of J, g, H and S up to date, from new_J[rows, k, p] and r[rows, k].
 
     steps[B, p] are those just taken, or zero to leave S alone; `work` [3, p] is scratch. After a step s, S s
-    should be w = (old J - new J)'r. S first shrinks to the size that the step suggests. Then, with z = w - S s
-    and y = old g - new g (Dennis, Gay and Welsch 1981, section 3),
+    should be w = (old J - new J)'r. S first shrinks to the size that the step suggests. Then, with
+    z = w - S s and y = old g - new g (Dennis, Gay and Welsch 1981, section 3),
 
         S <- S + (z y' + y z') / y's - (z's) y y' / (y's)²
     """

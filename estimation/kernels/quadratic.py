@@ -18,8 +18,8 @@ def minimise_quadratics(
     """For each row, fill d with the minimiser of d'(H + damping I) d - 2 g'd.
 
     It lies in lower <= d <= upper, a box around zero, and behind the walls normals · d <= room. Each wall
-    that d crosses adds the penalty c (normal · d - room)², and d is found again until the set of crossed walls
-    settles (Nocedal and Wright 2006, section 17.1). The stiffness c is so high that d oversteps a wall by
+    that d crosses adds the penalty c (normal · d - room)², and d is found again until the set of crossed
+    walls settles (Nocedal and Wright 2006, section 17.1). The stiffness c is so high that d oversteps by
     about 1e-7 at most. A row whose matrix is not positive definite gets NaN.
 
     H is [B, p, p], `damping` [B], `normals` [B, m, p], `room` [B, m], and g, lower, upper and d are [B, p].

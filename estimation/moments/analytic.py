@@ -126,9 +126,8 @@ class AnalyticMoments(MomentFunction):
         return {source: np.where(missing, np.nan, part) for source, part in parts.items()}
 
     def _is_stationary(self, starts: Floats) -> bool:
-        for rows in (starts[:1], starts[1:]):
-            status = self._process(rows).without_unit_roots().status if len(rows) else []
-            for code in status:
+        for rows in filter(len, (starts[:1], starts[1:])):
+            for code in self._process(rows).without_unit_roots().status:
                 if code in (Status.OK, Status.UNIT_ROOT):
                     return bool(code == Status.OK)
         return False

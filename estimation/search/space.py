@@ -153,7 +153,7 @@ class Space:
         return trimmed
 
     def _with_offsets(self, params: Floats, group: _Group, offsets: Floats, held: Bools | None) -> Floats:
-        """params[B, P], which this spoils, with the group's parameters at offsets[B, n] from their anchors."""
+        """params[B, P], changed in place: the group's parameters lie offsets[B, n] from their anchors."""
         values = np.add(offsets.T, group.anchor, order="C")  # [n, B]: NumPy is slow along a short last axis
         np.minimum(np.maximum(values, group.lower, out=values), group.upper, out=values)
         if held is not None:

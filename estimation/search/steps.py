@@ -23,7 +23,7 @@ def bounded_step(
     damping: Floats | None = None,
     walls: Walls | None = None,
 ) -> Floats:
-    """The d[B, p] that minimises d'(H + damping I) d - 2 g'd, between `below` and `above` and behind the walls.
+    """The d[B, p] that minimises d'(H + damping I) d - 2 g'd, within `below` and `above`, behind the walls.
 
     A row is NaN if that matrix is not positive definite.
     """
@@ -31,7 +31,7 @@ def bounded_step(
     normals, room = walls or (np.empty((count, 0, p)), np.empty((count, 0)))
     given = H, g, np.zeros(count) if damping is None else damping, below, above, normals, room
     step, work = np.empty((count, p)), np.empty((p + SPARE_ROWS, p + room.shape[1]))
-    minimise_quadratics(*map(np.ascontiguousarray, given), step, np.empty((p, p)), work)
+    minimise_quadratics(*[*map(np.ascontiguousarray, given), step, np.empty((p, p)), work])
     return step
 
 

@@ -171,7 +171,14 @@ def test_filtered_moments_are_continuous_as_a_root_reaches_one(economies):
     measurement = measurement_of(NAMES[:5], filters_of("hp"), PERIODS)
     values, status = AnalyticMoments(model, measurement.statistics, {}, measurement)(params)
     assert not status.any() and values == pytest.approx(np.tile(values[-1], (4, 1)), rel=1e-3)
-    for start, failures in [(model.defaults, [False, False, True, True]), (params[-1], [False] * 4)]:
+    explosive = params[-1].copy()
+    explosive[model.position("rho_z")] = 1.5  # a start that does not solve says nothing: the next one counts
+    for start, failures in [
+        (model.defaults, [False, False, True, True]),
+        (params[-1], [False] * 4),
+        (np.array([explosive, model.defaults]), [False, False, True, True]),
+        (np.array([explosive, params[-1]]), [False] * 4),
+    ]:
         moments = AnalyticMoments(model, measurement.statistics, {}, measurement, start=start)
         assert (moments(params)[1] == Status.UNIT_ROOT).tolist() == failures
 

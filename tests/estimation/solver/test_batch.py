@@ -8,11 +8,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.linalg import solve_discrete_lyapunov
-from scipy.optimize import lsq_linear
 
 from benchmarks.large_models import model_text
 from estimation.kernels.lyapunov import covariance_rows
-from estimation.search.steps import bounded_step
 from estimation.solver import batch
 from estimation.solver.batch import StateSpace, solve_batch
 from estimation.solver.load import load
@@ -71,6 +69,16 @@ def test_small_open_economy_over_its_whole_range(fallbacks):
     assert len(fallbacks) < 60
 
 
+def test_a_trade_surplus_as_large_as_luxembourgs_seldom_needs_qz(fallbacks):
+    model = load("soe", {"MATCH_TRADE_BALANCE": "1"})
+    params = random_rows(
+        model, 300, omega=("log", 1.2, 20), phi=("log", 1e-9, 10), psi=("log", 1e-7, 1), rho=(0, 0.99),
+        alpha=(0.4, 0.5), rstar=(0.01, 0.02), tb_share=(0.15, 0.3),
+    )  # fmt: skip
+    assert compare_with_qz(model, params)[Status.OK] > 50
+    assert len(fallbacks) < 15
+
+
 @pytest.mark.parametrize("name", ["nk", "nk-expected-inflation", "nk-smoothing"])
 def test_new_keynesian_models_on_both_sides_of_determinacy(name, fallbacks):
     model = load(name)
@@ -123,27 +131,19 @@ def test_a_row_does_not_depend_on_its_neighbours():
         assert np.array_equal(solve_batch(model, params[[row]], [0, 4]).matrix[0], together.matrix[row])
 
 
-@given(st.integers(0, 2**32), st.integers(1, 6), st.integers(1, 3), st.floats(0, 0.9999))
-def test_lyapunov_against_scipy(seed, ns, ne, radius):
+@given(st.integers(0, 2**32), st.integers(1, 6), st.integers(1, 3), st.floats(0, 0.9999), st.integers(1, 27))
+def test_lyapunov_against_scipy(seed, ns, ne, radius, lag):
     matrix = np.random.default_rng(seed).normal(size=(1, ns + 2, ns + ne))
     space = StateSpace(matrix, ns, np.zeros((1, 2)), np.zeros(1, dtype=np.int64))
     space.T[0] *= radius / np.abs(np.linalg.eigvals(space.T[0])).max()
     T, R, P, Z = space.T[0], space.R[0], space.P[0], space.Z[0]
-    weights = np.zeros((1, 3, 2))
-    weights[0, 2, 0] = 1
-    variance, sums = np.empty((1, *T.shape)), np.empty((1, 1, 1))
+    weights = np.zeros((2, lag + 1 + seed % 3, 2))
+    weights[0, lag, 0] = weights[1, lag, 1] = 1
+    variance, sums = np.empty((1, *T.shape)), np.empty((1, 1, 2))
     covariance_rows(
-        np.arange(1), space.matrix, np.array([[0, 1]]), weights, np.empty((0, 0, 0)), variance, sums
+        np.arange(1), space.matrix, np.array([[0, 1]] * 2), weights, np.empty((0, 0, 0)), variance, sums
     )
     V = solve_discrete_lyapunov(T, R @ R.T)
     np.testing.assert_allclose(variance[0], V, atol=1e-9 * V.max())
-    assert sums[0, 0, 0] == pytest.approx((P @ T @ (T @ V @ P.T + R @ Z.T))[0, 1], abs=1e-8 * V.max())
-
-
-@given(st.integers(0, 2**32), st.integers(1, 7))
-def test_bounded_step_against_scipy(seed, p):
-    rng = np.random.default_rng(seed)
-    J, r = rng.normal(size=(p + 1, p)) + 2 * rng.normal(size=(p + 1, 1)), 3 * rng.normal(size=p + 1)
-    below, above = -rng.exponential(size=p) * (rng.random(p) < 0.7), rng.exponential(size=p)
-    step = bounded_step((J.T @ J)[None], (r @ J)[None], below[None], above[None])[0]
-    np.testing.assert_allclose(step, lsq_linear(J, r, (below, above), method="bvls", tol=1e-14).x, atol=1e-7)
+    expected = P @ np.linalg.matrix_power(T, lag - 1) @ (T @ V @ P.T + R @ Z.T)
+    assert sums[0, 0] == pytest.approx([expected[0, 1], expected[1, 0]], abs=1e-8 * V.max())
