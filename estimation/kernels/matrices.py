@@ -18,7 +18,11 @@ ZERO, ONE = cast(int, np.intp(0)), cast(int, np.intp(1))
 
 @subroutine
 def matrix(rows: int, columns: int) -> Floats:
-    return np.empty((rows, columns, LANES))
+    """Aligned so that no entry's lanes straddle two cache lines, which would cost a fifth of the speed."""
+    size = rows * columns * LANES
+    spare = np.empty(size + LANES)
+    first = -np.intp(spare.ctypes.data // spare.itemsize) % LANES
+    return spare[first : first + size].reshape(rows, columns, LANES)
 
 
 @subroutine

@@ -8,11 +8,11 @@ magnitude, and still reach a bound near zero, and leave it again.
 from collections.abc import Callable, Sequence
 from copy import copy
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
-from data_pipeline.arrays import Bools, Floats, Ints
+from data_pipeline.arrays import Bools, Floats
+from estimation.kernels.coordinates import LEAST_SCALE, OVERSHOOT, decode_rows, follow_ceilings
 from estimation.model import Model
 from estimation.parameters import FreeParameter
 from estimation.search.restrictions import Restrictions
@@ -21,16 +21,7 @@ HAIR = 1e-6  # in coordinates: an estimate this near a bound or a constraint is 
 
 _FAR = 1e4  # an infinite bound stands at this many times the guess, or at this number if that is further
 _LARGEST_SCALE = 1e3  # a product goes no higher than this many times its parameter's upper bound
-
-
-class _Group(NamedTuple):
-    """Some n of the free parameters: their places among those and among all, and columns [n, 1] of facts."""
-
-    places: Ints
-    columns: Ints
-    anchor: Floats
-    lower: Floats
-    upper: Floats
+_NO_SCALES = np.empty((0, 0))
 
 
 class Space:
@@ -62,11 +53,8 @@ class Space:
         self._anchor, self._unit, first, last = np.array(layout, dtype=float).reshape(-1, 4).T
         first, last = (np.arcsinh((end - self._anchor) / self._unit) for end in (first, last))
         self._width, self.first_start = last - first, first / (last - first)
-        self.lower, self.upper = self._coordinates(self.bounds, np.where(is_scaled, _LARGEST_SCALE, 1))
-        self._every, self._scaled = (
-            _Group(places, self.columns[places], self._anchor[places, None], *self.bounds[:, places, None])
-            for places in (np.arange(len(free)), np.flatnonzero(is_scaled))
-        )
+        self._every, self._scaled = np.arange(len(free)), np.flatnonzero(is_scaled)
+        self._limit(*self._coordinates(self.bounds, np.where(is_scaled, _LARGEST_SCALE, 1)))
 
     @property
     def middle(self) -> Floats:
@@ -79,14 +67,10 @@ class Space:
 
     def decode(self, u: Floats, params: Floats, held: Bools | None = None) -> Floats:
         """params[B, P] with the free columns set from u[B, p], except where they are held[B, p]."""
-        offsets = self._unit * np.sinh(u * self._width)
-        held = held if held is not None and held.any() else None
-        params = self._with_offsets(params.copy(), self._every, offsets, held)
-        if self._scale_names:  # scales depend only on the parameters that have none
-            params = self._with_offsets(
-                params, self._scaled, offsets.take(self._scaled.places, 1) / self._own_scales(params), held
-            )
-        return params
+        held = np.zeros(u.shape, dtype=bool) if held is None else np.array(held, order="C")
+        u = np.array(u, order="C")  # copies always have the one array type that the kernels are compiled for
+        params = self._without_scales(u, params, held)
+        return self._with_scales(u, params, held, self._own_scales(params)) if self._scale_names else params
 
     def encode(self, params: Floats) -> Floats:
         """params[B, P] -> u[B, p]."""
@@ -98,20 +82,14 @@ class Space:
 
         A coordinate that starts at its ceiling rises and falls with it, and its step counts from there.
         """
-        u = np.minimum(np.maximum(u + step, self.lower), self.upper)
-        moved = self.decode(u, params, held)
+        u = np.minimum(np.maximum(u + step, self.lower), self.upper, order="C")
+        held = np.array(held, order="C")
+        moved = self._without_scales(u, params, held)
         if not self._scale_names:
             return u, moved
-        before, after = self._capped(params) & ~held, self._capped(moved) & ~held
-        if len(capped := (before | after).ravel().nonzero()[0]):
-            rows = np.unique(capped // u.shape[1])
-            ceilings, before, step = self.ceilings(moved[rows]), before[rows], step[rows]
-            followed = np.maximum(ceilings + np.minimum(step, 0), self.lower)
-            u[rows] = np.where(before, followed, np.where(after[rows], ceilings, u[rows]))
-            rows = rows[(before & ((step < 0) | ~after[rows])).any(axis=1)]  # the others are on their bounds
-            if len(rows):
-                moved[rows] = self.decode(u[rows], params[rows], held[rows])
-        return u, moved
+        scales = self._own_scales(moved)
+        self._follow_ceilings(u, params, held, step, scales)
+        return u, self._with_scales(u, moved, held, scales)
 
     def room(self, u: Floats, params: Floats, held: Bools) -> tuple[Floats, Floats]:
         """The lowest and the highest step [B, p] that the bounds allow."""
@@ -119,15 +97,15 @@ class Space:
 
     def ceilings(self, params: Floats) -> Floats:
         """[B, p]: the highest coordinates that still change the parameters."""
-        # A little more, so that decoding gives the bound itself in spite of rounding.
-        highest = self._coordinates(self.bounds[1], self.scales(params)) + 1e-12
+        highest = self._coordinates(self.bounds[1], self.scales(params)) + OVERSHOOT
         return np.asarray(np.fmin(highest, self.upper))
 
     def scales(self, params: Floats) -> Floats:
         """[B, p]: what makes each parameter free of units."""
         scales = np.ones((len(params), len(self.free)))
         if self._scale_names:
-            scales[:, self._scaled.places] = self._own_scales(params)
+            found = self._own_scales(params)
+            scales[:, self._scaled] = np.where(found > LEAST_SCALE, found, np.nan)
         return scales
 
     def sides(self, u: Floats, params: Floats) -> Floats:
@@ -149,21 +127,29 @@ class Space:
         share = feasible(moved.reshape(-1, p)).reshape(moved.shape[:-1]).mean(axis=-1)
         first_enough = (share >= share[:, -1:]).argmax(axis=1)  # [side, p]
         trimmed = copy(self)
-        trimmed.lower, trimmed.upper = np.take_along_axis(ends, first_enough[:, None], axis=1)[:, 0]
+        trimmed._limit(*np.take_along_axis(ends, first_enough[:, None], axis=1)[:, 0])
         return trimmed
 
-    def _with_offsets(self, params: Floats, group: _Group, offsets: Floats, held: Bools | None) -> Floats:
-        """params[B, P], changed in place: the group's parameters lie offsets[B, n] from their anchors."""
-        values = np.add(offsets.T, group.anchor, order="C")  # [n, B]: NumPy is slow along a short last axis
-        np.minimum(np.maximum(values, group.lower, out=values), group.upper, out=values)
-        if held is not None:
-            values = np.where(held.T[group.places], params.T[group.columns], values)
-        params.T[group.columns] = values
+    def _limit(self, lower: Floats, upper: Floats) -> None:
+        self.lower, self.upper = lower, upper
+        self._layout = np.array([self._width, self._unit, self._anchor, *self.bounds, lower, upper])
+
+    def _without_scales(self, u: Floats, params: Floats, held: Bools) -> Floats:
+        """A first decoding, which is enough to find the scales: they depend only on unscaled parameters."""
+        params = np.array(params, order="C")
+        decode_rows(u, held, _NO_SCALES, self._every, self.columns, self._layout, params)
         return self.complete(params)
 
+    def _with_scales(self, u: Floats, params: Floats, held: Bools, scales: Floats) -> Floats:
+        decode_rows(u, held, scales, self._scaled, self.columns, self._layout, params)
+        return self.complete(params)
+
+    def _follow_ceilings(self, u: Floats, before: Floats, held: Bools, step: Floats, scales: Floats) -> None:
+        step, before = np.array(step, order="C"), np.array(before, order="C")
+        follow_ceilings(u, step, held, before, scales, self._scaled, self.columns, self._layout)
+
     def _own_scales(self, params: Floats) -> Floats:
-        found = self.model.steady_values(self._scale_names, params)
-        return np.where(found > 1e-290, found, np.nan)
+        return np.ascontiguousarray(self.model.steady_values(self._scale_names, params))
 
     def _capped(self, params: Floats) -> Bools:
         return np.asarray(params.take(self.columns, 1) >= self._caps)

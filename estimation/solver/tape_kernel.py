@@ -86,9 +86,25 @@ def execute(
             elif code == LE:
                 for row in range(count):
                     memory[target, row] = 1.0 if memory[a, row] <= memory[b, row] else 0.0
-            else:
+            elif code == EQ:
                 for row in range(count):
-                    memory[target, row] = _operate(code, memory[a, row], memory[b, row])
+                    memory[target, row] = 1.0 if memory[a, row] == memory[b, row] else 0.0
+            elif code == MAX:
+                for row in range(count):
+                    x, y = memory[a, row], memory[b, row]
+                    memory[target, row] = y if (y > x) | (y != y) else x
+            elif code == MIN:
+                for row in range(count):
+                    x, y = memory[a, row], memory[b, row]
+                    memory[target, row] = y if (y < x) | (y != y) else x
+            else:
+                # Neighbouring rows often differ in parameters that this operand does not depend on.
+                x = y = value = math.nan
+                for row in range(count):
+                    if memory[a, row] != x or memory[b, row] != y or x == 0:  # zero has two signs
+                        x, y = memory[a, row], memory[b, row]
+                        value = _operate(code, x, y)
+                    memory[target, row] = value
 
 
 @subroutine
@@ -102,12 +118,6 @@ def _operate(code: int, a: float, b: float) -> float:
         return math.pow(a, b)
     if code == SQRT:
         return math.sqrt(a)
-    if code == MAX:
-        return b if b > a or math.isnan(b) else a
-    if code == MIN:
-        return b if b < a or math.isnan(b) else a
-    if code == EQ:
-        return 1.0 if a == b else 0.0
     if code == NE:
         return 1.0 if a != b else 0.0
     if code == LT:
