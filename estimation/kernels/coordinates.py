@@ -1,7 +1,7 @@
 """From the search's coordinates to parameters, for `search.space`, which explains the terms.
 
-Both kernels work on the n free parameters at `places`. `layout` [7, p] has the rows that are named below,
-`columns` [p] says where each free parameter is among all P, and `scales` is [B, n].
+`layout` [8, p] has the rows that are named below, and `columns` [p] says where each free parameter is among
+all P. A kernel that takes `places` works on those n free parameters alone, whose `scales` are [B, n].
 """
 
 import math
@@ -9,7 +9,8 @@ import math
 from data_pipeline.arrays import Bools, Floats, Ints
 from estimation.kernels.jit import kernel, subroutine
 
-WIDTH, UNIT, ANCHOR, LOWER_BOUND, UPPER_BOUND, LOWEST, HIGHEST = range(7)
+# The bounds are those of θ, and the lowest and highest those of u. A cap is a scaled parameter's upper bound.
+WIDTH, UNIT, ANCHOR, LOWER_BOUND, UPPER_BOUND, CAP, LOWEST, HIGHEST = range(8)
 
 # Added to a ceiling, so that decoding it gives the bound itself in spite of rounding.
 OVERSHOOT = 1e-12
@@ -57,10 +58,22 @@ def follow_ceilings(
             ceiling = math.log(top + math.sqrt(top * top + 1)) / layout[WIDTH, j] + OVERSHOOT  # asinh
             if not (scales[b, n] > LEAST_SCALE and ceiling < layout[HIGHEST, j]):
                 ceiling = layout[HIGHEST, j]
-            if before[b, columns[j]] >= layout[UPPER_BOUND, j]:
+            if before[b, columns[j]] >= layout[CAP, j]:
                 u[b, j] = max(ceiling + min(step[b, j], 0.0), layout[LOWEST, j])
             elif u[b, j] > ceiling:
                 u[b, j] = ceiling
+
+
+@kernel
+def fill_room(
+    u: Floats, params: Floats, held: Bools, columns: Ints, layout: Floats, longest: float, room: Floats
+) -> None:
+    """Fill room[2, B, p] with the lowest and the highest step of each coordinate."""
+    for b in range(len(u)):
+        for j in range(len(columns)):
+            capped = params[b, columns[j]] >= layout[CAP, j]
+            room[0, b, j] = 0.0 if held[b, j] else max(layout[LOWEST, j] - u[b, j], -longest)
+            room[1, b, j] = 0.0 if held[b, j] or capped else min(layout[HIGHEST, j] - u[b, j], longest)
 
 
 @subroutine

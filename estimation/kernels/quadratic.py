@@ -2,59 +2,84 @@
 
 import math
 
-from data_pipeline.arrays import Floats
+from data_pipeline.arrays import Bools, Floats
 from estimation.kernels.jit import kernel, subroutine
 
-SPARE_ROWS = 5
+SPARE_ROWS = 3
 
 _STIFFNESS = 1e7  # of a wall, against the quadratic's own curvature and slope
 
 
 @kernel
 def minimise_quadratics(
-    H: Floats, g: Floats, damping: Floats, lower: Floats, upper: Floats, normals: Floats, room: Floats,
-    d: Floats, stiff: Floats, work: Floats,
+    H: Floats, S: Floats, with_S: Bools, g: Floats, damping: Floats, lower: Floats, upper: Floats,
+    normals: Floats, room: Floats, d: Floats, gains: Floats, work: Floats,
 ) -> None:  # fmt: skip
-    """For each row, fill d with the minimiser of d'(H + damping I) d - 2 g'd.
+    """For each row, fill d with the minimiser of d'(H + S + damping I) d - 2 g'd.
 
-    It lies in lower <= d <= upper, a box around zero, and behind the walls normals · d <= room. Each wall
-    that d crosses adds the penalty c (normal · d - room)², and d is found again until the set of crossed
-    walls settles (Nocedal and Wright 2006, section 17.1). The stiffness c is so high that d oversteps by
-    about 1e-7 at most. A row whose matrix is not positive definite gets NaN.
+    It lies in lower <= d <= upper, a box around zero, and behind the walls normals · d <= room. S counts only
+    in the rows `with_S`, and is struck from those whose matrix it makes indefinite. A row whose matrix is
+    indefinite even so gets NaN. gains[2, B] receives 2 g'd - d'H d, and that less d'S d.
 
-    H is [B, p, p], `damping` [B], `normals` [B, m, p], `room` [B, m], and g, lower, upper and d are [B, p].
-    `stiff` [p, p] and `work` [p + SPARE_ROWS, p + m] are scratch.
+    H and S are [B, p, p], `with_S` and `damping` [B], `normals` [B, m, p], `room` [B, m], and g, lower, upper
+    and d are [B, p]. `work` [3, p + SPARE_ROWS, p + m] is scratch.
     """
-    m, p = room.shape[1], g.shape[1]
-    slope, penalties = work[p + 3], work[p + 4]
+    p, curvature = g.shape[1], work[0]
     for b in range(len(g)):
-        for w in range(m):
-            penalties[w] = 0.0
-        for _ in range(2 * m + 2):
+        for _ in range(2):
             for i in range(p):
-                slope[i] = g[b, i]
                 for j in range(p):
-                    stiff[i, j] = H[b, i, j]
-                for w in range(m):
-                    push = penalties[w] * normals[b, w, i]
-                    slope[i] += push * room[b, w]
-                    for j in range(p):
-                        stiff[i, j] += push * normals[b, w, j]
-                stiff[i, i] += damping[b] + 1e-13 * abs(stiff[i, i]) + 1e-100
-            _minimise(stiff, slope, lower[b], upper[b], d[b], work)
-
-            settled = True
-            for w in range(m):
-                length = size = 0.0
-                for i in range(p):
-                    normal = normals[b, w, i]
-                    length += normal * d[b, i]
-                    size += normal * normal * (abs(H[b, i, i]) + abs(g[b, i]) + damping[b])
-                penalty = _STIFFNESS * size if length > room[b, w] else 0.0
-                settled = settled and penalty == penalties[w]
-                penalties[w] = penalty
-            if settled:
+                    curvature[i, j] = H[b, i, j] + S[b, i, j] if with_S[b] else H[b, i, j]
+            _behind_walls(curvature, g[b], damping[b], lower[b], upper[b], normals[b], room[b], d[b], work)
+            if not (with_S[b] and math.isnan(d[b, 0])):
                 break
+            with_S[b] = False
+        plain = correction = 0.0
+        for i in range(p):
+            plain += 2 * g[b, i] * d[b, i]
+            for j in range(p):
+                plain -= d[b, i] * H[b, i, j] * d[b, j]
+                correction += d[b, i] * S[b, i, j] * d[b, j]
+        gains[0, b], gains[1, b] = plain, plain - correction
+
+
+@subroutine
+def _behind_walls(
+    H: Floats, g: Floats, damping: float, lower: Floats, upper: Floats, normals: Floats, room: Floats,
+    d: Floats, work: Floats,
+) -> None:  # fmt: skip
+    """One row. Each wall that d crosses adds the penalty c (normal · d - room)², and d is found again until
+    the set of crossed walls settles (Nocedal and Wright 2006, section 17.1). The stiffness c is so high that
+    d oversteps a wall by about 1e-7 at most.
+    """
+    m, p = len(room), len(g)
+    stiff, slope, penalties = work[1], work[1, p], work[1, p + 1]
+    for w in range(m):
+        penalties[w] = 0.0
+    for _ in range(2 * m + 2):
+        for i in range(p):
+            slope[i] = g[i]
+            for j in range(p):
+                stiff[i, j] = H[i, j]
+            for w in range(m):
+                push = penalties[w] * normals[w, i]
+                slope[i] += push * room[w]
+                for j in range(p):
+                    stiff[i, j] += push * normals[w, j]
+            stiff[i, i] += damping + 1e-13 * abs(stiff[i, i]) + 1e-100
+        _minimise(stiff, slope, lower, upper, d, work[2])
+
+        settled = True
+        for w in range(m):
+            length = size = 0.0
+            for i in range(p):
+                length += normals[w, i] * d[i]
+                size += normals[w, i] * normals[w, i] * (abs(H[i, i]) + abs(g[i]) + damping)
+            penalty = _STIFFNESS * size if length > room[w] else 0.0
+            settled = settled and penalty == penalties[w]
+            penalties[w] = penalty
+        if settled:
+            return
 
 
 @subroutine

@@ -47,7 +47,7 @@ def within_constraints(space: Space, u: Floats, params: Floats, held: Bools) -> 
             break
         here = u[rows], params[rows], held[rows]
         normals, room = constraint_walls(space, *here)
-        below, above = np.clip(space.room(*here), -_LONGEST_RETURN, _LONGEST_RETURN)
+        below, above = space.room(*here, _LONGEST_RETURN)
         count, p = below.shape
         H, g = np.zeros((count, p, p)), np.zeros((count, p))
         step = np.nan_to_num(bounded_step(H, g, below, above, np.ones(count), Walls(normals, room - _INSIDE)))

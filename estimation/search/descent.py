@@ -10,17 +10,17 @@ import numpy as np
 
 from data_pipeline.arrays import Bools, Floats, Ints
 from estimation.kernels.curvature import update_quadratics
+from estimation.kernels.damping import judge_steps
 from estimation.search.constraints import constraint_walls, within_constraints
 from estimation.search.distance import NARROW_STEP, Distance, Points, squared_norm, weighted
 from estimation.search.edges import PRECISION, Planes, Surroundings
-from estimation.search.steps import Walls, bounded_step, quadratic_form
+from estimation.search.steps import Walls, bounded_step, corrected_step
 
 _LONGEST_STEP = 0.3
 _NOTICEABLE, _SHORTEST_DIFFERENCE = 1e-6, 1e-11
 _CENTRAL_WIDTH = 50  # a central difference is as accurate as a forward one this many times shorter
 _FALLS = 3  # steps over the edge after which a search stops to measure it
 _STRAIGHT_STEPS = 6  # a search that needs more may be in a curved valley
-_LIGHT_DAMPING = 0.01  # as a share of the distance
 
 
 class Effort(NamedTuple):
@@ -76,7 +76,7 @@ class Descent:
         self.J, self.g, self.last_step = np.zeros((count, k, p)), np.zeros((count, p)), np.zeros((count, p))
         self.H, self.S = np.zeros((count, p, p)), np.zeros((count, p, p))
         self.damping, self.growth = points.distance.copy(), np.full(count, 2.0)
-        self.use_secant, self.stalls = np.zeros(count, dtype=bool), np.zeros(count, dtype=int)
+        self.use_secant, self.stalls = np.zeros(count, dtype=bool), np.zeros(count, dtype=np.int64)
         self.falls, self.planes = np.zeros(count, dtype=int), Planes(count, p)
         self.released_at = np.full(count, np.inf)  # the distance when the planes were last forgotten
 
@@ -91,29 +91,27 @@ class Descent:
         if len(self.moved):
             self.linearise()
         here, value = self._around(rows), points.distance[rows]
-        g, H, S = self.g.take(rows, 0), self.H.take(rows, 0), self.S.take(rows, 0)
-        limits = self._limits(here)
-        step, with_secant = self._step(here, limits, H, g, S)
-        # The gain that the quadratic promises, without S and with it.
-        plain = 2 * np.vecdot(g, step) - quadratic_form(H, step)
-        corrected = plain - quadratic_form(S, step)
+        limits = self.distance.space.room(here.u, here.params, here.held, _LONGEST_STEP)
+        H, S, g = self.H.take(rows, 0), self.S.take(rows, 0), self.g.take(rows, 0)
+        step, with_secant, plain, corrected = corrected_step(
+            H, S, self.use_secant[rows], g, *limits, self.damping[rows], self._walls(here)
+        )
+        step[np.isnan(step)] = 0
         promised = np.where(with_secant, corrected, plain)
 
         trial = self._after(rows, here, step)
         on_new_edge = self._back_to_edge(here, step, trial)
-        gain = value - trial.distance
+        gain, tolerance = value - trial.distance, self.effort.tolerance
         self.use_secant[rows] = np.abs(corrected - gain) < np.abs(plain - gain)
         self.steps_taken += 1
         if self.steps_taken > _STRAIGHT_STEPS and not self.distance.jumps:
-            poor = (gain < promised / 2) & (promised > self.effort.tolerance * value) & np.isfinite(gain)
+            poor = (gain < promised / 2) & (promised > tolerance * value) & np.isfinite(gain)
             self._bend((poor & ~on_new_edge).nonzero()[0], here, limits, trial)
             gain = value - trial.distance
-
-        # A small step ends a search at once, unless heavy damping may be why it is small.
-        small = np.maximum(gain, promised) <= self.effort.tolerance * value
-        light = self.damping[rows] < _LIGHT_DAMPING * value
-        self.stalls[rows] = np.where(small, self.stalls[rows] + 1 + light, 0)
-        self._adapt_damping(rows, gain, promised, on_new_edge)
+        first_meeting = on_new_edge & (self.falls[rows] == _FALLS)
+        judge_steps(
+            rows, value, gain, promised, first_meeting, tolerance, self.damping, self.growth, self.stalls
+        )
 
         better = gain > 0
         if not self.distance.jumps:  # rough slopes say nothing of curvature
@@ -155,24 +153,6 @@ class Descent:
         steepness = np.sqrt(self.H.diagonal(axis1=1, axis2=2)[rows]) + 1e-100
         lengths = np.maximum(_NOTICEABLE * self.size[rows, None] / steepness, _SHORTEST_DIFFERENCE)
         return np.asarray(np.minimum(lengths, NARROW_STEP) * (_CENTRAL_WIDTH if self.effort.central else 1))
-
-    def _limits(self, here: Surroundings) -> tuple[Floats, Floats]:
-        below, above = self.distance.space.room(here.u, here.params, here.held)
-        return np.maximum(below, -_LONGEST_STEP), np.minimum(above, _LONGEST_STEP)
-
-    def _step(
-        self, here: Surroundings, limits: tuple[Floats, Floats], H: Floats, g: Floats, S: Floats
-    ) -> tuple[Floats, Bools]:
-        """The step [rows, p], and whether S went into it. S is left out where it makes H + S indefinite."""
-        damping, with_secant, walls = self.damping[self.rows], self.use_secant[self.rows], self._walls(here)
-        step = bounded_step(H + S * with_secant[:, None, None], g, *limits, damping, walls)
-        if len(failed := np.isnan(step[:, 0]).nonzero()[0]):
-            with_secant[failed] = False
-            theirs = walls and Walls(walls.normals[failed], walls.room[failed])
-            H, g, below, above, damping = (each.take(failed, 0) for each in (H, g, *limits, damping))
-            again = bounded_step(H, g, below, above, damping, theirs)
-            step[failed] = np.where(np.isnan(again), 0, again)
-        return step, with_secant
 
     def _walls(self, here: Surroundings) -> Walls | None:
         parts = []
@@ -225,15 +205,6 @@ class Descent:
         bend = bounded_step(self.H.take(rows, 0), g, *room, self.damping[rows])
         bent = self._after(rows, start, taken + np.where(np.isnan(bend), 0, bend))
         trial.put(places, bent, bent.distance < trial.distance[places])
-
-    def _adapt_damping(self, rows: Ints, gain: Floats, promised: Floats, on_new_edge: Bools) -> None:
-        """Less after a step that kept its promise, more after a poor one, and ever more after failures."""
-        better, growth = gain > 0, self.growth[rows]
-        ratio = np.maximum(gain, 0) / np.maximum(promised, np.maximum(gain, 1e-300))
-        first_meeting = on_new_edge & (self.falls[rows] == _FALLS)
-        factor = np.where(better, np.maximum(0.1, 1 - (2 * ratio - 1) ** 3), growth)
-        self.damping[rows] *= np.where(first_meeting, 1, factor)
-        self.growth[rows] = np.where(better, 2.0, 2 * growth)
 
     def _release(self, rows: Ints) -> None:
         """Let stalled searches go on if a plane holds them back where the edge has curved away from it."""

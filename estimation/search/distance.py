@@ -170,20 +170,21 @@ class Distance:
         size = np.where(above < length, -length, length)
         change = nudge(slice(None), size, self.admitted_moments)
         failed = np.isnan(change[:, 0])
-        other = np.minimum(np.maximum(-size, below), above)
-        if len(again := ((failed | (self.jumps or central)) & (other != 0)).nonzero()[0]):
-            size[failed], change[failed] = 0, 0
-            opposite = nudge(again, other[again], self.admitted_moments)
-            solved = ~np.isnan(opposite[:, 0])
-            size[again[solved]] -= other[again[solved]]
-            change[again[solved]] -= opposite[solved]
-            failed[again[solved]] = False
-        if self.space.restrictions.inequalities and failed.any():
-            # In a corner between a bound and a constraint, the slope can be seen only beyond the constraint.
-            size[failed] = np.where(above[failed] < self.step, -self.step, self.step)
-            change[failed] = nudge(failed, size[failed], lambda rows: self.moments(rows)[0])
-            failed = np.isnan(change[:, 0])
-        size[failed], change[failed] = 1, 0
+        if self.jumps or central or failed.any():
+            other = np.minimum(np.maximum(-size, below), above)
+            if len(again := ((failed | (self.jumps or central)) & (other != 0)).nonzero()[0]):
+                size[failed], change[failed] = 0, 0
+                opposite = nudge(again, other[again], self.admitted_moments)
+                solved = ~np.isnan(opposite[:, 0])
+                size[again[solved]] -= other[again[solved]]
+                change[again[solved]] -= opposite[solved]
+                failed[again[solved]] = False
+            if self.space.restrictions.inequalities and failed.any():
+                # In a corner between a bound and a constraint, the slope shows only beyond the constraint.
+                size[failed] = np.where(above[failed] < self.step, -self.step, self.step)
+                change[failed] = nudge(failed, size[failed], lambda rows: self.moments(rows)[0])
+                failed = np.isnan(change[:, 0])
+            size[failed], change[failed] = 1, 0
         slopes = np.zeros((*u.shape, moments.shape[1]))
         slopes[row, column] = change / size[:, None]
         return np.swapaxes(slopes, 1, 2)

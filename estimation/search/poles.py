@@ -95,11 +95,11 @@ class _DepthSpace(Space):
         )
         is_axis = np.arange(len(self.free)) == axis
         self._outward = side * is_axis
+        self._caps = np.where(is_axis, np.inf, self._caps)
         self._limit(
             np.where(is_axis, np.log(_LEAST_DEPTH) / _DEPTH_WIDTH, self.lower),
             np.where(is_axis, np.log(_REACH) / _DEPTH_WIDTH, self.upper),
         )
-        self._caps = np.where(is_axis, np.inf, self._caps)
 
     def decode(self, u: Floats, params: Floats, held: Bools | None = None) -> Floats:
         held = np.zeros(u.shape, dtype=bool) if held is None else held
@@ -110,7 +110,9 @@ class _DepthSpace(Space):
         moved = self.decode(u, params, held)
         if self._scale_names:
             followed = u.copy()
-            self._follow_ceilings(followed, params, held | (self._outward != 0), step, self._own_scales(moved))
+            self._follow_ceilings(
+                followed, params, held | (self._outward != 0), step, self._own_scales(moved)
+            )
             if len(rows := np.flatnonzero((followed != u).any(axis=1))):
                 u[rows], moved[rows] = followed[rows], self.decode(followed[rows], params[rows], held[rows])
         return u, moved

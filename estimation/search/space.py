@@ -8,11 +8,13 @@ magnitude, and still reach a bound near zero, and leave it again.
 from collections.abc import Callable, Sequence
 from copy import copy
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from data_pipeline.arrays import Bools, Floats
-from estimation.kernels.coordinates import LEAST_SCALE, OVERSHOOT, decode_rows, follow_ceilings
+from estimation.kernels.coordinates import LEAST_SCALE, OVERSHOOT, decode_rows, fill_room, follow_ceilings
 from estimation.model import Model
 from estimation.parameters import FreeParameter
 from estimation.search.restrictions import Restrictions
@@ -67,8 +69,8 @@ class Space:
 
     def decode(self, u: Floats, params: Floats, held: Bools | None = None) -> Floats:
         """params[B, P] with the free columns set from u[B, p], except where they are held[B, p]."""
-        held = np.zeros(u.shape, dtype=bool) if held is None else np.array(held, order="C")
-        u = np.array(u, order="C")  # copies always have the one array type that the kernels are compiled for
+        held = np.zeros(u.shape, dtype=bool) if held is None else _plain(held)
+        u = _plain(u)
         params = self._without_scales(u, params, held)
         return self._with_scales(u, params, held, self._own_scales(params)) if self._scale_names else params
 
@@ -83,7 +85,7 @@ class Space:
         A coordinate that starts at its ceiling rises and falls with it, and its step counts from there.
         """
         u = np.minimum(np.maximum(u + step, self.lower), self.upper, order="C")
-        held = np.array(held, order="C")
+        held = _plain(held)
         moved = self._without_scales(u, params, held)
         if not self._scale_names:
             return u, moved
@@ -91,9 +93,11 @@ class Space:
         self._follow_ceilings(u, params, held, step, scales)
         return u, self._with_scales(u, moved, held, scales)
 
-    def room(self, u: Floats, params: Floats, held: Bools) -> tuple[Floats, Floats]:
-        """The lowest and the highest step [B, p] that the bounds allow."""
-        return np.where(held, 0, self.lower - u), np.where(held | self._capped(params), 0, self.upper - u)
+    def room(self, u: Floats, params: Floats, held: Bools, longest: float = np.inf) -> tuple[Floats, Floats]:
+        """The lowest and the highest step [B, p] that the bounds allow, if no longer than `longest`."""
+        room = np.empty((2, *u.shape))
+        fill_room(_plain(u), _plain(params), _plain(held), self.columns, self._layout, longest, room)
+        return room[0], room[1]
 
     def ceilings(self, params: Floats) -> Floats:
         """[B, p]: the highest coordinates that still change the parameters."""
@@ -132,7 +136,9 @@ class Space:
 
     def _limit(self, lower: Floats, upper: Floats) -> None:
         self.lower, self.upper = lower, upper
-        self._layout = np.array([self._width, self._unit, self._anchor, *self.bounds, lower, upper])
+        self._layout = np.array(
+            [self._width, self._unit, self._anchor, *self.bounds, self._caps, lower, upper]
+        )
 
     def _without_scales(self, u: Floats, params: Floats, held: Bools) -> Floats:
         """A first decoding, which is enough to find the scales: they depend only on unscaled parameters."""
@@ -145,17 +151,20 @@ class Space:
         return self.complete(params)
 
     def _follow_ceilings(self, u: Floats, before: Floats, held: Bools, step: Floats, scales: Floats) -> None:
-        step, before = np.array(step, order="C"), np.array(before, order="C")
-        follow_ceilings(u, step, held, before, scales, self._scaled, self.columns, self._layout)
+        follow_ceilings(
+            u, _plain(step), held, _plain(before), scales, self._scaled, self.columns, self._layout
+        )
 
     def _own_scales(self, params: Floats) -> Floats:
-        return np.ascontiguousarray(self.model.steady_values(self._scale_names, params))
-
-    def _capped(self, params: Floats) -> Bools:
-        return np.asarray(params.take(self.columns, 1) >= self._caps)
+        return _plain(self.model.steady_values(self._scale_names, params))
 
     def _coordinates(self, values: Floats, scales: Floats) -> Floats:
         return np.asarray(np.arcsinh((values - self._anchor) * scales / self._unit) / self._width)
+
+
+def _plain(array: NDArray[Any]) -> NDArray[Any]:
+    """Contiguous and writable: for any other kind of array, Numba would compile a kernel again."""
+    return array if array.flags.carray else np.array(array, order="C")
 
 
 def _with_finite_bounds(parameter: FreeParameter, guess: float) -> FreeParameter:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from data_pipeline.arrays import Floats
+from data_pipeline.arrays import Bools, Floats
 from estimation.kernels.quadratic import SPARE_ROWS, minimise_quadratics
 
 
@@ -15,6 +15,15 @@ class Walls(NamedTuple):
     room: Floats  # [B, m]
 
 
+class Step(NamedTuple):
+    """A step, and the gain that the quadratic promises from it, without its second curvature S and with."""
+
+    d: Floats  # [B, p]: NaN in a row whose matrix is not positive definite
+    with_S: Bools  # [B]: whether S went into it
+    plain: Floats  # [B]
+    corrected: Floats  # [B]
+
+
 def bounded_step(
     H: Floats,
     g: Floats,
@@ -23,18 +32,20 @@ def bounded_step(
     damping: Floats | None = None,
     walls: Walls | None = None,
 ) -> Floats:
-    """The d[B, p] that minimises d'(H + damping I) d - 2 g'd, within `below` and `above`, behind the walls.
+    """The d[B, p] that minimises d'(H + damping I) d - 2 g'd, within the limits and behind the walls."""
+    damping = np.zeros(len(g)) if damping is None else damping
+    return corrected_step(H, H, np.zeros(len(g), dtype=bool), g, below, above, damping, walls).d
 
-    A row is NaN if that matrix is not positive definite.
-    """
+
+def corrected_step(
+    H: Floats, S: Floats, with_S: Bools, g: Floats, below: Floats, above: Floats, damping: Floats,
+    walls: Walls | None,
+) -> Step:  # fmt: skip
+    """The same, with H + S in the rows `with_S` [B] where that is positive definite."""
     count, p = g.shape
     normals, room = walls or (np.empty((count, 0, p)), np.empty((count, 0)))
-    given = H, g, np.zeros(count) if damping is None else damping, below, above, normals, room
-    step, work = np.empty((count, p)), np.empty((p + SPARE_ROWS, p + room.shape[1]))
-    minimise_quadratics(*[*map(np.ascontiguousarray, given), step, np.empty((p, p)), work])
-    return step
-
-
-def quadratic_form(M: Floats, x: Floats) -> Floats:
-    """x'M x [B], for M[B, p, p] and x[B, p]."""
-    return np.asarray(np.vecdot(x, np.einsum("bij,bj->bi", M, x)))
+    d, gains, with_S = np.empty((count, p)), np.empty((2, count)), with_S.copy()
+    work = np.empty((3, p + SPARE_ROWS, p + room.shape[1]))
+    arrays = H, S, with_S, g, damping, below, above, normals, room, d, gains, work
+    minimise_quadratics(*map(np.ascontiguousarray, arrays))
+    return Step(d, with_S, gains[0], gains[1])
