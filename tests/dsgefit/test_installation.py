@@ -33,10 +33,11 @@ def test_a_script_called_estimation_runs_once(tmp_path):
     assert python(tmp_path, "estimation.py").stdout.split() == ["soe"]
 
 
-def test_every_public_name_exists_and_is_in_the_reference():
-    reference = (ROOT / "docs/reference.md").read_text(encoding="utf-8")
+def test_every_public_name_exists_and_is_on_the_api_page():
+    page = (ROOT / "docs/api.md").read_text(encoding="utf-8")
     for name in dsgefit.__all__:
-        assert getattr(dsgefit, name).__doc__ and f"`{name}" in reference
+        public = getattr(dsgefit, name)
+        assert public.__doc__ and f"::: {public.__module__}.{name}\n" in page
 
 
 @pytest.mark.skipif(not shutil.which("make"), reason="needs make")
