@@ -36,8 +36,7 @@ def test_a_script_called_estimation_runs_once(tmp_path):
 def test_every_public_name_exists_and_is_on_the_api_page():
     page = (ROOT / "docs/api.md").read_text(encoding="utf-8")
     for name in dsgefit.__all__:
-        public = getattr(dsgefit, name)
-        assert public.__doc__ and f"::: {public.__module__}.{name}\n" in page
+        assert getattr(dsgefit, name).__doc__ and f"::: {dsgefit._HOMES[name]}.{name}\n" in page
 
 
 @pytest.mark.skipif(not shutil.which("make"), reason="needs make")
