@@ -104,7 +104,7 @@ def _own_process() -> Iterator[None]:
     from dsgefit.workers.painters import Painters
 
     # Imports make a million objects and no garbage. Searching them, also at exit, takes half a second.
-    gc.set_threshold(500_000)
+    gc.set_threshold(2_000_000)
     painters = Painters()
     PAINTERS.set(painters)
     try:

@@ -19,19 +19,8 @@ from typing import Any
 
 from data_pipeline.arrays import Floats, Ints
 from estimation.kernels.jit import kernel, subroutine
-from estimation.kernels.lanes import LANES, any_lane, get, larger, magnitude, put, spread, where
-from estimation.kernels.matrices import (
-    ONE,
-    ZERO,
-    copy,
-    eliminate,
-    fill,
-    gather,
-    matrix,
-    multiply,
-    norm,
-    scatter,
-)
+from estimation.kernels.lanes import LANES, any_lane, get, larger, magnitude, matrix, put, spread, where
+from estimation.kernels.matrices import ZERO, copy, eliminate, fill, gather, multiply, norm, scatter
 from estimation.status import UNIT_TOLERANCE, Status
 
 UNDECIDED = -1
@@ -69,12 +58,12 @@ def solve_rows(
     """
     ns, nf, ne = len(states), len(forward), shock_root.shape[1]
     wide = ns + nf + ne
-    entries, root, scale, row_size = matrix(ONE, len(pattern)), matrix(ne, ne), matrix(n, ONE), matrix(n, ONE)
+    entries, root, scale, row_size = matrix(1, len(pattern)), matrix(ne, ne), matrix(n, 1), matrix(n, 1)
     system, F, residual = matrix(n, n + wide), matrix(n, wide), matrix(n, wide)
     X, Y = matrix(nf, ns + nf), matrix(ns, ns + nf)
     Gs, GH, closing = matrix(ns, nf), matrix(ns, ns), matrix(ns, ns + wide)
     ahead, rule, result = matrix(nf, wide), matrix(nf, ns), matrix(len(outputs), ns + ne)
-    T, T2, L, L2, verdict = matrix(ns, ns), matrix(ns, ns), matrix(nf, nf), matrix(nf, nf), matrix(ONE, ONE)
+    T, T2, L, L2, verdict = matrix(ns, ns), matrix(ns, ns), matrix(nf, nf), matrix(nf, nf), matrix(1, 1)
     work = (matrix(ns, ns + nf), matrix(ns, 2 * ns + nf), matrix(nf, ns + nf), matrix(nf, ns + nf))
     for first in range(0, len(todo), LANES):
         gather(entries, values, todo, first)

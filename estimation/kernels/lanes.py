@@ -87,6 +87,27 @@ def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 
 
 @intrinsic  # type: ignore[untyped-decorator]
+def matrix(_: Any, rows: Any, columns: Any) -> Any:
+    """np.empty((rows, columns, LANES)), with each entry in one cache line. Across two, it loads slowly."""
+    kind = types.Array(types.float64, 3, "C")
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        height, width = (context.cast(builder, values[i], signature.args[i], types.intp) for i in (0, 1))
+        lanes, number, entry = (context.get_constant(types.intp, n) for n in (LANES, 8, 8 * LANES))
+        row = builder.mul(width, entry)
+        memory = context.nrt.meminfo_alloc_aligned(builder, builder.mul(height, row), 8 * LANES)
+        array = context.make_array(kind)(context, builder)
+        data = builder.bitcast(context.nrt.meminfo_data(builder, memory), array.data.type)
+        shape, strides = [height, width, lanes], [row, entry, number]
+        context.populate_array(
+            array, data=data, shape=shape, strides=strides, itemsize=number, meminfo=memory
+        )
+        return array._getvalue()
+
+    return kind(rows, columns), emit
+
+
+@intrinsic  # type: ignore[untyped-decorator]
 def get(_: Any, matrix: Any, row: Any, column: Any) -> Any:
     """matrix[row, column, :]"""
 

@@ -7,8 +7,8 @@ A solution is the matrix [[T, R], [P, Z]] of
 
 from data_pipeline.arrays import Floats, Ints
 from estimation.kernels.jit import kernel, subroutine
-from estimation.kernels.lanes import LANES, any_lane, get, put, spread, where
-from estimation.kernels.matrices import ONE, ZERO, copy, fill, gather, matrix, multiply, scatter, transpose
+from estimation.kernels.lanes import LANES, any_lane, get, matrix, put, spread, where
+from estimation.kernels.matrices import ZERO, copy, fill, gather, multiply, scatter, transpose
 
 _SQUARINGS = 3
 _STRIDE = 2**_SQUARINGS
@@ -32,7 +32,7 @@ def covariance_rows(
     S, V, power = matrix(ns + no, wide), matrix(ns, ns), matrix(ns, ns)
     flipped, half, change = matrix(ns, ns), matrix(ns, ns), matrix(ns, ns)
     loads, gamma, N = matrix(wide, no), matrix(ns + no, no), matrix(ns, no)
-    total, walk, with_walk = matrix(ONE, len(pairs)), matrix(ns + no, wide - ns), matrix(ns + no, no)
+    total, walk, with_walk = matrix(1, len(pairs)), matrix(ns + no, wide - ns), matrix(ns + no, no)
     ahead = matrix(_STRIDE * no, ns)
     for first in range(0, len(todo), LANES):
         gather(S, solution, todo, first)

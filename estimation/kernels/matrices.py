@@ -1,7 +1,7 @@
 """Dense linear algebra on matrices [rows, columns, LANES], one parameter value to a lane.
 
-Nothing here allocates but `matrix`: the first argument receives the result, and its shape says how much of
-the other arguments is used. So a block of a larger matrix needs no copy.
+Nothing here allocates: the first argument receives the result, and its shape says how much of the other
+arguments is used. So a block of a larger matrix needs no copy.
 """
 
 from typing import Any, cast
@@ -14,15 +14,6 @@ from estimation.kernels.lanes import LANES, any_lane, get, larger, magnitude, pu
 
 # Given a literal instead, Numba compiles a second copy of the subroutine.
 ZERO, ONE = cast(int, np.intp(0)), cast(int, np.intp(1))
-
-
-@subroutine
-def matrix(rows: int, columns: int) -> Floats:
-    """Aligned so that no entry's lanes straddle two cache lines, which would cost a fifth of the speed."""
-    size = rows * columns * LANES
-    spare = np.empty(size + LANES)
-    first = -np.intp(spare.ctypes.data // spare.itemsize) % LANES
-    return spare[first : first + size].reshape(rows, columns, LANES)
 
 
 @subroutine

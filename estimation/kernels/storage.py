@@ -23,6 +23,7 @@ from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 from estimation.cache import cache_folder, read_entry, write_entry
+from estimation.kernels.ahead import start_helper
 
 _KERNELS = Path(__file__).parent
 
@@ -39,6 +40,8 @@ class KernelCache(NullCache):  # type: ignore[misc]
                 rtsys.initialize(context)
                 return CompileResult._rebuild(context, *pickle.loads(content))
         _announce()
+        if self._function.__module__.startswith("estimation."):
+            start_helper()
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:

@@ -7,8 +7,8 @@ from typing import Any
 
 from data_pipeline.arrays import Floats, Ints
 from estimation.kernels.jit import kernel, subroutine
-from estimation.kernels.lanes import LANES, any_lane, get, larger, magnitude, put, spread, where
-from estimation.kernels.matrices import ONE, ZERO, copy, eliminate, gather, matrix, multiply, norm, scatter
+from estimation.kernels.lanes import LANES, any_lane, get, larger, magnitude, matrix, put, spread, where
+from estimation.kernels.matrices import ONE, ZERO, copy, eliminate, gather, multiply, norm, scatter
 from estimation.status import INTRACTABLE, SINGLE_ROOT, STATIONARY, UNIT_TOLERANCE
 
 UNPROVEN = -1
@@ -31,10 +31,10 @@ def split_rows(
     """
     size, wide, ne = solution.shape[1], solution.shape[2], walks.shape[2]
     ns = wide - ne
-    S, C, walk, kinds = matrix(size, wide), matrix(size, wide), matrix(size, ne), matrix(ONE, size - ns)
+    S, C, walk, kinds = matrix(size, wide), matrix(size, wide), matrix(size, ne), matrix(1, size - ns)
     projector, power, first_work, second_work = matrix(ns, ns), matrix(ns, ns), matrix(ns, ns), matrix(ns, ns)
-    T, R, response, moved = matrix(ns, ns), matrix(ns, ne), matrix(ns, ne), matrix(ONE, ns)
-    system, loading, left = matrix(ns, wide), matrix(size, ns), matrix(2 * ONE, ns)
+    T, R, response, moved = matrix(ns, ns), matrix(ns, ne), matrix(ns, ne), matrix(1, ns)
+    system, loading, left = matrix(ns, wide), matrix(size, ns), matrix(2, ns)
     for first in range(0, len(todo), LANES):
         gather(S, solution, todo, first)
         copy(T, S)

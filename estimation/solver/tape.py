@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from data_pipeline.arrays import Floats, Ints
 from estimation.language.expression import TWO, ZERO, Expression, walk
-from estimation.solver.tape_kernel import CHECK, CODES, CONSTANT, LOAD, STORE, execute
+from estimation.solver.tape_kernel import BLOCK, CHECK, CODES, CONSTANT, LOAD, STORE, execute
 from estimation.status import Status
 
 Instruction = tuple[int, int, int, int]
@@ -32,7 +32,8 @@ class Tape:
             raise ValueError(f"expected an array of shape (rows, {self.inputs}), not {inputs.shape}")
         rows, widths = len(inputs), self.widths.tolist()
         flat, status = np.zeros(rows * sum(widths)), np.zeros(rows, dtype=np.int64)
-        execute(self.instructions, self.constants, self.registers, self.widths, inputs, flat, status)
+        memory = np.empty((self.registers, max(1, min(rows, BLOCK))))
+        execute(self.instructions, self.constants, memory, self.widths, inputs, flat, status)
         outputs, start = [], 0
         for width in widths:
             outputs.append(flat[start : start + rows * width].reshape(rows, width))

@@ -27,18 +27,19 @@ CODES = {name: code for code, name in enumerate(OPERATION_NAMES, start=CHECK + 1
 ) = CODES.values()  # fmt: skip
 
 # Long enough to hide the cost of decoding an instruction, short enough to stay in the fastest cache.
-_BLOCK = 64
+BLOCK = 64
 
 
 @kernel
 def execute(
-    instructions: NDArray[np.int32], constants: Floats, registers: int, widths: Ints,
+    instructions: NDArray[np.int32], constants: Floats, memory: Floats, widths: Ints,
     inputs: Floats, outputs: Floats, status: Ints,
 ) -> None:  # fmt: skip
-    """Fill `outputs`, which holds one [rows, width] array after another, and `status`."""
-    rows = inputs.shape[0]
-    block = max(1, min(rows, _BLOCK))
-    memory = np.empty((registers, block))
+    """Fill `outputs`, which holds one [rows, width] array after another, and `status`.
+
+    memory[registers, block] is scratch: the rows are taken a block at a time.
+    """
+    rows, block = inputs.shape[0], memory.shape[1]
     for first in range(0, rows, block):
         count = min(block, rows - first)
         for step in range(instructions.shape[0]):

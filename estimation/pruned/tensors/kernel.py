@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from data_pipeline.arrays import Floats, Ints
 from estimation.kernels.jit import kernel, subroutine
-from estimation.kernels.lanes import LANES, any_lane, get, larger, magnitude, put, spread, where
-from estimation.kernels.matrices import eliminate, matrix
+from estimation.kernels.lanes import LANES, any_lane, get, larger, magnitude, matrix, put, spread, where
+from estimation.kernels.matrices import eliminate
 
 Table = NDArray[np.uint32]
 
