@@ -18,7 +18,7 @@ from data_pipeline.seasons import LEVEL, seasonal_p_value
 from data_pipeline.sources.countries import coverage, load_country
 
 SAMPLES, LENGTHS = 1000, (40, 80, 160)
-MISREADINGS = ("spending-identity", "total-consumption", "implausible-volatility")
+MISREADINGS = ("spending-identity", "total-consumption", "implausible-volatility", "may-be-logs")
 
 Draw = Callable[[np.random.Generator, int], Floats]
 

@@ -57,7 +57,7 @@ def list_data(
         typer.Option("--source", metavar="bundled|pwt|pwt-na|wdi", help="The default is the newest pwt."),
     ] = None,
     labour: Annotated[
-        str, typer.Option(metavar="hours|employment", help="The measure of labour input.")
+        str, typer.Option(metavar="hours|employment|none", help="The measure of labour input.")
     ] = "hours",
     alpha: Annotated[
         str,

@@ -240,6 +240,11 @@ def _bootstrap(job: Job, uncertainty: Uncertainty) -> Iterator[Caution]:
     if not (draws := uncertainty.draws):
         return
     asked = job.inference.bootstrap
+    if job.inference.resampling == "sieve" and job.study.targets.sample is None:
+        yield Caution(
+            "resampling-not-applied",
+            "--resampling sieve is not applied: typed-in targets have no sample, so the draws are normal.",
+        )
     if draws.failed:
         reasons = listed([f"{reason} ({count})" for reason, count in draws.failed.items()])
         yield Caution(

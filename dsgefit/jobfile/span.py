@@ -51,7 +51,7 @@ def _period(job: Table, key: str, index: pd.Index) -> Any:
     """A year stands for its first quarter or month as a start, and for its last as an end."""
     if not isinstance(index, pd.PeriodIndex):
         if not str(job.content[key]).isdecimal():
-            raise job.wrong(key, "the number of a row, since the data have no dates")
+            raise job.wrong(key, "the number of a row, since the data are read without dates")
         return int(job.content[key])
     code, found = frequency(index), stamp(str(job.content[key]))
     if found and found.kind == "date":

@@ -87,6 +87,13 @@ def test_typed_targets_against_the_closed_form():
     assert estimate(typed(), **QUICK).parameters.se.isna().all()
 
 
+def test_typed_targets_cannot_be_resampled():
+    job = typed(covariance=np.eye(2) / 1e4)
+    for resampling in ("block", "sieve"):
+        codes = estimate(job, starts=4, bootstrap=20, interval="wald", resampling=resampling).warning_codes
+        assert ("resampling-not-applied" in codes) == (resampling == "sieve")
+
+
 def test_typed_responses_and_an_infinite_sample_filter():
     responses = estimate(typed(targets={"irf(z,e,0:2)": [0.03, 0.024, 0.0192]}), **QUICK)
     assert responses.parameters.estimate.tolist() == pytest.approx([0.8, 0.03])
