@@ -1,7 +1,7 @@
 """How reliably the search finds the lowest minimum, on the embedded countries.
 
 python -m benchmarks.search seeds [hours|employment] [SEEDS]   does any objective depend on the seed?
-python -m benchmarks.search draws [COUNTRY] [DRAWS]            do bootstrap draws miss their minimum?
+python -m benchmarks.search draws [COUNTRY|all] [DRAWS]        do bootstrap draws miss their minimum?
 """
 
 import sys
@@ -10,6 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from data_pipeline.arrays import Floats
 from data_pipeline.errors import DsgefitError
 from data_pipeline.moments.resampling import Resampler
 from data_pipeline.sources.panels import load_panel
@@ -24,6 +25,7 @@ from estimation.study import Study
 
 TOLERANCE = 0.01  # objectives within this share of one another are the same
 REFERENCE_STARTS = 64
+MARGINS = np.array([0.1, 0.01, 0.001])  # in units of noise
 
 
 def country_study(country: str, labour: str = "hours") -> Study:
@@ -59,9 +61,12 @@ def report_seeds(labour: str = "hours", seeds: str = "3") -> None:
     print(f"Above {TOLERANCE:.0%}: {beyond or 'none'}.")
 
 
-def report_draws(country: str = "KOR", draws: str = "500") -> None:
-    """Each draw's end beside the best of many more starts: Sobol points, and every minimum of the data."""
-    found, count = fit(country_study(country), Workers()), int(draws)
+def missed_draws(study: Study, count: int) -> Floats:
+    """The shares of the draws that end above the best of many more starts, by each of the MARGINS.
+
+    Those starts are Sobol points, and every minimum of the data.
+    """
+    found = fit(study, Workers())
     space, rng = found.distance.space, np.random.default_rng(0)
     problems = resampled_problems(found, Resampler(found.study.targets, "block", rng), 0, count)
     ends = lowest_minima(found, problems, rng).distance
@@ -71,9 +76,18 @@ def report_draws(country: str = "KOR", draws: str = "500") -> None:
     each = problems.restarted(np.tile(starts, (count, 1, 1)))
     best = minimise(found.distance, each, Effort(1e-5, 60, slides=False)).best_of(len(starts))
     lowest = minimise(found.distance, best).distance
-    for margin in (0.001, 0.01, 0.1):
-        missed = np.mean(ends > (1 + TOLERANCE) * lowest + margin * found.noise)
-        print(f"{country}: {missed:.1%} of {count} draws end more than {TOLERANCE:.0%} + {margin} above it.")
+    return np.asarray(np.mean(ends > (1 + TOLERANCE) * lowest + MARGINS[:, None] * found.noise, axis=1))
+
+
+def report_draws(country: str = "KOR", draws: str = "500") -> None:
+    studies = country_studies("hours") if country == "all" else [(country, country_study(country))]
+    print(f"Draws that end more than {TOLERANCE:.0%} and a margin too high, at the margins {MARGINS}:")
+    shares = []
+    for code, study in studies:
+        shares.append(missed_draws(study, int(draws)))
+        print(code, *(f"{share:.1%}" for share in shares[-1]), flush=True)
+    if len(shares) > 1:
+        print("mean", *(f"{share:.2%}" for share in np.mean(shares, axis=0)))
 
 
 if __name__ == "__main__":

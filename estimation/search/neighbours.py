@@ -27,6 +27,7 @@ _SURVEYED = 8  # and one in this many of the others
 _EVIDENCE = 300  # among fewer problems than this, a round may gain nothing by chance
 _MANY_RIVALS = 3
 _NEAR_A_BOUND = 0.25  # the share of the problems that try a bound on which others ended
+_FIRST_TO_LEAVE = 150  # the others leave their bounds only if one of these gains by it
 
 
 def lowest_minima(fit: Fit, problems: Points, rng: np.random.Generator) -> Points:
@@ -54,6 +55,7 @@ def lowest_minima(fit: Fit, problems: Points, rng: np.random.Generator) -> Point
         tried_in_vain = 0 if paid else tried_in_vain + len(problems)
         if tried_in_vain >= _EVIDENCE:
             break
+    search.leave_bounds()
     return search.best
 
 
@@ -89,6 +91,15 @@ class _Search:
                 starts[nearest[rank]], ranks[nearest[rank]] = u[on_it].mean(axis=0), rank
         chosen = np.flatnonzero(ranks < _NEAR_A_BOUND * len(u))
         self.start_from(chosen, starts[chosen, None])
+
+    def leave_bounds(self) -> None:
+        """An end on a bound may hide a lower one behind a ridge. Start again, with that coordinate midway."""
+        space, rows = self._fit.distance.space, self.open_rows()
+        on_bound = space.sides(self.best.u, self.best.params) != 0
+        starts = np.where(on_bound, space.middle, self.best.u)[:, None]
+        for part in np.split(rows[on_bound[rows].any(axis=1)], [_FIRST_TO_LEAVE]):
+            if not self.start_from(part, starts[part]).any():
+                break
 
     def explore(self, rows: Ints) -> Bools:
         """Search these problems again, from a random place and from a cross.
