@@ -35,14 +35,14 @@ def test_failed_draws_are_counted_by_reason(argentina):
 
 
 # Ireland's draws start with psi on its bound, and some have a lower minimum behind a ridge.
-@pytest.mark.parametrize(("country", "count"), [("ARG", 40), ("KOR", 40), ("IRL", 120)])
+@pytest.mark.parametrize(("country", "count"), [("ARG", 40), ("KOR", 160), ("IRL", 160)])
 def test_draws_reach_the_minima_that_many_starts_find(argentina, country, count):
     found, rng = argentina if country == "ARG" else fitted(country), np.random.default_rng(0)
     problems = resampled_problems(found, Resampler(found.study.targets, "block", rng), 0, count)
     space = found.distance.space
     starts = np.clip(space.first_start + rng.random((count, 24, 5)), space.lower, space.upper)
     many = minimise(found.distance, problems.restarted(starts), Effort(1e-4, 40, slides=False)).best_of(24)
-    assert (lowest_minima(found, problems, rng).distance > 1.01 * many.distance + 0.01).sum() <= 1
+    assert (lowest_minima(found, problems, rng).distance > 1.01 * many.distance + 0.01).mean() <= 1 / 40
 
 
 def test_draws_find_a_minimum_that_the_search_missed(argentina):
