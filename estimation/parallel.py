@@ -1,5 +1,6 @@
 """Work in pieces, through joblib. The pieces never depend on the number of workers, so nor do results."""
 
+import os
 import warnings
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
@@ -74,6 +75,11 @@ class Workers:
 
 def _numbered(position: int, function: Callable[..., Outcome], piece: tuple[Any, ...]) -> tuple[int, Outcome]:
     return position, function(*piece)
+
+
+def usable_cores() -> int:
+    """Those that this process may use, which on a shared machine are not all."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def split(count: int, largest: int) -> list[range]:

@@ -256,6 +256,15 @@ def _bootstrap(job: Job, uncertainty: Uncertainty) -> Iterator[Caution]:
             "unconverged-draws",
             f"{draws.unconverged} of {asked} bootstrap fits stopped before they converged; they are kept.",
         )
+    fit = uncertainty.fit
+    # On a bound, another warning says as much.
+    erratic = draws.ruled_by_outliers()[fit.distance.space.columns] & np.isfinite(uncertainty.errors)
+    for name in np.array(fit.distance.space.names)[erratic & (fit.bound_sides == 0)]:
+        yield Caution(
+            "erratic-standard-error",
+            f"The standard error of {name} comes mostly from a few extreme bootstrap draws, so it may change "
+            "greatly with the seed. Quote its interval instead.",
+        )
     if len(draws.params) < _FEW_DRAWS:
         yield Caution(
             "few-draws",

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 from dsgefit.report.document import Drawing, Figure
 from dsgefit.report.files import draw
+from estimation.parallel import usable_cores
 
 if TYPE_CHECKING:  # a run without a report loads no machinery for processes
     from concurrent.futures import Future, ProcessPoolExecutor
@@ -35,7 +36,7 @@ class Painters:
         from concurrent.futures import ProcessPoolExecutor
         from multiprocessing.reduction import ForkingPickler
 
-        self._count = min(jobs if jobs and jobs > 0 else _cores(), _MOST)
+        self._count = min(jobs if jobs and jobs > 0 else usable_cores(), _MOST)
         if self._pool is not None or self._count < 2:
             return
         # A record's dictionaries are read-only views, which cannot be pickled.
@@ -66,11 +67,6 @@ class Painters:
             process.terminate()
         if self._pool is not None:
             self._pool.shutdown(cancel_futures=True)
-
-
-def _cores() -> int:
-    """Those that this process may use, which on a shared machine are not all."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _collect(tasks: Sequence[tuple[Sequence[Figure], "Future[list[Drawing]]"]]) -> Iterator[Drawing]:

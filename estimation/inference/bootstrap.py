@@ -19,6 +19,7 @@ from estimation.search.multistart import Fit
 from estimation.search.neighbours import lowest_minima
 
 _BLOCK = 250  # draws from one stream of random numbers
+_OUTLYING = 40
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,17 @@ class Bootstrap:
     failed: dict[str, int]  # draws, by reason
     unconverged: int  # successful draws that stopped at the limit on iterations
     best: Points  # of the data's own problem, searched from where the draws went
+
+    def ruled_by_outliers(self) -> Bools:
+        """[P]: whether the standard deviation falls by two thirds without the most extreme 1 in 40 draws.
+
+        That of a normal sample falls by 8%.
+        """
+        if len(self.params) < _OUTLYING:
+            return np.zeros(self.params.shape[1], dtype=bool)
+        order = np.argsort(np.abs(self.params - np.median(self.params, axis=0)), axis=0)
+        usual = np.take_along_axis(self.params, order[: -(len(order) // _OUTLYING)], axis=0)
+        return np.asarray(self.params.std(axis=0) > 3 * usual.std(axis=0))
 
 
 def bootstrap(fit: Fit, draws: int, method: str, workers: Workers) -> Bootstrap:

@@ -6,7 +6,6 @@ other, and a kernel that is not there when it is needed is compiled as usual.
 
 import atexit
 import gc
-import os
 import subprocess
 import sys
 from contextlib import suppress
@@ -16,6 +15,8 @@ from pathlib import Path
 from typing import Any
 
 from numba import types
+
+from estimation.parallel import usable_cores
 
 # The longest first. An argument is a type (float, integer or boolean) and its number of dimensions.
 SIGNATURES = {
@@ -34,8 +35,7 @@ _is_helper = False
 @cache
 def start_helper() -> subprocess.Popen[bytes] | None:
     """At most once, and only with a core to spare. The helper does not outlive this process."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    if _is_helper or cores < 2 or not sys.executable or getattr(sys, "frozen", False):
+    if _is_helper or usable_cores() < 2 or not sys.executable or getattr(sys, "frozen", False):
         return None
     # -P keeps the user's files, such as an `estimation.py`, off its path.
     command = [sys.executable, "-P", "-c", _HELPER, str(Path(__file__).parents[2])]

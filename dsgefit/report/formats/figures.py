@@ -4,9 +4,9 @@ import io
 import pickle
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import matplotlib
@@ -107,6 +107,13 @@ def _parsed_font(file: str) -> bytes:
     return pickle.dumps(font)
 
 
+def _load_font(usual: Callable[..., Any], file: Any, *others: Any, **named: Any) -> Any:
+    """Whatever else a release of Matplotlib may ask for goes the `usual` way."""
+    if isinstance(file, str) and file.endswith(".ttf") and len(others) == 1 and not named:
+        return pickle.loads(_parsed_font(str(file)))
+    return usual(file, *others, **named)
+
+
 @contextmanager
 def _shared_style() -> Iterator[None]:
     """Matplotlib has only global settings, so ours replace the user's while one figure is drawn.
@@ -117,7 +124,7 @@ def _shared_style() -> Iterator[None]:
     with _ONE_AT_A_TIME, matplotlib.rc_context(defaults | _STYLE), warnings.catch_warnings():
         # A character that the font lacks is drawn as a box, which says as much as the warning would.
         warnings.filterwarnings("ignore", "Glyph .* missing from")
-        usual, subset.load_font = subset.load_font, lambda file, _: pickle.loads(_parsed_font(str(file)))
+        usual, subset.load_font = subset.load_font, partial(_load_font, subset.load_font)
         try:
             yield
         finally:

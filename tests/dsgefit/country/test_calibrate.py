@@ -89,6 +89,14 @@ def test_percentile_intervals_without_draws_are_not_replaced_silently(argentina)
     assert "these are Wald ones" in said(result) and "these are Wald ones" not in said(argentina)
 
 
+def test_a_standard_error_far_beyond_most_draws_is_doubted(argentina):
+    peru = quickly("PER", bootstrap=999)
+    draws = peru.content["bootstrap"]["estimates"]["psi"]
+    assert peru.parameters.se["psi"] > 10 * np.quantile(draws, 0.95)
+    assert any("error of psi comes mostly from a few extreme" in text for text in peru.warnings)
+    assert "erratic-standard-error" not in argentina.warning_codes
+
+
 def test_argentinas_misfit_is_explained(argentina):
     for sentence in (
         "std(i) is 16.6 in the model against 24.1 in the data",

@@ -5,7 +5,7 @@ import pytest
 
 from data_pipeline.moments.resampling import Resampler
 from dsgefit.country.job import country_job
-from estimation.inference.bootstrap import bootstrap, resampled_problems
+from estimation.inference.bootstrap import Bootstrap, bootstrap, resampled_problems
 from estimation.parallel import Workers
 from estimation.search.least_squares import Effort, minimise
 from estimation.search.multistart import fit
@@ -50,3 +50,12 @@ def test_draws_find_a_minimum_that_the_search_missed(argentina):
     assert stuck.objective > 2 * argentina.objective
     best = bootstrap(stuck, 40, "block", Workers()).best
     assert best.distance.min() == pytest.approx(argentina.objective, rel=0.02)
+
+
+def test_a_few_far_draws_rule_a_standard_deviation_and_fat_tails_do_not(argentina):
+    rng = np.random.default_rng(0)
+    normal = rng.normal(size=999)
+    columns = [normal, rng.standard_t(4, 999), np.where(np.arange(999) < 5, 1000, normal), np.ones(999)]
+    draws = Bootstrap(np.column_stack(columns), np.zeros(999), {}, 0, argentina.best)
+    assert draws.ruled_by_outliers().tolist() == [False, False, True, False]
+    assert not replace(draws, params=draws.params[:20]).ruled_by_outliers().any()
