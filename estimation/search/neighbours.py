@@ -5,6 +5,7 @@ the estimate or one of its rivals. So the effort follows the evidence. Some prob
 elsewhere. Only if that pays are all of them, round after round, for as long as it pays.
 """
 
+from collections import deque
 from itertools import product
 
 import numpy as np
@@ -65,6 +66,7 @@ class _Search:
     def __init__(self, fit: Fit, problems: Points, rng: np.random.Generator) -> None:
         self._fit, self._problems, self._rng = fit, problems, rng
         self._enough = _GAIN * fit.noise / 2  # a distance so low that no gain is left to make
+        self._finds: deque[Floats] = deque(maxlen=2)  # the ends u[n, p] that gained in the last searches
         self._rough = fit.distance.moments.costly or fit.distance.jumps
         self.best = self._along_valleys(
             problems.restarted(np.tile(fit.best.u, (len(problems), 1, 1))), _SETTLE
@@ -105,11 +107,15 @@ class _Search:
         """Search these problems again, from a random place and from a cross.
 
         A cross has about half of its coordinates from the problem's own end, and the others from one of the
-        minima of the data.
+        minima of the data, or from an end at which another problem has lately gained.
         """
         space, rng, own = self._fit.distance.space, self._rng, self.best.u[rows]
         scattered = np.clip(space.first_start + rng.random(own.shape), space.lower, space.upper)
-        crossed = np.where(rng.random(own.shape) < 0.5, own, rng.choice(self._fit.minima.u, len(rows)))
+        others = rng.choice(self._fit.minima.u, len(rows))
+        if self._finds:
+            of_data = rng.random((len(rows), 1)) < 0.5
+            others = np.where(of_data, others, rng.choice(np.vstack(self._finds), len(rows)))
+        crossed = np.where(rng.random(own.shape) < 0.5, own, others)
         return self.start_from(rows, np.stack([scattered, crossed], axis=1))
 
     def start_from(self, rows: Ints, starts: Floats) -> Bools:
@@ -128,6 +134,8 @@ class _Search:
             ends = minimise(fit.distance, ends, _SETTLE, self._enough)
             gained[rows] = ends.distance + _GAIN * (ends.distance + fit.noise) < before.distance
             self.best = self.best.with_rows(rows, before.or_better(ends))
+        if gained.any():
+            self._finds.append(self.best.u[gained])
         return gained
 
     def _along_valleys(self, starts: Points, effort: Effort) -> Points:
