@@ -95,6 +95,7 @@ class Space:
 
     def room(self, u: Floats, params: Floats, held: Bools, longest: float = np.inf) -> tuple[Floats, Floats]:
         """The lowest and the highest step [B, p] that the bounds allow, if no longer than `longest`."""
+        self._check(u, params, held)
         room = np.empty((2, *u.shape))
         fill_room(_plain(u), _plain(params), _plain(held), self.columns, self._layout, longest, room)
         return room[0], room[1]
@@ -140,8 +141,13 @@ class Space:
             [self._width, self._unit, self._anchor, *self.bounds, self._caps, lower, upper]
         )
 
+    def _check(self, u: Floats, params: Floats, held: Bools) -> None:
+        """The kernels do not broadcast, and would read past the end of an array of another shape."""
+        assert u.shape == held.shape == (len(params), len(self.free))
+
     def _without_scales(self, u: Floats, params: Floats, held: Bools) -> Floats:
         """A first decoding, which is enough to find the scales: they depend only on unscaled parameters."""
+        self._check(u, params, held)
         params = np.array(params, order="C")
         decode_rows(u, held, _NO_SCALES, self._every, self.columns, self._layout, params)
         return self.complete(params)
@@ -151,6 +157,7 @@ class Space:
         return self.complete(params)
 
     def _follow_ceilings(self, u: Floats, before: Floats, held: Bools, step: Floats, scales: Floats) -> None:
+        self._check(step, before, held)
         follow_ceilings(
             u, _plain(step), held, _plain(before), scales, self._scaled, self.columns, self._layout
         )
