@@ -89,7 +89,7 @@ class Descent:
         """Try one step in each search, keep it if it gains, and end the searches that have stalled."""
         rows, points = self.rows, self.points
         if len(self.moved):
-            self.linearise()
+            self._linearise()
         here, value = self._around(rows), points.distance[rows]
         limits = self.distance.space.room(here.u, here.params, here.held, _LONGEST_STEP)
         H, S, g = self.H.take(rows, 0), self.S.take(rows, 0), self.g.take(rows, 0)
@@ -122,16 +122,13 @@ class Descent:
         going = (self.stalls[rows] < 2) & (points.distance[rows] > self.negligible[rows])
         self.rows, self.moved = rows[going], rows[going & better]
 
-    def linearise(self, slopes: Floats | None = None) -> None:
-        """Bring J, g and S up to date in the searches that have moved, whose dm/du are `slopes` if known."""
+    def _linearise(self) -> None:
+        """Bring J, g and S up to date in the searches that have moved."""
         rows, self.moved = self.moved, self.moved[:0]
         here, moments = self._around(rows), self.points.moments.take(rows, 0)
-        if slopes is None:
-            slopes = self.distance.jacobian(
-                here.u, here.params, here.held, moments, self._differences(rows), self.effort.central
-            )
-        else:
-            slopes = slopes * ~here.held[:, None]
+        slopes = self.distance.jacobian(
+            here.u, here.params, here.held, moments, self._differences(rows), self.effort.central
+        )
         J = np.ascontiguousarray(self._roots(rows) @ slopes)
         r, work = np.ascontiguousarray(self._residuals(rows, moments)), np.empty((3, J.shape[2]))
         update_quadratics(rows, J, r, self.last_step, self.J, self.g, self.H, self.S, work)

@@ -8,7 +8,7 @@ from data_pipeline.arrays import Floats
 from estimation.parallel import Workers, split
 from estimation.search.constraints import within_constraints
 from estimation.search.descent import Descent, Effort
-from estimation.search.distance import Distance, Points, squared_norm, weighted
+from estimation.search.distance import Distance, Points
 
 __all__ = ["FINE", "QUICK", "ROUGH", "Effort", "minimise", "minimise_all", "piece_size"]
 
@@ -23,7 +23,6 @@ def minimise(
     points: Points,
     effort: Effort = ROUGH,
     enough: Floats | float = 0.0,
-    slopes: Floats | None = None,
 ) -> Points:
     """Descend from each point to a minimum of |r|², where r = R (m* - m(u)).
 
@@ -33,13 +32,9 @@ def minimise(
     where no θ fits, J'J lacks that curvature and is singular at the minimum. A step that leaves a curved
     valley is bent back into it.
 
-    A search stops early at a distance that is low `enough` [B]. A caller that knows dm/du at the starts may
-    give those `slopes` [B, k, p]; the points' own moments are then trusted too.
+    A search stops early at a distance that is low `enough` [B].
     """
-    starts = _feasible_starts(distance, points) if slopes is None else _measured(points)
-    descent = Descent(distance, starts, effort, enough)
-    if slopes is not None:
-        descent.linearise(slopes[descent.moved])
+    descent = Descent(distance, _feasible_starts(distance, points), effort, enough)
     for _ in range(effort.iterations):
         if not len(descent.rows):
             break
@@ -60,13 +55,6 @@ def piece_size(distance: Distance) -> int:
     """Problems to a piece: enough that Python's share of the time is small, within modest memory."""
     targets = len(distance.moments.statistics.names)
     return int(np.clip(distance.moments.batch // 4, 8, 2**21 // targets**2 + 8))
-
-
-def _measured(points: Points) -> Points:
-    """The points in arrays of their own, with the distance of the moments that they carry."""
-    u, params, moments = points.u.copy(), points.params.copy(), points.moments.copy()
-    value = squared_norm(weighted(points.roots, points.targets - moments))
-    return replace(points, u=u, params=params, moments=moments, distance=value)
 
 
 def _feasible_starts(distance: Distance, points: Points) -> Points:

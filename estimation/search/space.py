@@ -94,7 +94,7 @@ class Space:
         return u, self._with_scales(u, moved, held, scales)
 
     def room(self, u: Floats, params: Floats, held: Bools, longest: float = np.inf) -> tuple[Floats, Floats]:
-        """The lowest and the highest step [B, p] that the bounds allow, if no longer than `longest`."""
+        """The lowest and the highest step [B, p] that the bounds allow, up to `longest` either way."""
         self._check(u, params, held)
         room = np.empty((2, *u.shape))
         fill_room(_plain(u), _plain(params), _plain(held), self.columns, self._layout, longest, room)
